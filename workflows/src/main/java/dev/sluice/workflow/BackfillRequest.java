@@ -1,0 +1,18 @@
+package dev.sluice.workflow;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A backfill's input once it is checked, and what it hands on when it continues as new.
+ *
+ * @param range the time that is still to be planned
+ */
+public record BackfillRequest(
+    Work work, Window range, int parallel, boolean newestFirst, @Nullable String owner) {
+  public static final int DEFAULT_PARALLEL = 3;
+  public static final int MAX_PARALLEL = 200;
+
+  BackfillRequest over(Window rest) {
+    return new BackfillRequest(work, rest, parallel, newestFirst, owner);
+  }
+}

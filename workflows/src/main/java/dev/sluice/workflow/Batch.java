@@ -1,0 +1,13 @@
+package dev.sluice.workflow;
+
+import java.time.Instant;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The backfill or scheduled tick that a run belongs to.
+ *
+ * @param id its workflow id
+ * @param startedAt a listing that was read after this time is fresh enough for the whole batch
+ * @param owner the process that hosts its only worker, if it is a one-shot command
+ */
+public record Batch(String id, Instant startedAt, @Nullable String owner) {}

@@ -1,0 +1,23 @@
+package dev.sluice.workflow;
+
+import java.util.Map;
+
+/**
+ * A run as its activities know it.
+ *
+ * @param definition names the stored copy of the pipeline's files that the run keeps to
+ * @param vars the request's variables, on top of those of the run that it resumes
+ */
+public record Run(String id, RunRequest request, String definition, Map<String, String> vars) {
+  public Work work() {
+    return request.work();
+  }
+
+  public String pipeline() {
+    return request.work().pipeline();
+  }
+
+  public Window window() {
+    return request.window();
+  }
+}

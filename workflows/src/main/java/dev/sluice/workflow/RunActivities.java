@@ -1,0 +1,53 @@
+package dev.sluice.workflow;
+
+import io.temporal.activity.ActivityInterface;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** The steps of a run. Each can be repeated, or run beside a frozen copy of itself, safely. */
+@ActivityInterface
+public interface RunActivities {
+  /** Claims the window's intervals in the ledger. Returns null if none of them needs running. */
+  @Nullable RunPlan plan(RunRequest request);
+
+  Downloaded download(Run run);
+
+  /** Fetches a reference source, unless raw has a fresh copy. */
+  void fetchReference(Run run, String task);
+
+  /**
+   * Stages a table. Returns null if its inputs and SQL are those it was last built from.
+   *
+   * <p>The methods named after layers do the same. They exist because the Temporal Web UI labels an
+   * activity with its type.
+   */
+  @Nullable StagedTable build(Run run, String table);
+
+  default @Nullable StagedTable bronze(Run run, String table) {
+    return build(run, table);
+  }
+
+  default @Nullable StagedTable silver(Run run, String table) {
+    return build(run, table);
+  }
+
+  default @Nullable StagedTable gold(Run run, String table) {
+    return build(run, table);
+  }
+
+  default @Nullable StagedTable lookups(Run run, String table) {
+    return build(run, table);
+  }
+
+  default @Nullable StagedTable datamart(Run run, String table) {
+    return build(run, table);
+  }
+
+  /** Checks a staged table and publishes it, or fails with {@link Problem#BLOCKED}. */
+  GateResult gate(Run run, String table, StagedTable staged);
+
+  void view(Run run, String view);
+
+  /** Writes the audit tables, then gives each claimed interval its final state. */
+  RunResult finish(Run run, List<Problem> problems);
+}

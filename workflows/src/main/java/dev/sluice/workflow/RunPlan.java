@@ -1,0 +1,9 @@
+package dev.sluice.workflow;
+
+import java.util.List;
+
+/**
+ * The steps of a run, parents first. It enters the history as data, so an edit to the pipeline
+ * cannot break a replay.
+ */
+public record RunPlan(Run run, List<Task> tasks) {}

@@ -1,0 +1,20 @@
+package dev.sluice.workflow;
+
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A reference to rows that await their gate.
+ *
+ * @param stage the warehouse's name for the rows
+ * @param malformed the stage that lists the records which could not be parsed, if there were any
+ * @param window the time that the rows cover: the run's window, perhaps widened
+ * @param versions the versions of the table and its inputs, read before the rows were made
+ * @param ticket orders the builds of a table, so that a late writer cannot undo a newer account
+ */
+public record StagedTable(
+    String stage,
+    @Nullable String malformed,
+    Window window,
+    Map<String, Long> versions,
+    long ticket) {}
