@@ -1,0 +1,152 @@
+package dev.sluice.format;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.sluice.support.SluiceException;
+import dev.sluice.support.Threads;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.InputStreamReader;
+import java.io.Reader;
+import java.nio.charset.Charset;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.function.BiConsumer;
+import org.apache.commons.io.ByteOrderMark;
+import org.apache.commons.io.input.BOMInputStream;
+import org.apache.commons.io.input.ReaderInputStream;
+
+/**
+ * The lines of a raw file, as UTF-8 bytes in a buffer that is used again for the next. This is the
+ * one place that deals with byte-order marks, UTF-16 and line endings.
+ */
+public final class Lines {
+  /** Far above the longest line that any built-in feed has had. */
+  public static final int MAX_LINE_BYTES = 16 << 20;
+
+  /** Takes a line without its ending. The bytes may not be valid UTF-8. */
+  @FunctionalInterface
+  public interface Visitor {
+    void line(long number, byte[] bytes, int offset, int length);
+  }
+
+  private final Visitor visitor;
+  private byte[] buffer = new byte[1 << 16];
+  private long number;
+
+  private Lines(Visitor visitor) {
+    this.visitor = visitor;
+  }
+
+  /** Numbers run on through the members of a zip. */
+  public static void read(Path file, Visitor visitor) throws IOException {
+    Lines lines = new Lines(visitor);
+    Packing.read(file, content -> lines.split(asUtf8(content)));
+  }
+
+  public static void pick(Path file, BitSet numbers, BiConsumer<Long, String> consumer)
+      throws IOException {
+    read(
+        file,
+        (number, bytes, offset, length) -> {
+          if (numbers.get(Math.toIntExact(number))) {
+            consumer.accept(number, text(bytes, offset, length));
+          }
+        });
+  }
+
+  /** Decodes a line. An invalid byte or a NUL becomes U+FFFD, the replacement character. */
+  public static String text(byte[] bytes, int offset, int length) {
+    return new String(bytes, offset, length, UTF_8).replace('\0', '\uFFFD');
+  }
+
+  private static InputStream asUtf8(InputStream content) throws IOException {
+    BOMInputStream marked =
+        BOMInputStream.builder()
+            .setInputStream(content)
+            .setByteOrderMarks(
+                ByteOrderMark.UTF_8,
+                ByteOrderMark.UTF_16LE,
+                ByteOrderMark.UTF_16BE,
+                ByteOrderMark.UTF_32LE,
+                ByteOrderMark.UTF_32BE)
+            .get();
+    if (!marked.hasBOM() || marked.hasBOM(ByteOrderMark.UTF_8)) {
+      return marked;
+    }
+    Reader text = new InputStreamReader(marked, Charset.forName(marked.getBOMCharsetName()));
+    return ReaderInputStream.builder().setReader(text).setCharset(UTF_8).get();
+  }
+
+  private void split(InputStream in) throws IOException {
+    int end = in.readNBytes(buffer, 0, buffer.length);
+    // Only a file with no LF in sight ends its lines with CR. Elsewhere a stray CR is data.
+    byte ending =
+        indexOf((byte) '\n', 0, end) < 0 && indexOf((byte) '\r', 0, end - 1) >= 0
+            ? (byte) '\r'
+            : (byte) '\n';
+    int start = 0;
+    int searched = 0;
+    while (true) {
+      int found = indexOf(ending, searched, end);
+      if (found >= 0) {
+        emit(start, found);
+        start = searched = found + 1;
+        continue;
+      }
+      Threads.checkInterrupt();
+      end = searched = makeRoom(start, end);
+      start = 0;
+      int read = in.read(buffer, end, buffer.length - end);
+      if (read < 0) {
+        if (end > 0) {
+          emit(0, end);
+        }
+        return;
+      }
+      end += read;
+    }
+  }
+
+  /** Moves the unfinished line to the front, and returns its length. */
+  private int makeRoom(int start, int end) {
+    int length = end - start;
+    if (length > MAX_LINE_BYTES) {
+      throw SluiceException.permanent(
+          "line %d is longer than the limit of %d MiB. Check that this is the right kind of file."
+              .formatted(number + 1, MAX_LINE_BYTES >> 20));
+    }
+    if (length == buffer.length) {
+      buffer = Arrays.copyOf(buffer, Math.min(2 * length, MAX_LINE_BYTES + 1));
+    } else if (start > 0) {
+      System.arraycopy(buffer, start, buffer, 0, length);
+    }
+    return length;
+  }
+
+  private void emit(int start, int end) {
+    int last = end;
+    while (last > start && buffer[last - 1] == '\r') {
+      last--;
+    }
+    // Files that were joined with cat have a byte-order mark where each began.
+    boolean marked =
+        last - start >= 3
+            && buffer[start] == (byte) 0xEF
+            && buffer[start + 1] == (byte) 0xBB
+            && buffer[start + 2] == (byte) 0xBF;
+    int first = marked ? start + 3 : start;
+    visitor.line(++number, buffer, first, last - first);
+  }
+
+  private int indexOf(byte wanted, int from, int to) {
+    byte[] bytes = buffer;
+    for (int i = from; i < to; i++) {
+      if (bytes[i] == wanted) {
+        return i;
+      }
+    }
+    return -1;
+  }
+}

@@ -1,0 +1,17 @@
+package dev.sluice.format;
+
+import dev.sluice.warehouse.RecordWriter;
+import dev.sluice.warehouse.Row;
+
+/** Takes the records of one file. Lines count from 1. */
+public interface RecordSink {
+  /** Takes a record whose fields are in the form that {@link RecordWriter} describes. */
+  void record(long line, byte[] fields, int offset, int length);
+
+  default void record(long line, Row row) {
+    byte[] fields = RecordWriter.encode(row);
+    record(line, fields, 0, fields.length);
+  }
+
+  void malformed(long line, String reason);
+}

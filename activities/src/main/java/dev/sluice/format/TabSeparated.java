@@ -1,0 +1,116 @@
+package dev.sluice.format;
+
+import dev.sluice.support.Words;
+import dev.sluice.warehouse.Column;
+import dev.sluice.warehouse.Row;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.BitSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.BiConsumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One record a line, with tabs between its fields and no quoting: a quote mark is data. An empty
+ * field is null, and a blank line is no record.
+ */
+public record TabSeparated(List<Column> columns, boolean header) implements Format {
+  /** The types that a column can be declared with. */
+  public static final List<Column.Type> TYPES =
+      List.of(Column.Type.STRING, Column.Type.INTEGER, Column.Type.FLOAT);
+
+  @Override
+  public void parse(Path file, RecordSink sink) throws IOException {
+    Column.Type[] types = columns.stream().map(Column::type).toArray(Column.Type[]::new);
+    AtomicBoolean headerAhead = new AtomicBoolean(header);
+    Lines.read(
+        file,
+        (line, bytes, offset, length) -> {
+          if (isBlank(bytes, offset, length) || (header && headerAhead.getAndSet(false))) {
+            return;
+          }
+          if (isPlain(types, bytes, offset, offset + length)) {
+            sink.record(line, bytes, offset, length);
+          } else {
+            parseWithCare(line, Lines.text(bytes, offset, length), sink);
+          }
+        });
+  }
+
+  @Override
+  public void originals(Path file, BitSet lines, BiConsumer<Long, String> consumer)
+      throws IOException {
+    Lines.pick(file, lines, consumer);
+  }
+
+  private static boolean isBlank(byte[] bytes, int offset, int length) {
+    for (int i = offset; i < offset + length; i++) {
+      if (bytes[i] != ' ' && bytes[i] != '\t' && bytes[i] != 0x1A) { // DOS ends a file with 1A.
+        return false;
+      }
+    }
+    return true;
+  }
+
+  /** Tells whether the line can be passed on byte for byte, as nearly all can. */
+  private static boolean isPlain(Column.Type[] types, byte[] bytes, int from, int to) {
+    int start = from;
+    boolean ascii = true;
+    for (Column.Type type : types) {
+      if (start > to) {
+        return false;
+      }
+      int end = start;
+      for (; end < to; end++) {
+        byte next = bytes[end];
+        if (next > '"') {
+          continue;
+        }
+        if (next == '\t') {
+          break;
+        }
+        if (next == '"' || next == '\r' || next == '\n' || next == 0) {
+          return false;
+        }
+        ascii &= next > 0;
+      }
+      if (type != Column.Type.STRING
+          && !Numbers.isPlain(bytes, start, end, type == Column.Type.FLOAT)) {
+        return false;
+      }
+      start = end + 1;
+    }
+    return start > to
+        && (ascii || com.google.common.base.Utf8.isWellFormed(bytes, from, to - from));
+  }
+
+  private void parseWithCare(long line, String text, RecordSink sink) {
+    String[] fields = text.split("\t", -1);
+    if (fields.length != columns.size()) {
+      sink.malformed(
+          line, "expected %d columns, found %d".formatted(columns.size(), fields.length));
+      return;
+    }
+    @Nullable Object[] values = new Object[fields.length];
+    for (int i = 0; i < fields.length; i++) {
+      Column column = columns.get(i);
+      if (column.type() == Column.Type.STRING) {
+        values[i] = fields[i].isEmpty() ? null : fields[i];
+      } else if (!fields[i].isBlank()) {
+        boolean whole = column.type() == Column.Type.INTEGER;
+        String field = fields[i].strip();
+        Optional<Object> number = whole ? Numbers.integer(field) : Numbers.real(field);
+        if (number.isEmpty()) {
+          String expected = whole ? "a whole number" : "a number";
+          sink.malformed(
+              line, "%s is not %s: '%s'".formatted(column.name(), expected, Words.clip(field, 40)));
+          return;
+        }
+        values[i] = number.get();
+      }
+    }
+    sink.record(line, Row.of(values));
+  }
+}

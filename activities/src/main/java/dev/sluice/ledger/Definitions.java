@@ -1,0 +1,40 @@
+package dev.sluice.ledger;
+
+import static dev.sluice.ledger.Fields.PIPELINE;
+
+import dev.sluice.pipeline.Definition;
+import dev.sluice.support.Json;
+import java.util.Optional;
+import org.jooq.DSLContext;
+import org.jooq.Field;
+import org.jooq.Record;
+import org.jooq.Table;
+
+/** Each version of a pipeline's files that a run has used. */
+public final class Definitions {
+  private static final Table<Record> DEFINITIONS = Fields.table("definitions");
+  private static final Field<String> HASH = Fields.text("hash");
+  private static final Field<String> FILES = Fields.text("files");
+
+  private final DSLContext sql;
+
+  Definitions(DSLContext sql) {
+    this.sql = sql;
+  }
+
+  public void put(Definition definition) {
+    if (!sql.fetchExists(DEFINITIONS, HASH.eq(definition.hash()))) {
+      sql.insertInto(DEFINITIONS, HASH, PIPELINE, FILES)
+          .values(definition.hash(), definition.pipeline(), Json.write(definition.files()))
+          .onConflictDoNothing()
+          .execute();
+    }
+  }
+
+  public Optional<Definition> find(String hash) {
+    return sql.select(PIPELINE, FILES)
+        .from(DEFINITIONS)
+        .where(HASH.eq(hash))
+        .fetchOptional(row -> new Definition(row.value1(), Json.readMap(row.value2())));
+  }
+}

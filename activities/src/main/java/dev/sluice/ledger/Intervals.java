@@ -1,0 +1,113 @@
+package dev.sluice.ledger;
+
+import static dev.sluice.ledger.Fields.INTERVAL;
+import static dev.sluice.ledger.Fields.PIPELINE;
+import static dev.sluice.ledger.Fields.RUN_ID;
+
+import dev.sluice.support.Json;
+import dev.sluice.workflow.Window;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.function.Consumer;
+import org.jooq.DSLContext;
+import org.jooq.Field;
+import org.jooq.Record;
+import org.jooq.Table;
+import org.jooq.impl.DSL;
+import org.jspecify.annotations.Nullable;
+
+/** The state of each interval. */
+public final class Intervals {
+  private static final Table<Record> INTERVALS = Fields.table("intervals");
+  private static final Field<IntervalState> STATE = Fields.choice("state", IntervalState.class);
+  private static final Field<String> SETTLED = Fields.text("settled");
+
+  private final DSLContext sql;
+
+  Intervals(DSLContext sql) {
+    this.sql = sql;
+  }
+
+  public NavigableMap<Instant, IntervalRow> in(String pipeline, Window window) {
+    NavigableMap<Instant, IntervalRow> rows = new TreeMap<>();
+    forEach(pipeline, window, row -> rows.put(row.start(), row));
+    return rows;
+  }
+
+  /** Visits the rows oldest first, without holding them all. */
+  public void forEach(String pipeline, Window window, Consumer<IntervalRow> visitor) {
+    Map<String, Map<String, String>> parsed = new HashMap<>();
+    try (var cursor =
+        sql.select(INTERVAL, STATE, RUN_ID, SETTLED)
+            .from(INTERVALS)
+            .where(Fields.within(pipeline, window))
+            .orderBy(INTERVAL)
+            .fetchLazy()) {
+      cursor.forEach(
+          row ->
+              visitor.accept(
+                  new IntervalRow(
+                      row.value1(),
+                      row.value2(),
+                      row.value3(),
+                      parsed.computeIfAbsent(row.value4(), Json::readMap))));
+    }
+  }
+
+  /** Returns the time from the first interval that has a row to just after the last one starts. */
+  public Optional<Window> extent(String pipeline) {
+    var ends =
+        sql.select(DSL.min(INTERVAL), DSL.max(INTERVAL))
+            .from(INTERVALS)
+            .where(PIPELINE.eq(pipeline))
+            .fetchSingle();
+    return Optional.ofNullable(ends.value1())
+        .map(first -> new Window(first, ends.value2().plusMillis(1)));
+  }
+
+  /** Makes the intervals the run's, whoever had them. With no run, they become "not run". */
+  public void claim(String pipeline, Collection<Instant> starts, @Nullable String runId) {
+    if (starts.isEmpty()) {
+      return;
+    }
+    IntervalState state = runId == null ? IntervalState.NOT_RUN : IntervalState.RUNNING;
+    var insert = sql.insertInto(INTERVALS, PIPELINE, INTERVAL, STATE, RUN_ID, SETTLED);
+    for (Instant start : new TreeSet<>(starts)) {
+      insert = insert.values(pipeline, start, state, runId, "{}");
+    }
+    insert.onConflict(PIPELINE, INTERVAL).doUpdate().set(STATE, state).set(RUN_ID, runId).execute();
+  }
+
+  /** Stores final states. A row that another run has claimed since is left to that run. */
+  public void settle(String pipeline, Collection<IntervalRow> rows) {
+    Map<IntervalRow, List<Instant>> alike = new LinkedHashMap<>();
+    for (IntervalRow row : rows) {
+      IntervalRow kind = new IntervalRow(Instant.EPOCH, row.state(), row.runId(), row.settled());
+      alike.computeIfAbsent(kind, key -> new ArrayList<>()).add(row.start());
+    }
+    alike.forEach(
+        (kind, starts) ->
+            sql.update(INTERVALS)
+                .set(STATE, kind.state())
+                .set(SETTLED, Json.write(kind.settled()))
+                .where(PIPELINE.eq(pipeline), INTERVAL.in(starts), RUN_ID.eq(kind.runId()))
+                .execute());
+  }
+
+  /** Fails whatever the run still has running. */
+  void abandon(String runId) {
+    sql.update(INTERVALS)
+        .set(STATE, IntervalState.FAILED)
+        .where(RUN_ID.eq(runId), STATE.eq(IntervalState.RUNNING))
+        .execute();
+  }
+}

@@ -1,0 +1,34 @@
+package dev.sluice.ledger;
+
+import static dev.sluice.ledger.Fields.NAME;
+
+import java.util.Optional;
+import org.jooq.DSLContext;
+import org.jooq.Field;
+import org.jooq.Record;
+import org.jooq.Table;
+
+/** Small named values, such as what a table was last built from. */
+public final class Marks {
+  private static final Table<Record> MARKS = Fields.table("marks");
+  private static final Field<String> VALUE = Fields.text("value");
+
+  private final DSLContext sql;
+
+  Marks(DSLContext sql) {
+    this.sql = sql;
+  }
+
+  public Optional<String> get(String name) {
+    return sql.select(VALUE).from(MARKS).where(NAME.eq(name)).fetchOptional(VALUE);
+  }
+
+  public void put(String name, String value) {
+    sql.insertInto(MARKS, NAME, VALUE)
+        .values(name, value)
+        .onConflict(NAME)
+        .doUpdate()
+        .set(VALUE, value)
+        .execute();
+  }
+}

@@ -1,0 +1,145 @@
+package dev.sluice.ledger;
+
+import static dev.sluice.ledger.Fields.INTERVAL;
+import static dev.sluice.ledger.Fields.NAME;
+import static dev.sluice.ledger.Fields.PIPELINE;
+import static dev.sluice.ledger.Fields.SOURCE;
+
+import com.google.common.collect.Lists;
+import dev.sluice.workflow.Window;
+import java.time.Instant;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
+import org.jooq.Condition;
+import org.jooq.DSLContext;
+import org.jooq.Field;
+import org.jooq.Record;
+import org.jooq.Table;
+import org.jooq.impl.DSL;
+import org.jspecify.annotations.Nullable;
+
+/** The index of raw, and of the files that were looked for in vain. */
+public final class RawFiles {
+  private static final Table<Record> FILES = Fields.table("files");
+  private static final Field<RawFile.State> STATE = Fields.choice("state", RawFile.State.class);
+  private static final Field<String> ORIGIN = Fields.text("origin");
+  private static final Field<String> KEY = Fields.text("raw_key");
+  private static final Field<Long> SIZE = Fields.number("size");
+  private static final Field<Long> SUSPECT = Fields.number("suspect");
+  private static final Field<Instant> CHECKED_AT = Fields.time("checked_at");
+
+  private final DSLContext sql;
+
+  RawFiles(DSLContext sql) {
+    this.sql = sql;
+  }
+
+  /** Returns the files in order of interval, source and name. */
+  public List<RawFile> in(String pipeline, Window window) {
+    return find(Fields.within(pipeline, window));
+  }
+
+  public List<RawFile> references(String pipeline, String source) {
+    return find(PIPELINE.eq(pipeline).and(INTERVAL.eq(RawFile.NO_INTERVAL)).and(SOURCE.eq(source)));
+  }
+
+  /** Returns how many files each source has in a state. */
+  public Map<String, Integer> count(String pipeline, Window window, RawFile.State state) {
+    return sql.select(SOURCE, DSL.count())
+        .from(FILES)
+        .where(Fields.within(pipeline, window), STATE.eq(state))
+        .groupBy(SOURCE)
+        .orderBy(SOURCE)
+        .fetchMap(row -> row.value1(), row -> row.value2());
+  }
+
+  private List<RawFile> find(Condition condition) {
+    return sql.select(SOURCE, INTERVAL, NAME, STATE, ORIGIN, KEY, SIZE, SUSPECT, CHECKED_AT)
+        .from(FILES)
+        .where(condition)
+        .orderBy(INTERVAL, SOURCE, NAME)
+        .fetch(
+            row ->
+                new RawFile(
+                    new Slice(row.get(SOURCE), row.get(INTERVAL)),
+                    row.get(NAME),
+                    row.get(STATE),
+                    row.get(ORIGIN),
+                    row.get(KEY),
+                    row.get(SIZE),
+                    row.get(SUSPECT) != 0,
+                    row.get(CHECKED_AT)));
+  }
+
+  /**
+   * Records a file that is in the object store. If its content is new, the same transaction hands
+   * its interval to the run, and forgets what was concluded from the old content. So no crash can
+   * leave an interval done with a file that its tables lack.
+   *
+   * @param runId null for an import, which leaves the interval to be run
+   * @return whether the content is new
+   */
+  public boolean store(String pipeline, RawFile file, @Nullable String runId) {
+    return sql.transactionResult(
+        transaction -> {
+          DSLContext tx = transaction.dsl();
+          Slice slice = file.slice();
+          boolean known =
+              tx.fetchExists(
+                  FILES, ofSlice(pipeline, slice), NAME.eq(file.name()), KEY.eq(file.key()));
+          upsert(tx, pipeline, List.of(file), DSL.trueCondition());
+          if (!known && !slice.interval().equals(RawFile.NO_INTERVAL)) {
+            new Intervals(tx).claim(pipeline, List.of(slice.interval()), runId);
+            new CheckLog(tx).forgetAcceptances(pipeline, slice.interval());
+            if (runId != null) {
+              new Tasks(tx).forget(runId);
+              new Runs(tx).countDownload(runId, file.size());
+            }
+          }
+          return !known;
+        });
+  }
+
+  /** Records files that are waiting, absent or failed. A stored file always stays stored. */
+  public void recordMissing(String pipeline, List<RawFile> files) {
+    Condition notStored = Fields.of(FILES, STATE).ne(RawFile.State.STORED);
+    Lists.partition(files, 500).forEach(some -> upsert(sql, pipeline, some, notStored));
+  }
+
+  public void markSuspect(String pipeline, Collection<Slice> slices) {
+    slices.forEach(
+        slice -> sql.update(FILES).set(SUSPECT, 1L).where(ofSlice(pipeline, slice)).execute());
+  }
+
+  private static Condition ofSlice(String pipeline, Slice slice) {
+    return PIPELINE.eq(pipeline).and(INTERVAL.eq(slice.interval())).and(SOURCE.eq(slice.source()));
+  }
+
+  private static void upsert(
+      DSLContext tx, String pipeline, List<RawFile> files, Condition mayReplace) {
+    var insert =
+        tx.insertInto(
+            FILES, PIPELINE, INTERVAL, SOURCE, NAME, STATE, ORIGIN, KEY, SIZE, SUSPECT, CHECKED_AT);
+    for (RawFile file : files) {
+      insert =
+          insert.values(
+              pipeline,
+              file.slice().interval(),
+              file.slice().source(),
+              file.name(),
+              file.state(),
+              file.origin(),
+              file.key(),
+              file.size(),
+              0L,
+              file.checkedAt());
+    }
+    insert
+        .onConflict(PIPELINE, INTERVAL, SOURCE, NAME)
+        .doUpdate()
+        .setAllToExcluded()
+        .where(mayReplace)
+        .execute();
+  }
+}

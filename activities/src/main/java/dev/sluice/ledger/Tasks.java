@@ -1,0 +1,96 @@
+package dev.sluice.ledger;
+
+import static dev.sluice.ledger.Fields.RUN_ID;
+
+import dev.sluice.workflow.Task;
+import java.time.Instant;
+import java.util.List;
+import org.jooq.DSLContext;
+import org.jooq.Field;
+import org.jooq.Record;
+import org.jooq.Table;
+import org.jspecify.annotations.Nullable;
+
+/** The tasks of each run. A retry skips those that are done, if their fingerprint still holds. */
+public final class Tasks {
+  private static final Table<Record> TASKS = Fields.table("tasks");
+  private static final Field<String> TASK = Fields.text("task");
+  private static final Field<State> STATE = Fields.choice("state", State.class);
+  private static final Field<String> FINGERPRINT = Fields.text("fingerprint");
+  private static final Field<Long> ROWS = Fields.number("row_count");
+  private static final Field<Instant> STARTED_AT = Fields.time("started_at");
+  private static final Field<Instant> FINISHED_AT = Fields.time("finished_at");
+
+  /** Where a task stands. */
+  public enum State {
+    RUNNING,
+    DONE,
+    BLOCKED,
+    FAILED
+  }
+
+  /** A task of a run. {@code rows} is how many it published, if it makes a table. */
+  public record Entry(
+      String task,
+      State state,
+      String fingerprint,
+      @Nullable Long rows,
+      Instant startedAt,
+      @Nullable Instant finishedAt) {}
+
+  private final DSLContext sql;
+
+  Tasks(DSLContext sql) {
+    this.sql = sql;
+  }
+
+  public List<Entry> of(String runId) {
+    return sql.select(TASK, STATE, FINGERPRINT, ROWS, STARTED_AT, FINISHED_AT)
+        .from(TASKS)
+        .where(RUN_ID.eq(runId))
+        .orderBy(STARTED_AT, TASK)
+        .fetch(
+            row ->
+                new Entry(
+                    row.value1(),
+                    row.value2(),
+                    row.value3(),
+                    row.value4(),
+                    row.value5(),
+                    row.value6()));
+  }
+
+  public void put(String runId, Entry entry) {
+    sql.insertInto(TASKS, RUN_ID, TASK, STATE, FINGERPRINT, ROWS, STARTED_AT, FINISHED_AT)
+        .values(
+            runId,
+            entry.task(),
+            entry.state(),
+            entry.fingerprint(),
+            entry.rows(),
+            entry.startedAt(),
+            entry.finishedAt())
+        .onConflict(RUN_ID, TASK)
+        .doUpdate()
+        .setAllToExcluded()
+        .where(Fields.of(TASKS, STATE).ne(State.DONE)) // A thawed copy of a task undoes nothing.
+        .execute();
+  }
+
+  public void start(String runId, String task, String fingerprint, Instant now) {
+    put(runId, new Entry(task, State.RUNNING, fingerprint, null, now, null));
+  }
+
+  public void finish(String runId, String task, State state, @Nullable Long rows, Instant now) {
+    sql.update(TASKS)
+        .set(STATE, state)
+        .set(ROWS, rows)
+        .set(FINISHED_AT, now)
+        .where(RUN_ID.eq(runId), TASK.eq(task))
+        .execute();
+  }
+
+  void forget(String runId) {
+    sql.deleteFrom(TASKS).where(RUN_ID.eq(runId), TASK.ne(Task.DOWNLOAD)).execute();
+  }
+}

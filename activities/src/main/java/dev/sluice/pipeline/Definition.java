@@ -1,0 +1,52 @@
+package dev.sluice.pipeline;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.sluice.support.Hashes;
+import dev.sluice.support.Section;
+import dev.sluice.warehouse.TableName;
+import java.util.List;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.function.Predicate;
+
+/**
+ * The text of a pipeline's files. A run keeps to the copy that it started with, whatever is edited
+ * meanwhile and whichever worker takes a task.
+ *
+ * @param files by path, such as {@code gdelt/silver/gdelt_events.sql} and {@code macros/dates.sql}
+ */
+public record Definition(String pipeline, SortedMap<String, String> files) {
+  static final String MACROS = "macros";
+  static final String SETTINGS = "pipeline.yaml";
+
+  public String hash() {
+    return Hashes.of(pipeline, files);
+  }
+
+  Section settings() {
+    String file = pipeline + "/" + SETTINGS;
+    return Section.parse(file, requireNonNull(files.get(file)));
+  }
+
+  List<Template> macros() {
+    return templates(path -> path.startsWith(MACROS + "/"));
+  }
+
+  SortedMap<TableName, Template> models() {
+    SortedMap<TableName, Template> models = new TreeMap<>();
+    for (Template sql :
+        templates(path -> path.startsWith(pipeline + "/") && path.endsWith(".sql"))) {
+      String[] parts = sql.place().replaceFirst("\\.sql$", "").split("/");
+      models.put(Section.of(sql.place(), parts[1] + "." + parts[2]).as(TableName::parse), sql);
+    }
+    return models;
+  }
+
+  private List<Template> templates(Predicate<String> wanted) {
+    return files.entrySet().stream()
+        .filter(file -> wanted.test(file.getKey()))
+        .map(file -> new Template(file.getKey(), file.getValue()))
+        .toList();
+  }
+}

@@ -1,0 +1,136 @@
+package dev.sluice.pipeline;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.sluice.format.Packing;
+import dev.sluice.support.SluiceException;
+import java.time.DateTimeException;
+import java.time.Instant;
+import java.time.LocalDateTime;
+import java.time.ZoneOffset;
+import java.util.List;
+import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+/** A pattern such as {@code %Y%m%d%H%M%S.export.CSV.zip}, which names the file of each interval. */
+public final class FileNames {
+  private static final Pattern TOKEN = Pattern.compile("%-?[YmdHMS]|%%|%|[^%]+");
+  private static final String FIELDS = "YmdHMS";
+
+  private final String pattern;
+  private final Pattern exact;
+  private final Pattern loose;
+
+  FileNames(String pattern) {
+    this.pattern = checkPath(pattern);
+    if (!pattern.contains("%Y")) {
+      throw SluiceException.invalid(
+          "'" + pattern + "' gives every interval the same name. Use %Y, %m, %d, %H and %M.");
+    }
+    String last = baseName(pattern);
+    this.exact = Pattern.compile(regex(last));
+    // A browser calls a second download "name (1).zip", and people unzip files or zip them again.
+    this.loose =
+        Pattern.compile(
+            regex(Packing.stem(last)) + "(?: ?\\(\\d+\\))?(?:\\.zip|\\.gz)?",
+            Pattern.CASE_INSENSITIVE);
+  }
+
+  /** Refuses a name that could lead out of the source's folder. */
+  static String checkPath(String path) {
+    if (Stream.of(path.split("/", -1))
+        .anyMatch(part -> part.matches("\\.*") || part.contains("\\"))) {
+      throw SluiceException.invalid(
+          "'" + path + "' must be a file name, or a path below the source's url.");
+    }
+    return path;
+  }
+
+  public static String baseName(String path) {
+    return path.substring(path.lastIndexOf('/') + 1);
+  }
+
+  public String of(Instant intervalStart) {
+    LocalDateTime time = LocalDateTime.ofInstant(intervalStart, ZoneOffset.UTC);
+    int[] values = {
+      time.getYear(),
+      time.getMonthValue(),
+      time.getDayOfMonth(),
+      time.getHour(),
+      time.getMinute(),
+      time.getSecond()
+    };
+    return TOKEN
+        .matcher(pattern)
+        .replaceAll(
+            match -> {
+              int field = field(match.group());
+              if (field < 0) {
+                return Matcher.quoteReplacement(match.group().replace("%%", "%"));
+              }
+              boolean padded = values[field] < 10 && !match.group().contains("-");
+              return (padded ? "0" : "") + values[field];
+            });
+  }
+
+  /** Tells whether a name in a listing is one of this source's. */
+  public boolean matches(String name) {
+    return exact.matcher(name).matches();
+  }
+
+  /** Returns the time in the name of a user's copy of such a file. */
+  public Optional<Instant> timeOf(String name) {
+    Matcher matcher = loose.matcher(name);
+    List<Integer> fields =
+        TOKEN
+            .matcher(baseName(pattern))
+            .results()
+            .map(match -> field(match.group()))
+            .filter(i -> i >= 0)
+            .toList();
+    if (!matcher.matches() || !fields.contains(0)) {
+      return Optional.empty();
+    }
+    int[] values = {0, 1, 1, 0, 0, 0};
+    for (int i = 0; i < fields.size(); i++) {
+      values[fields.get(i)] = Integer.parseInt(matcher.group(i + 1));
+    }
+    try {
+      return Optional.of(
+          LocalDateTime.of(values[0], values[1], values[2], values[3], values[4], values[5])
+              .toInstant(ZoneOffset.UTC));
+    } catch (DateTimeException e) {
+      return Optional.empty();
+    }
+  }
+
+  private static int field(String token) {
+    if (token.equals("%")) {
+      throw SluiceException.invalid(
+          "A file pattern knows %Y, %m, %d, %H, %M and %S, and %-H for no padding.");
+    }
+    return token.startsWith("%") ? FIELDS.indexOf(token.charAt(token.length() - 1)) : -1;
+  }
+
+  private static String regex(String pattern) {
+    return TOKEN
+        .matcher(pattern)
+        .results()
+        .map(match -> match.group())
+        .map(
+            token ->
+                switch (field(token)) {
+                  case -1 -> Pattern.quote(token.replace("%%", "%"));
+                  case 0 -> "(\\d{4})";
+                  default -> token.contains("-") ? "(\\d{1,2})" : "(\\d{2})";
+                })
+        .collect(joining());
+  }
+
+  @Override
+  public String toString() {
+    return pattern;
+  }
+}

@@ -1,0 +1,183 @@
+package dev.sluice.pipeline;
+
+import com.hubspot.jinjava.Jinjava;
+import com.hubspot.jinjava.JinjavaConfig;
+import com.hubspot.jinjava.LegacyOverrides;
+import com.hubspot.jinjava.interpret.Context;
+import com.hubspot.jinjava.interpret.JinjavaInterpreter;
+import com.hubspot.jinjava.interpret.TemplateError;
+import com.hubspot.jinjava.lib.fn.MacroFunction;
+import com.hubspot.jinjava.tree.Node;
+import com.hubspot.jinjava.tree.output.RenderedOutputNode;
+import dev.sluice.support.SluiceException;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.regex.Pattern;
+
+/** Renders templates, strictly: an unknown name is an error, never an empty string. */
+final class Jinja {
+  private static final Jinjava ENGINE =
+      new Jinjava(
+          JinjavaConfig.newBuilder()
+              .withNestedInterpretationEnabled(false)
+              .withTrimBlocks(true)
+              .withLstripBlocks(true)
+              .withMaxOutputSize(4 << 20)
+              .withLegacyOverrides(
+                  LegacyOverrides.newBuilder()
+                      .withParseWhitespaceControlStrictly(true)
+                      .withUseNaturalOperatorPrecedence(true)
+                      .withIterateOverMapKeys(true)
+                      .build())
+              .build());
+
+  static {
+    Context global = ENGINE.getGlobalContext();
+    List.copyOf(global.getAllFilters())
+        .forEach(filter -> global.registerFilter(new Literals.Keeping(filter)));
+  }
+
+  /** Airflow and dbt users write '{{ ds }}'. The quotes are taken as a request for a literal. */
+  private static final Pattern QUOTED_VALUE =
+      Pattern.compile(
+          "'\\{\\{\\s*(ds|data_interval_start|data_interval_end|var\\([^{}]*?\\))\\s*}}'");
+
+  /** The arguments of a call from a template. */
+  record Call(String function, List<Object> arguments, Map<String, Object> named) {
+    String text(int index) {
+      if (index >= arguments.size()) {
+        throw SluiceException.invalid(function + "() needs a name in quotes.");
+      }
+      return arguments.get(index).toString();
+    }
+  }
+
+  /** What a template can call. */
+  @FunctionalInterface
+  interface Function {
+    Object apply(Call call);
+  }
+
+  private Jinja() {}
+
+  static String text(Template template, Map<String, Function> functions) {
+    return render(template, List.of(), functions, Map.of(), new Literals(text -> text));
+  }
+
+  static String sql(
+      Template template,
+      List<Template> macros,
+      Map<String, Function> functions,
+      Map<String, Object> values,
+      Literals literals) {
+    String text = QUOTED_VALUE.matcher(template.text()).replaceAll("{{ literal($1) }}");
+    return render(new Template(template.place(), text), macros, functions, values, literals)
+        .strip()
+        .replaceFirst(";$", "");
+  }
+
+  private static String render(
+      Template template,
+      List<Template> macros,
+      Map<String, Function> functions,
+      Map<String, Object> values,
+      Literals literals) {
+    if (!template.text().contains("{")) {
+      return template.text();
+    }
+    List<SluiceException> refusals = new ArrayList<>();
+    Context context = new Context(ENGINE.getGlobalContext(), values);
+    context.setExpressionStrategy(
+        (token, interpreter) -> {
+          int before = literals.bareUses();
+          Object value = interpreter.resolveELExpression(token.getExpr(), token.getLineNumber());
+          if (value == null && interpreter.getErrorsCopy().isEmpty()) {
+            refusals.add(
+                SluiceException.invalid("'" + token.getExpr() + "' is not defined.")
+                    .at(place(template, token.getLineNumber())));
+          }
+          String expression = token.getExpr().strip();
+          String head = expression.replaceFirst("(?s)\\(.*", "");
+          // A macro has written its own values, and a choice between constants holds no user text.
+          boolean derived =
+              literals.bareUses() > before
+                  && value instanceof String text
+                  && !expression.contains(text)
+                  && (functions.containsKey(head) || !context.isGlobalMacro(head));
+          return new RenderedOutputNode(
+              Literals.write(derived ? literals.text(String.valueOf(value)) : value));
+        });
+    JinjavaInterpreter interpreter =
+        new JinjavaInterpreter(ENGINE, context, ENGINE.getGlobalConfig());
+    var current = JinjavaInterpreter.closeablePushCurrent(interpreter).get();
+    try (current) {
+      functions.forEach(
+          (name, function) ->
+              context.addGlobalMacro(new Bridge(name, function, context, refusals, template)));
+      for (Template file : macros) {
+        interpreter.render(file.text());
+        check(file, interpreter, refusals);
+      }
+      String result = interpreter.render(template.text());
+      check(template, interpreter, refusals);
+      return result;
+    }
+  }
+
+  private static void check(
+      Template template, JinjavaInterpreter interpreter, List<SluiceException> refusals) {
+    if (!refusals.isEmpty()) {
+      throw refusals.get(0);
+    }
+    for (TemplateError error : interpreter.getErrorsCopy()) {
+      String message = error.getMessage().replaceAll("\\b([a-z]+\\.)*\\w+Exception: ", "");
+      throw SluiceException.invalid(message).at(place(template, error.getLineno()));
+    }
+  }
+
+  /** A template in a YAML file has its line in its place already. */
+  private static String place(Template template, int line) {
+    return template.place().endsWith(".sql") && line > 0
+        ? template.place() + ":" + line
+        : template.place();
+  }
+
+  /**
+   * Makes a lambda callable. Jinjava's own functions must be static, and so could hold no state.
+   */
+  private static final class Bridge extends MacroFunction {
+    private final Function function;
+    private final List<SluiceException> refusals;
+    private final Template template;
+
+    Bridge(
+        String name,
+        Function function,
+        Context context,
+        List<SluiceException> refusals,
+        Template template) {
+      super(List.<Node>of(), name, new LinkedHashMap<>(), false, context, 0, 0);
+      this.function = function;
+      this.refusals = refusals;
+      this.template = template;
+    }
+
+    @Override
+    public Object doEvaluate(
+        Map<String, Object> declared, Map<String, Object> named, List<Object> arguments) {
+      try {
+        if (arguments.stream().anyMatch(Objects::isNull)) {
+          throw SluiceException.invalid(
+              "An argument of " + getName() + "() is not defined. Put a name in quotes.");
+        }
+        return function.apply(new Call(getName(), arguments, named));
+      } catch (SluiceException e) {
+        refusals.add(e.at(place(template, JinjavaInterpreter.getCurrent().getLineNumber())));
+        return "";
+      }
+    }
+  }
+}

@@ -1,0 +1,78 @@
+package dev.sluice.pipeline;
+
+import dev.sluice.format.Lines;
+import dev.sluice.support.Disk;
+import dev.sluice.support.SluiceException;
+import dev.sluice.support.Values;
+import dev.sluice.support.Words;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.SortedMap;
+import java.util.SortedSet;
+import java.util.TreeMap;
+import java.util.TreeSet;
+
+/** The pipelines on disk. One in a later folder hides one of the same name in an earlier. */
+public record Library(List<Path> roots) {
+  /** Folders of a pipeline that hold no models. */
+  private static final Set<String> NOT_LAYERS = Set.of("tests");
+
+  public SortedSet<String> names() {
+    return new TreeSet<>(folders().keySet());
+  }
+
+  public Definition read(String name) {
+    Path folder = folders().get(name);
+    if (folder == null) {
+      throw SluiceException.invalid(
+          "There is no pipeline '" + name + "'. " + Words.suggest(name, names()));
+    }
+    Values.name(name);
+    SortedMap<String, String> files = new TreeMap<>();
+    files.put(name + "/" + Definition.SETTINGS, text(folder.resolve(Definition.SETTINGS)));
+    for (Path layer : Disk.list(folder)) {
+      if (!NOT_LAYERS.contains(layer.getFileName().toString())) {
+        addSql(layer, name + "/" + layer.getFileName(), files);
+      }
+    }
+    roots.forEach(root -> addSql(root.resolve(Definition.MACROS), Definition.MACROS, files));
+    return new Definition(name, files);
+  }
+
+  private Map<String, Path> folders() {
+    Map<String, Path> folders = new HashMap<>();
+    roots.stream()
+        .flatMap(root -> Disk.list(root).stream())
+        .filter(folder -> Files.isRegularFile(folder.resolve(Definition.SETTINGS)))
+        .forEach(folder -> folders.put(folder.getFileName().toString(), folder));
+    return folders;
+  }
+
+  private static void addSql(Path folder, String prefix, Map<String, String> files) {
+    for (Path file : Disk.list(folder)) {
+      String name = file.getFileName().toString();
+      if (name.endsWith(".sql") && !name.startsWith(".")) {
+        files.put(prefix + "/" + name, text(file));
+      }
+    }
+  }
+
+  /** Reads a file as any editor may have saved it. */
+  public static String text(Path file) {
+    StringBuilder text = new StringBuilder();
+    try {
+      Lines.read(
+          file,
+          (number, bytes, offset, length) ->
+              text.append(Lines.text(bytes, offset, length)).append('\n'));
+    } catch (IOException e) {
+      throw SluiceException.invalid("Cannot read " + file + ": " + Words.reason(e)).causedBy(e);
+    }
+    return text.toString();
+  }
+}

@@ -1,0 +1,103 @@
+package dev.sluice.pipeline;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.sluice.support.SluiceException;
+import dev.sluice.support.Values;
+import dev.sluice.warehouse.TableName;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+
+/** Refuses settings with which a rerun could lose or double rows, or that would have no effect. */
+record ModelRules(Map<TableName, Model> models, Map<String, Source> sources) {
+  void check() {
+    Set<String> checkNames = new HashSet<>();
+    Set<String> carried = new HashSet<>();
+    for (Model model : models.values()) {
+      checkSettings(model);
+      for (Check check : model.checks()) {
+        require(
+            model,
+            checkNames.add(check.name()),
+            "another model has a check named '" + check.name() + "'. Rename one.");
+      }
+      if (model.records() != null) {
+        for (String origin : recordOrigins(model)) {
+          require(
+              model,
+              carried.add(origin),
+              "another model accounts for the records of " + origin + ". Only one can.");
+        }
+      }
+    }
+  }
+
+  private static void checkSettings(Model model) {
+    Materialization kind = model.materialization();
+    require(
+        model,
+        !model.name().layer().equals("audit"),
+        "the audit layer belongs to Sluice. Choose another folder.");
+    if (kind == Materialization.WINDOW || kind == Materialization.PARTITIONS) {
+      require(
+          model,
+          model.spec().timeColumn() != null,
+          "a '" + Values.label(kind) + "' model needs a time_column.");
+    }
+    if (kind == Materialization.MERGE) {
+      require(model, !model.key().isEmpty(), "a 'merge' model needs a unique_key.");
+    } else {
+      require(
+          model,
+          model.key().isEmpty() && model.newestBy() == null,
+          "unique_key and newest_by are for 'merge' models only.");
+    }
+    if (kind == Materialization.VIEW) {
+      require(
+          model,
+          model.sources().isEmpty(),
+          "a view cannot read source(). Set materialized to 'table'.");
+      require(
+          model,
+          model.checks().isEmpty() && model.profile().isEmpty(),
+          "a view has no gate, so it cannot have checks or a profile.");
+    }
+    if (model.records() != null) {
+      require(
+          model,
+          kind == Materialization.WINDOW && Lineage.INTERVAL.equals(model.spec().timeColumn()),
+          "a model that carries a source's records must be a 'window' with the time_column "
+              + Lineage.INTERVAL
+              + ".");
+    }
+  }
+
+  private List<String> recordOrigins(Model model) {
+    List<String> read =
+        model.sources().stream()
+            .filter(name -> !(sources.get(name) instanceof Source.Reference))
+            .toList();
+    if (!read.isEmpty()) {
+      return read;
+    }
+    List<String> parents =
+        model.refs().stream()
+            .filter(ref -> requireNonNull(models.get(ref)).records() != null)
+            .map(TableName::toString)
+            .toList();
+    require(
+        model,
+        parents.size() == 1 && model.sources().isEmpty(),
+        "a model with 'records' must read source(), or ref() exactly one model that carries"
+            + " records.");
+    return parents;
+  }
+
+  private static void require(Model model, boolean condition, String message) {
+    if (!condition) {
+      throw SluiceException.invalid(message).at(model.sql().place());
+    }
+  }
+}

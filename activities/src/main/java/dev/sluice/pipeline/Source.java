@@ -1,0 +1,55 @@
+package dev.sluice.pipeline;
+
+import dev.sluice.format.Format;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** Where a pipeline's records come from. */
+public sealed interface Source {
+  String name();
+
+  Format format();
+
+  Location location();
+
+  /** Where files are fetched from. Both parts are rendered only when a request is made. */
+  record Location(Template url, Map<String, Template> headers) {
+    private static final Pattern LEADING_VARIABLE =
+        Pattern.compile("\\{\\{\\s*var\\(['\"](\\w+)['\"]\\)\\s*}}");
+
+    /** Returns the variable that the url starts with, whose value is thus a URL or a folder. */
+    public Optional<String> variable() {
+      Matcher matcher = LEADING_VARIABLE.matcher(url.text());
+      return matcher.lookingAt() ? Optional.of(matcher.group(1)) : Optional.empty();
+    }
+  }
+
+  /**
+   * One file for each interval.
+   *
+   * @param enabled whether its files are fetched; those already in raw are loaded either way
+   * @param listing a file beside them that says which exist, and may give sizes and MD5s
+   */
+  record Files(
+      String name,
+      Format format,
+      Location location,
+      boolean enabled,
+      FileNames names,
+      @Nullable String listing)
+      implements Source {}
+
+  /**
+   * Files that belong to no interval, such as code lists.
+   *
+   * @param refresh how long a copy stays fresh
+   */
+  record Reference(
+      String name, Format format, Location location, List<String> files, Duration refresh)
+      implements Source {}
+}

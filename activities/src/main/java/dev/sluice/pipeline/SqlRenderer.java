@@ -1,0 +1,108 @@
+package dev.sluice.pipeline;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.sluice.warehouse.Dialect;
+import dev.sluice.warehouse.Input;
+import dev.sluice.warehouse.Query;
+import dev.sluice.warehouse.TableName;
+import dev.sluice.workflow.Window;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Turns a pipeline's templates into queries over a window.
+ *
+ * <p>{@code ref()} of a model with a time column gives only the window's rows, and a view is
+ * written out in place so that this reaches the tables beneath it. That is what makes the cost of a
+ * run follow its window.
+ */
+public record SqlRenderer(Pipeline pipeline, Dialect dialect) {
+  /** Returns the model's select. {@code sources} has the parsed records of each that it reads. */
+  public Query model(Model model, Window window, Map<String, Input> sources) {
+    return render(model.sql(), window, sources, null);
+  }
+
+  /** Returns a rule or a measure, in which {@code this} stands for the staged rows. */
+  public Query expression(Template template, Window window, Input.Staged staged) {
+    return render(template, window, Map.of(), staged);
+  }
+
+  /** Returns a view's select as readers get it: over other views by name, and over all time. */
+  public Query view(Model view) {
+    List<Input> inputs = new ArrayList<>();
+    SqlScope.Relations relations =
+        new SqlScope.Relations() {
+          @Override
+          public String ref(TableName name, boolean all) {
+            inputs.add(Input.Published.whole(name));
+            return dialect.relation(Input.Published.whole(name));
+          }
+
+          @Override
+          public String source(String name) {
+            throw new IllegalStateException("A view was read with a source: " + view.name());
+          }
+        };
+    return new Query(scope(Window.ALWAYS).render(view.sql(), relations), inputs);
+  }
+
+  private Query render(
+      Template template, Window window, Map<String, Input> sources, Input.@Nullable Staged staged) {
+    List<Input> inputs = new ArrayList<>();
+    SqlScope.Relations relations =
+        new SqlScope.Relations() {
+          @Override
+          public String ref(TableName name, boolean all) {
+            Query parent = rows(pipeline.model(name), all ? Window.ALWAYS : window);
+            inputs.addAll(parent.inputs());
+            return parent.sql();
+          }
+
+          @Override
+          public String source(String name) {
+            Input records = requireNonNull(sources.get(name));
+            inputs.add(records);
+            return dialect.relation(records);
+          }
+
+          @Override
+          public Optional<String> self() {
+            return Optional.ofNullable(staged).map(dialect::relation);
+          }
+        };
+    String sql = scope(window).render(template, relations);
+    if (staged != null) {
+      inputs.add(staged);
+    }
+    return new Query(sql, inputs);
+  }
+
+  /** Returns a relation with the model's rows in the window, or all if it has no time column. */
+  public Query rows(Model model, Window wanted) {
+    String time = model.spec().timeColumn();
+    Window window = time == null ? Window.ALWAYS : wanted;
+    if (model.isView()) {
+      Query view = render(model.sql(), window, Map.of(), null);
+      return view.withSql("(\n" + view.sql() + "\n)");
+    }
+    Input table = new Input.Published(model.name(), window);
+    String relation = dialect.relation(table);
+    return Query.of(
+        time == null || window.equals(Window.ALWAYS)
+            ? relation
+            : "(select * from "
+                + relation
+                + " where "
+                + dialect.within(time, List.of(window))
+                + ")",
+        table);
+  }
+
+  private SqlScope scope(Window window) {
+    return new SqlScope(pipeline.variables(), pipeline.definition().macros(), dialect, window);
+  }
+}

@@ -1,0 +1,65 @@
+package dev.sluice.pipeline;
+
+import dev.sluice.warehouse.Dialect;
+import dev.sluice.warehouse.TableName;
+import dev.sluice.workflow.Times;
+import dev.sluice.workflow.Window;
+import java.time.Instant;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
+
+/** The names that a SQL template can use. */
+record SqlScope(Variables variables, List<Template> macros, Dialect dialect, Window window) {
+  /** Says what the relations that a template names are called in its SQL. */
+  interface Relations {
+    /** With {@code all}, the template asks for every row, not those of its window. */
+    String ref(TableName name, boolean all);
+
+    String source(String name);
+
+    /** What {@code this} stands for: the staged rows, in a check. */
+    default Optional<String> self() {
+      return Optional.empty();
+    }
+
+    default void config(Map<String, Object> settings) {}
+  }
+
+  String render(Template template, Relations relations) {
+    Literals literals = new Literals(dialect::text);
+    Function<Instant, Object> time =
+        instant ->
+            literals.of(
+                instant.toString().replace('T', ' ').replace("Z", "+00"),
+                dialect.timestamp(instant));
+    Map<String, Object> values = new HashMap<>();
+    values.put("dialect", dialect.name());
+    values.put("data_interval_start", time.apply(window.from()));
+    values.put("data_interval_end", time.apply(window.to()));
+    values.put("ds", literals.text(Times.minute(window.from()).substring(0, 10)));
+    relations.self().ifPresent(relation -> values.put("this", relation));
+    Map<String, Jinja.Function> functions =
+        Map.of(
+            "ref",
+                call ->
+                    relations.ref(
+                        TableName.parse(call.text(0)),
+                        Boolean.TRUE.equals(call.named().get("all"))),
+            "source", call -> relations.source(call.text(0)),
+            "var",
+                call ->
+                    variables.call(call) instanceof String value
+                        ? literals.text(value)
+                        : variables.call(call),
+            "literal", call -> literals.text(call.text(0)),
+            "config",
+                call -> {
+                  relations.config(call.named());
+                  return "";
+                });
+    return Jinja.sql(template, macros, functions, values, literals);
+  }
+}

@@ -1,0 +1,140 @@
+package dev.sluice.quality;
+
+import dev.sluice.ledger.Ledger;
+import dev.sluice.pipeline.Grain;
+import dev.sluice.pipeline.Pipeline;
+import dev.sluice.support.Scratch;
+import dev.sluice.support.Values;
+import dev.sluice.warehouse.Input;
+import dev.sluice.warehouse.Query;
+import dev.sluice.warehouse.RecordWriter;
+import dev.sluice.warehouse.Row;
+import dev.sluice.warehouse.TableName;
+import dev.sluice.warehouse.Warehouse;
+import dev.sluice.workflow.Run;
+import dev.sluice.workflow.Task;
+import dev.sluice.workflow.Window;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+
+/** Copies a run's account, results and profiles from the ledger to the audit tables. */
+public final class Audit {
+  private final Warehouse warehouse;
+  private final Ledger ledger;
+  private final Scratch scratch;
+  private boolean tablesExist;
+
+  public Audit(Warehouse warehouse, Ledger ledger, Scratch scratch) {
+    this.warehouse = warehouse;
+    this.ledger = ledger;
+    this.scratch = scratch;
+  }
+
+  /** One write a table at the end of a run costs far less than one at every gate. */
+  public void write(Run run, Pipeline pipeline) {
+    ensureTables(run);
+    if (ledger.tasks().of(run.id()).stream().allMatch(task -> task.task().equals(Task.DOWNLOAD))) {
+      return;
+    }
+    // A duplicate that this run removed can change the account of any interval of its day.
+    Window day = Grain.DAY.widen(run.window());
+    AuditTable.ROW_COUNTS.replace(
+        warehouse,
+        List.of(day),
+        Map.of("pipeline", run.pipeline()),
+        () -> stage(run, AuditTable.ROW_COUNTS, rowCounts(pipeline, day)));
+    Window window = run.window();
+    append(
+        run,
+        AuditTable.QUALITY_RESULTS,
+        ledger.checks().results(run.id()).stream()
+            .map(
+                result ->
+                    Row.of(
+                        run.pipeline(),
+                        run.id(),
+                        window.from(),
+                        window.to(),
+                        result.table(),
+                        result.check(),
+                        Values.label(result.severity()),
+                        Values.label(result.status()),
+                        result.value(),
+                        result.threshold(),
+                        result.detail(),
+                        result.reason(),
+                        result.checkedAt()))
+            .toList());
+    append(
+        run,
+        AuditTable.PROFILE_METRICS,
+        ledger.checks().profiles(run.id()).stream()
+            .map(
+                profile ->
+                    Row.of(
+                        run.pipeline(),
+                        run.id(),
+                        window.from(),
+                        window.to(),
+                        profile.table(),
+                        profile.column(),
+                        profile.rows(),
+                        profile.nulls(),
+                        profile.nullRate()))
+            .toList());
+  }
+
+  /** Creates the tables, so that a query of one that is empty gets no rows and not an error. */
+  synchronized void ensureTables(Run run) {
+    if (!tablesExist) {
+      for (AuditTable table : AuditTable.values()) {
+        if (warehouse.version(table.spec().name()) == Warehouse.NO_VERSION) {
+          stage(run, table, List.of());
+        }
+      }
+      tablesExist = true;
+    }
+  }
+
+  private List<Row> rowCounts(Pipeline pipeline, Window window) {
+    List<Row> rows = new ArrayList<>();
+    for (TableName table : pipeline.accountedTables()) {
+      ledger
+          .accounts()
+          .in(pipeline.name(), table.toString(), window)
+          .forEach(
+              (slice, account) ->
+                  rows.add(
+                      Row.of(
+                          pipeline.name(),
+                          table,
+                          slice.source(),
+                          slice.interval(),
+                          account.read(),
+                          account.published(),
+                          account.quarantined(),
+                          account.duplicates(),
+                          account.filtered())));
+    }
+    return rows;
+  }
+
+  private void append(Run run, AuditTable table, List<Row> rows) {
+    if (!rows.isEmpty()) {
+      table.replace(
+          warehouse,
+          List.of(run.window()),
+          Map.of("run_id", run.id()),
+          () -> stage(run, table, rows));
+    }
+  }
+
+  private Input.Staged stage(Run run, AuditTable table, List<Row> rows) {
+    try (Scratch own = scratch.child()) {
+      Input records = RecordWriter.write(own.newFile(), table.columns(), rows);
+      Query all = Query.of("select * from " + warehouse.dialect().relation(records), records);
+      return warehouse.stage(Candidate.stageOwner(run.id()), table.spec(), all);
+    }
+  }
+}

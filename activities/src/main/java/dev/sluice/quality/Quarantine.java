@@ -1,0 +1,122 @@
+package dev.sluice.quality;
+
+import dev.sluice.ledger.RawFile;
+import dev.sluice.ledger.Slice;
+import dev.sluice.pipeline.Lineage;
+import dev.sluice.pipeline.Pipeline;
+import dev.sluice.source.RawArchive;
+import dev.sluice.support.Scratch;
+import dev.sluice.warehouse.Change;
+import dev.sluice.warehouse.Column;
+import dev.sluice.warehouse.Dialect;
+import dev.sluice.warehouse.Input;
+import dev.sluice.warehouse.Query;
+import dev.sluice.warehouse.RecordWriter;
+import dev.sluice.warehouse.Row;
+import dev.sluice.warehouse.TableName;
+import dev.sluice.warehouse.Warehouse;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.time.temporal.ChronoUnit;
+import java.util.BitSet;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.BiConsumer;
+import java.util.stream.Stream;
+
+/** Writes a table's bad records to {@code audit.quarantine}, each with its text from raw. */
+record Quarantine(Warehouse warehouse, RawArchive raw, Scratch scratch) {
+  private static final List<Column> ORIGINALS =
+      Stream.concat(
+              Lineage.COLUMNS.stream(), Stream.of(new Column("original_text", Column.Type.STRING)))
+          .toList();
+
+  /** Replaces what an earlier run set aside from the same table and time. */
+  void replace(Candidate candidate, Screening screening) {
+    Map<String, String> mine =
+        Map.of("pipeline", candidate.pipeline().name(), "table_name", candidate.table());
+    if (screening.bad().isEmpty()
+        && !holdsAny(new Change.Replace(screening.windows(), mine, candidate.window(), 0))) {
+      return;
+    }
+    try (Scratch own = scratch.child()) {
+      Query rows =
+          screening.bad().map(bad -> withOriginals(candidate, bad, own)).orElseGet(() -> none(own));
+      Input.Staged staged = warehouse.stage(candidate.owner(), AuditTable.QUARANTINE.spec(), rows);
+      AuditTable.QUARANTINE.replace(warehouse, screening.windows(), mine, () -> staged);
+    }
+  }
+
+  private boolean holdsAny(Change.Replace scope) {
+    TableName name = AuditTable.QUARANTINE.spec().name();
+    if (warehouse.version(name) == Warehouse.NO_VERSION) {
+      return false;
+    }
+    Input table = new Input.Published(name, scope.guard());
+    Dialect dialect = warehouse.dialect();
+    String sql =
+        "select count(*) from "
+            + dialect.relation(table)
+            + " where "
+            + scope.condition(dialect, Lineage.INTERVAL);
+    return warehouse.read(Query.of(sql, table)).get(0).count(0) > 0;
+  }
+
+  private Query none(Scratch own) {
+    Input empty = RecordWriter.write(own.newFile(), AuditTable.QUARANTINE.columns(), List.of());
+    return Query.of("select * from " + warehouse.dialect().relation(empty), empty);
+  }
+
+  private Query withOriginals(Candidate candidate, Query bad, Scratch own) {
+    Input originals = originals(candidate, bad, own);
+    Dialect dialect = warehouse.dialect();
+    String sql =
+        """
+        select %s as pipeline, %s as table_name, bad.source_name, bad.interval_start, bad.raw_file, bad.raw_line,
+          bad.reason, original.original_text, %s as run_id, %s as quarantined_at
+        from (%s) bad left join %s original on %s\
+        """
+            .formatted(
+                dialect.text(candidate.pipeline().name()),
+                dialect.text(candidate.table()),
+                dialect.text(candidate.run().id()),
+                dialect.timestamp(raw.clock().instant().truncatedTo(ChronoUnit.MILLIS)),
+                bad.sql(),
+                dialect.relation(originals),
+                Verdicts.sameRecord("bad", "original"));
+    return bad.withSql(sql, originals);
+  }
+
+  /** Holds one bit for each bad line, so a file that is bad throughout needs little memory. */
+  private Input originals(Candidate candidate, Query bad, Scratch own) {
+    Map<List<Object>, BitSet> lines = new HashMap<>();
+    warehouse.read(
+        bad,
+        row ->
+            lines
+                .computeIfAbsent(
+                    List.of(new Slice(row.text(0), row.time(1)), row.text(2)), file -> new BitSet())
+                .set(Math.toIntExact(row.count(3))));
+    Pipeline pipeline = candidate.pipeline();
+    try (RecordWriter writer = new RecordWriter(own.newFile(), ORIGINALS)) {
+      for (RawFile file : raw.ledger().files().in(pipeline.name(), candidate.window())) {
+        Slice slice = file.slice();
+        BitSet wanted = lines.get(List.of(slice, file.name()));
+        if (wanted != null) {
+          BiConsumer<Long, String> keep =
+              (line, text) ->
+                  writer.write(Row.of(slice.source(), slice.interval(), file.name(), line, text));
+          raw.read(
+              pipeline.name(),
+              file,
+              own,
+              path -> pipeline.source(slice.source()).format().originals(path, wanted, keep));
+        }
+      }
+      return writer.records();
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+}

@@ -1,0 +1,129 @@
+package dev.sluice.quality;
+
+import dev.sluice.ledger.CheckResult;
+import dev.sluice.ledger.ColumnProfile;
+import dev.sluice.ledger.Ledger;
+import dev.sluice.ledger.RawFile;
+import dev.sluice.pipeline.Check;
+import dev.sluice.pipeline.Materialization;
+import dev.sluice.pipeline.Model;
+import dev.sluice.pipeline.SqlRenderer;
+import dev.sluice.pipeline.Template;
+import dev.sluice.support.Words;
+import dev.sluice.warehouse.Dialect;
+import dev.sluice.warehouse.Input;
+import dev.sluice.warehouse.Query;
+import dev.sluice.warehouse.Row;
+import dev.sluice.warehouse.Warehouse;
+import dev.sluice.workflow.Run;
+import java.time.Clock;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Locale;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/** Runs all of a model's table checks, and its profile, in one query. */
+record TableChecks(Warehouse warehouse, Ledger ledger, Clock clock) {
+  record Report(long rows, List<Finding> findings, List<ColumnProfile> profiles) {}
+
+  Report run(Candidate candidate, Input.Staged rows) {
+    Model model = candidate.model();
+    Dialect dialect = warehouse.dialect();
+    List<Check> checks =
+        Stream.concat(builtIn(candidate).stream(), model.checks().stream()).toList();
+    List<String> measures = new ArrayList<>(List.of("count(*)"));
+    List<Input> inputs = new ArrayList<>(List.of(rows));
+    for (Check check : checks) {
+      Query measure =
+          new SqlRenderer(candidate.pipeline(), dialect)
+              .expression(check.measure(), candidate.window(), rows);
+      measures.add(measure.sql());
+      inputs.addAll(measure.inputs());
+    }
+    model.profile().forEach(column -> measures.add("count(" + dialect.quote(column) + ")"));
+    Row values =
+        warehouse
+            .read(
+                new Query(
+                    "select " + String.join(",\n", measures) + "\nfrom " + dialect.relation(rows),
+                    inputs))
+            .get(0);
+
+    long total = values.count(0);
+    List<Finding> findings = new ArrayList<>();
+    int next = 1;
+    for (Check check : checks) {
+      findings.add(judge(candidate, check, values.number(next++), total));
+    }
+    List<ColumnProfile> profiles = new ArrayList<>();
+    for (String column : model.profile()) {
+      profiles.add(
+          new ColumnProfile(candidate.table(), column, total, total - values.count(next++)));
+    }
+    return new Report(total, findings, profiles);
+  }
+
+  /** What the materialisation needs to hold, if a rerun is to replace and not add. */
+  private List<Check> builtIn(Candidate candidate) {
+    Model model = candidate.model();
+    String place = model.sql().place();
+    String time = model.spec().timeColumn();
+    if (model.materialization() == Materialization.MERGE) {
+      return List.of(Check.unique(Check.MERGE_KEY, place, model.key()));
+    }
+    if (model.materialization() == Materialization.WINDOW && time != null) {
+      String inside = warehouse.dialect().within(time, List.of(candidate.window()));
+      Template outside =
+          new Template(place, "count(*) - count(case when " + inside + " then 1 end)");
+      String meaning =
+          "rows with a "
+              + time
+              + " outside the window, which a coarser grain or 'partitions' would allow";
+      return List.of(new Check(Check.IN_WINDOW, Check.Severity.BLOCK, outside, meaning, 0, false));
+    }
+    return List.of();
+  }
+
+  private Finding judge(Candidate candidate, Check check, double measured, long rows) {
+    double value = check.share() && rows > 0 ? measured / rows : measured;
+    String detail =
+        "found "
+            + number(measured)
+            + " "
+            + check.meaning()
+            + (check.share() ? " (" + Words.percent(value) + ")" : "");
+    if (check.limit() > 0) {
+      detail +=
+          ", and the limit is "
+              + (check.share() ? Words.percent(check.limit()) : number(check.limit()));
+    }
+    CheckResult result =
+        Finding.result(
+            candidate,
+            check.name(),
+            check.severity(),
+            value,
+            check.limit(),
+            detail,
+            clock.instant());
+    return new Finding(
+        result, result.blocks() ? loadedIntervals(candidate.run()) : Set.of(), List.of());
+  }
+
+  private Set<Instant> loadedIntervals(Run run) {
+    Set<Instant> loaded = new HashSet<>();
+    ledger.files().in(run.pipeline(), run.window()).stream()
+        .filter(RawFile::isStored)
+        .forEach(file -> loaded.add(file.slice().interval()));
+    return loaded.isEmpty() ? Set.of(run.window().from()) : loaded;
+  }
+
+  private static String number(double value) {
+    return value == Math.rint(value)
+        ? Words.number((long) value)
+        : String.format(Locale.ROOT, "%,.3f", value);
+  }
+}

@@ -1,0 +1,196 @@
+package dev.sluice.run;
+
+import dev.sluice.ledger.Tasks;
+import dev.sluice.pipeline.Model;
+import dev.sluice.pipeline.Pipeline;
+import dev.sluice.pipeline.SqlRenderer;
+import dev.sluice.quality.Audit;
+import dev.sluice.quality.Candidate;
+import dev.sluice.quality.Gate;
+import dev.sluice.source.Downloader;
+import dev.sluice.source.References;
+import dev.sluice.support.Threads;
+import dev.sluice.warehouse.TableName;
+import dev.sluice.workflow.BackfillActivities;
+import dev.sluice.workflow.BackfillRequest;
+import dev.sluice.workflow.Downloaded;
+import dev.sluice.workflow.GateResult;
+import dev.sluice.workflow.Problem;
+import dev.sluice.workflow.Run;
+import dev.sluice.workflow.RunActivities;
+import dev.sluice.workflow.RunPlan;
+import dev.sluice.workflow.RunRequest;
+import dev.sluice.workflow.RunResult;
+import dev.sluice.workflow.StagedTable;
+import dev.sluice.workflow.Task;
+import io.temporal.activity.Activity;
+import io.temporal.activity.ActivityInfo;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.concurrent.Semaphore;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** Every activity of a worker. Each hands its work to the class that does it. */
+public final class Activities implements RunActivities, BackfillActivities {
+  private final Engine engine;
+  private final Attempts attempts;
+  private final Downloader downloader;
+  private final References references;
+  private final TableBuilder builder;
+  private final Gate gate;
+  private final RunCloser closer;
+  private final Semaphore builds;
+
+  public Activities(Engine engine) {
+    this.engine = engine;
+    this.attempts = new Attempts(engine.limits());
+    this.downloader =
+        new Downloader(
+            engine.raw(), engine.places(), engine.scratch(), engine.limits().downloads());
+    this.references = new References(engine.raw(), engine.places(), engine.scratch());
+    this.builder = new TableBuilder(engine);
+    this.gate = new Gate(engine.warehouse(), engine.raw(), engine.scratch());
+    this.closer =
+        new RunCloser(engine, new Audit(engine.warehouse(), engine.ledger(), engine.scratch()));
+    this.builds = new Semaphore(engine.limits().builds(), true);
+  }
+
+  @Override
+  public Page planBackfill(BackfillRequest request, int limit) {
+    return attempts.run("plan the backfill", () -> new Planner(engine).page(request, limit));
+  }
+
+  @Override
+  public @Nullable RunPlan plan(RunRequest request) {
+    ActivityInfo info = Activity.getExecutionContext().getInfo();
+    return attempts
+        .run(
+            "plan the run",
+            () ->
+                new RunOpener(engine).open(request, info.getWorkflowRunId(), info.getWorkflowId()))
+        .orElse(null);
+  }
+
+  @Override
+  public Downloaded download(Run run) {
+    return task(
+        run, Task.DOWNLOAD, pipeline -> downloader.download(run, pipeline, attempts.isLast()));
+  }
+
+  @Override
+  public void fetchReference(Run run, String task) {
+    task(
+        run,
+        task,
+        pipeline -> {
+          references.refresh(run, pipeline, TaskList.reference(pipeline, task));
+          return task;
+        });
+  }
+
+  @Override
+  public void view(Run run, String view) {
+    task(
+        run,
+        view,
+        pipeline -> {
+          Model model = pipeline.model(TableName.parse(view));
+          return TableBuilder.at(
+              model,
+              () -> {
+                engine
+                    .warehouse()
+                    .defineView(
+                        model.spec(),
+                        new SqlRenderer(pipeline, engine.warehouse().dialect()).view(model));
+                return view;
+              });
+        });
+  }
+
+  @Override
+  public @Nullable StagedTable build(Run run, String table) {
+    Optional<StagedTable> staged =
+        attempts.run(
+            "build " + table,
+            () -> {
+              Pipeline pipeline = start(run, table);
+              Optional<StagedTable> built =
+                  inSlot(
+                      () -> builder.build(run, pipeline, pipeline.model(TableName.parse(table))));
+              if (built.isEmpty()) {
+                done(run, table, null);
+              }
+              return built;
+            });
+    return staged.orElse(null);
+  }
+
+  @Override
+  public GateResult gate(Run run, String table, StagedTable staged) {
+    return attempts.run(
+        "publish " + table,
+        () -> {
+          Pipeline pipeline = engine.pipelines().of(run);
+          Model model = pipeline.model(TableName.parse(table));
+          OptionalLong rows =
+              inSlot(
+                  () ->
+                      TableBuilder.at(
+                          model, () -> gate.pass(new Candidate(run, pipeline, model, staged))));
+          if (rows.isEmpty()) {
+            return GateResult.STALE;
+          }
+          builder.remember(pipeline, model);
+          done(run, table, rows.getAsLong());
+          return GateResult.PUBLISHED;
+        });
+  }
+
+  @Override
+  public RunResult finish(Run run, List<Problem> problems) {
+    String execution = Activity.getExecutionContext().getInfo().getWorkflowRunId();
+    return attempts.run("record the end of the run", () -> closer.close(run, problems, execution));
+  }
+
+  /** Runs a task that one activity does whole. */
+  private <T> T task(Run run, String name, Function<Pipeline, T> work) {
+    return attempts.run(
+        "finish " + name,
+        () -> {
+          T result = work.apply(start(run, name));
+          done(run, name, null);
+          return result;
+        });
+  }
+
+  private Pipeline start(Run run, String task) {
+    Pipeline pipeline = engine.pipelines().of(run);
+    TaskList.Step step = TaskList.of(pipeline).get(task);
+    engine
+        .ledger()
+        .tasks()
+        .start(run.id(), task, step == null ? "" : step.fingerprint(), engine.now());
+    return pipeline;
+  }
+
+  private void done(Run run, String task, @Nullable Long rows) {
+    engine.ledger().tasks().finish(run.id(), task, Tasks.State.DONE, rows, engine.now());
+  }
+
+  private <T> T inSlot(Supplier<T> work) {
+    try {
+      builds.acquire();
+    } catch (InterruptedException e) {
+      throw Threads.interrupted();
+    }
+    try {
+      return work.get();
+    } finally {
+      builds.release();
+    }
+  }
+}

@@ -1,0 +1,130 @@
+package dev.sluice.run;
+
+import dev.sluice.support.SluiceException;
+import dev.sluice.support.Threads;
+import dev.sluice.support.Words;
+import dev.sluice.workflow.Problem;
+import io.temporal.activity.Activity;
+import io.temporal.activity.ActivityExecutionContext;
+import io.temporal.client.ActivityCompletionException;
+import io.temporal.client.ActivityWorkerShutdownException;
+import io.temporal.failure.ApplicationFailure;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.ScheduledFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Runs the body of an activity: heartbeats for it, stops it on request, and sorts its errors. */
+final class Attempts {
+  private static final Logger LOG = LoggerFactory.getLogger(Attempts.class);
+  private static final long HEARTBEAT_MILLIS = 1000;
+  private static final Duration LONGEST_DELAY = Duration.ofMinutes(5);
+
+  /** Temporal cuts a stored failure at 4 KiB. */
+  private static final int LONGEST_MESSAGE = 3000;
+
+  private final ScheduledExecutorService timer =
+      Executors.newScheduledThreadPool(2, Threads.named("heartbeat"));
+  private final Engine.Limits limits;
+
+  Attempts(Engine.Limits limits) {
+    this.limits = limits;
+  }
+
+  boolean isLast() {
+    return Activity.getExecutionContext().getInfo().getAttempt() >= limits.attempts();
+  }
+
+  /** {@code what} completes "Cannot …" in the message of an error that nobody expected. */
+  <T> T run(String what, Supplier<T> body) {
+    Heartbeat heartbeat = new Heartbeat(Activity.getExecutionContext(), Thread.currentThread());
+    ScheduledFuture<?> beating =
+        timer.scheduleWithFixedDelay(
+            heartbeat, HEARTBEAT_MILLIS, HEARTBEAT_MILLIS, TimeUnit.MILLISECONDS);
+    try {
+      return body.get();
+    } catch (RuntimeException e) {
+      throw heartbeat.stop().orElseGet(() -> failure(what, e));
+    } finally {
+      beating.cancel(false);
+      Optional<RuntimeException> unused = heartbeat.stop();
+    }
+  }
+
+  private ApplicationFailure failure(String what, RuntimeException error) {
+    LOG.warn("Cannot {}", what, error);
+    SluiceException known =
+        error instanceof SluiceException expected
+            ? expected
+            : SluiceException.retryable("Cannot " + what + ": " + Words.reason(error));
+    String type =
+        switch (known.kind()) {
+          case BLOCKED -> Problem.BLOCKED;
+          case INVALID -> Problem.INVALID;
+          case PERMANENT, TRANSIENT -> Problem.FAILED;
+        };
+    ApplicationFailure failure =
+        Problem.failure(type, Words.clip(known.getMessage(), LONGEST_MESSAGE));
+    if (known.kind() == SluiceException.Kind.TRANSIENT && !isLast()) {
+      int attempt = Activity.getExecutionContext().getInfo().getAttempt();
+      Duration backOff =
+          Collections.min(
+              List.of(
+                  limits.retryDelay().multipliedBy(1L << Math.min(attempt - 1, 20)),
+                  LONGEST_DELAY));
+      failure.setNonRetryable(false);
+      failure.setNextRetryDelay(Collections.max(List.of(backOff, known.retryAfter())));
+    }
+    return failure;
+  }
+
+  /** Interrupts the activity's thread when Temporal no longer wants its result. */
+  private static final class Heartbeat implements Runnable {
+    private final ActivityExecutionContext context;
+    private final Thread thread;
+    private @Nullable RuntimeException unwanted;
+    private boolean stopped;
+
+    Heartbeat(ActivityExecutionContext context, Thread thread) {
+      this.context = context;
+      this.thread = thread;
+    }
+
+    @Override
+    public void run() {
+      try {
+        context.heartbeat(null);
+      } catch (ActivityWorkerShutdownException e) {
+        LOG.debug("The worker is draining, so the activity goes on to its end");
+      } catch (ActivityCompletionException e) {
+        interrupt(e);
+      } catch (RuntimeException e) {
+        LOG.info("Cannot heartbeat", e);
+      }
+    }
+
+    private synchronized void interrupt(RuntimeException why) {
+      if (!stopped) {
+        unwanted = why;
+        thread.interrupt();
+      }
+    }
+
+    /** Returns why the thread was interrupted, if it was, and leaves it fit for its next task. */
+    synchronized Optional<RuntimeException> stop() {
+      stopped = true;
+      if (unwanted != null) {
+        boolean unused = Thread.interrupted();
+      }
+      return Optional.ofNullable(unwanted);
+    }
+  }
+}

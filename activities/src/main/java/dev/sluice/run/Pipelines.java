@@ -1,0 +1,58 @@
+package dev.sluice.run;
+
+import com.google.common.cache.Cache;
+import com.google.common.cache.CacheBuilder;
+import dev.sluice.ledger.Ledger;
+import dev.sluice.pipeline.Definition;
+import dev.sluice.pipeline.Library;
+import dev.sluice.pipeline.Pipeline;
+import dev.sluice.support.SluiceException;
+import dev.sluice.warehouse.Dialect;
+import dev.sluice.workflow.Run;
+import java.util.List;
+import java.util.Map;
+import java.util.SortedSet;
+import java.util.function.Supplier;
+
+/** Pipelines as they are on disk now, or as a run began with them. */
+public final class Pipelines {
+  private final Library library;
+  private final Ledger ledger;
+  private final Dialect dialect;
+  private final Cache<List<Object>, Pipeline> cache =
+      CacheBuilder.newBuilder().maximumSize(64).build();
+
+  public Pipelines(Library library, Ledger ledger, Dialect dialect) {
+    this.library = library;
+    this.ledger = ledger;
+    this.dialect = dialect;
+  }
+
+  public SortedSet<String> names() {
+    return library.names();
+  }
+
+  public Pipeline current(String name, Map<String, String> vars) {
+    Definition definition = library.read(name);
+    return cached(definition.hash(), vars, () -> definition);
+  }
+
+  public Pipeline of(Run run) {
+    Supplier<SluiceException> unknown =
+        () ->
+            SluiceException.permanent(
+                "This worker's ledger does not know the run. All workers of a task queue must share"
+                    + " one ledger.");
+    return cached(
+        run.definition(),
+        run.vars(),
+        () -> ledger.definitions().find(run.definition()).orElseThrow(unknown));
+  }
+
+  private Pipeline cached(String hash, Map<String, String> vars, Supplier<Definition> definition) {
+    return cache
+        .asMap()
+        .computeIfAbsent(
+            List.of(hash, Map.copyOf(vars)), key -> Pipeline.read(definition.get(), vars, dialect));
+  }
+}

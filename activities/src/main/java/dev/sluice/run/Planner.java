@@ -1,0 +1,156 @@
+package dev.sluice.run;
+
+import static java.util.Objects.requireNonNullElse;
+
+import com.google.common.collect.Lists;
+import dev.sluice.ledger.IntervalRow;
+import dev.sluice.ledger.IntervalState;
+import dev.sluice.pipeline.Cadence;
+import dev.sluice.pipeline.Check;
+import dev.sluice.pipeline.Pipeline;
+import dev.sluice.support.SluiceException;
+import dev.sluice.support.Threads;
+import dev.sluice.support.Words;
+import dev.sluice.workflow.BackfillActivities;
+import dev.sluice.workflow.BackfillRequest;
+import dev.sluice.workflow.Task;
+import dev.sluice.workflow.Window;
+import dev.sluice.workflow.Work;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Cuts a span of time into the windows of runs. */
+public record Planner(Engine engine) {
+  /** The ledger is read this much at a time, so memory does not grow with the span. */
+  private static final Duration CHUNK = Duration.ofDays(30);
+
+  /** Returns the request's pipeline, or refuses work that names something it does not have. */
+  public Pipeline check(Work work) {
+    Pipeline pipeline = engine.pipelines().current(work.pipeline(), work.vars());
+    Work.Retry retry = work.retry();
+    if (retry == null) {
+      return pipeline;
+    }
+    List<String> tasks =
+        Stream.concat(Stream.of(Task.DOWNLOAD), TaskList.of(pipeline).keySet().stream()).toList();
+    if (retry.task() != null && !tasks.contains(retry.task())) {
+      throw SluiceException.invalid(
+          "%s has no task '%s'. %s"
+              .formatted(pipeline.name(), retry.task(), Words.suggest(retry.task(), tasks)));
+    }
+    for (String check : retry.accept()) {
+      if (Check.FIRM.contains(check)) {
+        throw SluiceException.invalid(
+            "Check '"
+                + check
+                + "' cannot be accepted: rows would be lost or doubled. Mend the model.");
+      }
+      if (!pipeline.acceptableChecks().contains(check)) {
+        throw SluiceException.invalid(
+            "%s has no check '%s'. %s"
+                .formatted(
+                    pipeline.name(), check, Words.suggest(check, pipeline.acceptableChecks())));
+      }
+    }
+    if (!retry.accept().isEmpty() && requireNonNullElse(retry.reason(), "").isBlank()) {
+      throw SluiceException.invalid("To accept a failed check, give the reason, for the record.");
+    }
+    return pipeline;
+  }
+
+  /** Returns the whole intervals in the range that the feed can have by now. */
+  public Optional<Window> clip(Pipeline pipeline, Work work, Window range) {
+    Window whole = pipeline.cadence().cover(range);
+    if (work.imported() || work.retry() != null) {
+      return engine
+          .ledger()
+          .intervals()
+          .extent(pipeline.name())
+          .map(pipeline.cadence()::cover)
+          .flatMap(whole::intersect);
+    }
+    Instant end = pipeline.cadence().ceiling(engine.now());
+    return pipeline.start().isBefore(end)
+        ? whole.intersect(new Window(pipeline.start(), end))
+        : Optional.empty();
+  }
+
+  /** Visits the windows that the work needs, in the order in which they are to run. */
+  public void plan(
+      Pipeline pipeline, Work work, Window range, boolean newestFirst, Consumer<Window> visitor) {
+    Selection selection = Selection.of(pipeline, work);
+    List<Window> chunks =
+        clip(pipeline, work, range)
+            .map(whole -> chunks(pipeline.cadence(), whole))
+            .orElse(List.of());
+    for (Window chunk : newestFirst ? Lists.reverse(chunks) : chunks) {
+      Threads.checkInterrupt();
+      List<Window> windows = windows(pipeline, selection, chunk);
+      (newestFirst ? Lists.reverse(windows) : windows).forEach(visitor);
+    }
+  }
+
+  private static List<Window> chunks(Cadence cadence, Window whole) {
+    List<Window> chunks = new ArrayList<>();
+    for (Instant from = whole.from(); from.isBefore(whole.to()); ) {
+      Instant to = cadence.ceiling(from.truncatedTo(ChronoUnit.DAYS).plus(CHUNK));
+      chunks.add(new Window(from, to).intersect(whole).orElseThrow());
+      from = to;
+    }
+    return chunks;
+  }
+
+  /**
+   * A window ends at midnight, and before an interval that has rows and needs no run. It passes
+   * over absent intervals, which cost nothing. A retry keeps to the windows of the runs it resumes.
+   */
+  private List<Window> windows(Pipeline pipeline, Selection selection, Window chunk) {
+    Map<Instant, IntervalRow> rows = engine.ledger().intervals().in(pipeline.name(), chunk);
+    List<Window> windows = new ArrayList<>();
+    @Nullable List<Object> openGroup = null;
+    for (Window interval : pipeline.cadence().intervals(chunk).toList()) {
+      IntervalRow row = rows.get(interval.from());
+      if (selection.includes(row)) {
+        String resumed =
+            selection.work().retry() == null || row == null ? "" : String.valueOf(row.runId());
+        List<Object> group = List.of(interval.from().truncatedTo(ChronoUnit.DAYS), resumed);
+        windows.add(
+            group.equals(openGroup) ? windows.remove(windows.size() - 1).span(interval) : interval);
+        openGroup = group;
+      } else if (row == null || row.state() != IntervalState.ABSENT) {
+        openGroup = null;
+      }
+    }
+    return windows;
+  }
+
+  BackfillActivities.Page page(BackfillRequest request, int limit) {
+    List<Window> first = new ArrayList<>();
+    AtomicInteger remaining = new AtomicInteger();
+    AtomicReference<@Nullable Window> rest = new AtomicReference<>();
+    plan(
+        check(request.work()),
+        request.work(),
+        request.range(),
+        request.newestFirst(),
+        window -> {
+          if (first.size() < limit) {
+            first.add(window);
+          } else {
+            remaining.incrementAndGet();
+            rest.updateAndGet(span -> span == null ? window : span.span(window));
+          }
+        });
+    return new BackfillActivities.Page(first, rest.get(), remaining.get());
+  }
+}

@@ -1,0 +1,34 @@
+package dev.sluice.run;
+
+import dev.sluice.ledger.RunRow;
+import dev.sluice.quality.Candidate;
+import dev.sluice.support.ProcessId;
+import dev.sluice.workflow.Outcome;
+import java.util.List;
+import java.util.function.Predicate;
+
+/** Closes the runs that can never close themselves, so that no interval stays "running". */
+public record Recovery(Engine engine) {
+  /**
+   * Fails the open runs whose process has died, or that {@code hasStopped} says have stopped.
+   *
+   * @return those runs
+   */
+  public List<RunRow> sweep(Predicate<RunRow> hasStopped) {
+    List<RunRow> dead =
+        engine.ledger().runs().open().stream()
+            .filter(
+                run ->
+                    (run.owner() != null && ProcessId.hasEnded(run.owner()))
+                        || hasStopped.test(run))
+            .toList();
+    for (RunRow run : dead) {
+      RunRow.End end =
+          new RunRow.End(
+              Outcome.FAILED, "The run was interrupted before it finished.", engine.now());
+      engine.ledger().runs().abandon(run.id(), end);
+      engine.warehouse().discardAll(Candidate.stageOwner(run.id()));
+    }
+    return dead;
+  }
+}

@@ -1,0 +1,120 @@
+package dev.sluice.run;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.sluice.ledger.IntervalRow;
+import dev.sluice.ledger.IntervalState;
+import dev.sluice.ledger.Ledger;
+import dev.sluice.ledger.RawFile;
+import dev.sluice.ledger.RunRow;
+import dev.sluice.ledger.Tasks;
+import dev.sluice.pipeline.Pipeline;
+import dev.sluice.pipeline.Source;
+import dev.sluice.quality.Audit;
+import dev.sluice.quality.Candidate;
+import dev.sluice.workflow.Outcome;
+import dev.sluice.workflow.Problem;
+import dev.sluice.workflow.Run;
+import dev.sluice.workflow.RunResult;
+import dev.sluice.workflow.Task;
+import java.time.Instant;
+import java.util.EnumSet;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** Ends a run. An interval is done only once the audit tables say what became of its records. */
+record RunCloser(Engine engine, Audit audit) {
+  RunResult close(Run run, List<Problem> problems, String execution) {
+    Ledger ledger = engine.ledger();
+    Pipeline pipeline = engine.pipelines().of(run);
+    audit.write(run, pipeline);
+    for (Problem problem : problems) {
+      Tasks.State state =
+          problem.outcome() == Outcome.BLOCKED ? Tasks.State.BLOCKED : Tasks.State.FAILED;
+      ledger.tasks().finish(run.id(), problem.task(), state, null, engine.now());
+    }
+
+    Map<Instant, List<RawFile>> files =
+        ledger.files().in(run.pipeline(), run.window()).stream()
+            .collect(Collectors.groupingBy(file -> file.slice().interval()));
+    Outcome ofTables = tablesOutcome(run, pipeline, problems);
+    List<IntervalRow> settled =
+        ledger.intervals().in(run.pipeline(), run.window()).values().stream()
+            .filter(row -> run.id().equals(row.runId()))
+            .map(
+                row ->
+                    settle(
+                        run,
+                        pipeline,
+                        row.start(),
+                        files.getOrDefault(row.start(), List.of()),
+                        ofTables))
+            .toList();
+    ledger.intervals().settle(run.pipeline(), settled);
+
+    Outcome outcome = worst(problems.stream());
+    String message = problems.stream().map(Problem::message).distinct().collect(joining("\n"));
+    ledger.runs().finish(run.id(), new RunRow.End(outcome, message, engine.now()));
+    engine.warehouse().discardAll(Candidate.stageOwner(run.id()));
+    int waiting =
+        (int) settled.stream().filter(row -> row.state() == IntervalState.WAITING).count();
+    return new RunResult(outcome, message, waiting, execution);
+  }
+
+  /** A failed download spoils only its own intervals, provided that the tables were then built. */
+  private Outcome tablesOutcome(Run run, Pipeline pipeline, List<Problem> problems) {
+    Outcome outcome =
+        worst(problems.stream().filter(problem -> !problem.task().equals(Task.DOWNLOAD)));
+    Set<String> done =
+        engine.ledger().tasks().of(run.id()).stream()
+            .filter(task -> task.state() == Tasks.State.DONE)
+            .map(Tasks.Entry::task)
+            .collect(Collectors.toSet());
+    return outcome == Outcome.DONE && !done.containsAll(TaskList.of(pipeline).keySet())
+        ? Outcome.FAILED
+        : outcome;
+  }
+
+  private static IntervalRow settle(
+      Run run, Pipeline pipeline, Instant start, List<RawFile> files, Outcome ofTables) {
+    List<String> expected =
+        run.work().imported()
+            ? List.of()
+            : pipeline.enabledSources().stream().map(Source::name).toList();
+    Set<RawFile.State> states = EnumSet.noneOf(RawFile.State.class);
+    Set<String> seen = new HashSet<>();
+    Map<String, String> settled = new TreeMap<>();
+    for (RawFile file : files) {
+      String source = file.slice().source();
+      seen.add(source);
+      if (file.isStored() || expected.contains(source)) {
+        states.add(file.state());
+      }
+      if (file.isStored() || file.state() == RawFile.State.ABSENT) {
+        settled.put(source, file.isStored() ? IntervalRow.STORED : file.origin());
+      }
+    }
+    boolean hasRows =
+        states.contains(RawFile.State.STORED) || pipeline.sources(Source.Files.class).isEmpty();
+    IntervalState state;
+    if (states.contains(RawFile.State.FAILED) || !seen.containsAll(expected)) {
+      state = IntervalState.FAILED;
+    } else if (hasRows && ofTables != Outcome.DONE) {
+      state = ofTables == Outcome.BLOCKED ? IntervalState.BLOCKED : IntervalState.FAILED;
+    } else if (states.contains(RawFile.State.WAITING)) {
+      state = IntervalState.WAITING;
+    } else {
+      state = hasRows ? IntervalState.DONE : IntervalState.ABSENT;
+    }
+    return new IntervalRow(start, state, run.id(), settled);
+  }
+
+  private static Outcome worst(Stream<Problem> problems) {
+    return problems.map(Problem::outcome).reduce(Outcome.DONE, Outcome::worse);
+  }
+}

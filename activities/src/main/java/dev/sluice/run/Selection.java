@@ -1,0 +1,45 @@
+package dev.sluice.run;
+
+import dev.sluice.ledger.IntervalRow;
+import dev.sluice.ledger.IntervalState;
+import dev.sluice.pipeline.Pipeline;
+import dev.sluice.source.Places;
+import dev.sluice.workflow.Work;
+import java.util.HashMap;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** Decides from the ledger which intervals some work needs to run. */
+record Selection(Work work, Map<String, String> origins) {
+  static Selection of(Pipeline pipeline, Work work) {
+    Map<String, String> origins = new HashMap<>();
+    pipeline
+        .enabledSources()
+        .forEach(source -> origins.put(source.name(), Places.id(pipeline, source)));
+    return new Selection(work, origins);
+  }
+
+  boolean includes(@Nullable IntervalRow row) {
+    if (work.imported()) {
+      return row != null && row.state() == IntervalState.NOT_RUN;
+    }
+    if (work.retry() != null) {
+      return row != null
+          && (row.state().needsRetry()
+              || (work.rerun() && row.settled().containsValue(IntervalRow.STORED)));
+    }
+    if (row == null
+        || !row.stateFor(origins.keySet()).isSettled()
+        || (work.rerun() && row.state() == IntervalState.DONE)) {
+      return true;
+    }
+    return origins.entrySet().stream()
+        .anyMatch(source -> looksAgain(row.settled().get(source.getKey()), source.getValue()));
+  }
+
+  /** That one place lacked a file says nothing about another. A rerun keeps to raw, though. */
+  private boolean looksAgain(@Nullable String settled, String origin) {
+    return !IntervalRow.STORED.equals(settled)
+        && (work.recheck() || (!work.rerun() && !origin.equals(settled)));
+  }
+}

@@ -1,0 +1,199 @@
+package dev.sluice.source;
+
+import com.google.common.cache.Cache;
+import com.google.common.cache.CacheBuilder;
+import dev.sluice.ledger.Ledger;
+import dev.sluice.ledger.RawFile;
+import dev.sluice.pipeline.Pipeline;
+import dev.sluice.pipeline.Source;
+import dev.sluice.support.Hashes;
+import dev.sluice.support.Scratch;
+import dev.sluice.support.SluiceException;
+import dev.sluice.support.Threads;
+import dev.sluice.support.Words;
+import dev.sluice.workflow.Downloaded;
+import dev.sluice.workflow.Run;
+import dev.sluice.workflow.Task;
+import dev.sluice.workflow.Window;
+import dev.sluice.workflow.Work;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.Callable;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Semaphore;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Brings a window's files into raw, and records why any is not there. */
+public final class Downloader {
+  private static final Logger LOG = LoggerFactory.getLogger(Downloader.class);
+  private static final int FAILURES_SHOWN = 5;
+
+  private final RawArchive raw;
+  private final Places places;
+  private final Scratch scratch;
+  private final int parallel;
+  private final Semaphore transfers;
+  private final Cache<String, Listing> listings =
+      CacheBuilder.newBuilder().maximumSize(100).build();
+
+  /** {@code parallel} bounds the transfers of all runs in this process together. */
+  public Downloader(RawArchive raw, Places places, Scratch scratch, int parallel) {
+    this.raw = raw;
+    this.places = places;
+    this.scratch = scratch;
+    this.parallel = parallel;
+    this.transfers = new Semaphore(parallel, true);
+  }
+
+  /**
+   * Fetches what raw lacks. A repeated call fetches only what the last one could not.
+   *
+   * @param lastAttempt whether to give up on a file that another attempt might fetch
+   * @throws SluiceException that is retryable, unless this is the last attempt
+   */
+  public Downloaded download(Run run, Pipeline pipeline, boolean lastAttempt) {
+    Ledger ledger = raw.ledger();
+    List<FileFetch.Result> results = new ArrayList<>();
+    if (!run.work().imported()) {
+      List<RawFile> known = ledger.files().in(pipeline.name(), run.window());
+      pipeline
+          .enabledSources()
+          .forEach(source -> results.addAll(fetch(run, pipeline, source, known)));
+    }
+    ledger
+        .files()
+        .recordMissing(
+            pipeline.name(),
+            results.stream().flatMap(result -> Stream.ofNullable(result.missing())).toList());
+
+    List<SluiceException> errors =
+        results.stream().flatMap(result -> Stream.ofNullable(result.error())).toList();
+    List<String> reasons = errors.stream().map(SluiceException::getMessage).distinct().toList();
+    String failure =
+        "Cannot download "
+            + Words.count(errors.size(), "file")
+            + ":\n  "
+            + Words.some(reasons, FAILURES_SHOWN, "\n  ");
+    if (!lastAttempt
+        && errors.stream().anyMatch(error -> error.kind() == SluiceException.Kind.TRANSIENT)) {
+      throw SluiceException.retryable(
+          failure,
+          errors.stream()
+              .map(SluiceException::retryAfter)
+              .max(Comparator.naturalOrder())
+              .orElseThrow());
+    }
+    return new Downloaded(
+        (int)
+            ledger.files().in(pipeline.name(), run.window()).stream()
+                .filter(RawFile::isStored)
+                .count(),
+        ledger.runs().find(run.id()).orElseThrow().downloadedFiles() > 0,
+        errors.isEmpty() ? null : failure);
+  }
+
+  private List<FileFetch.Result> fetch(
+      Run run, Pipeline pipeline, Source.Files source, List<RawFile> known) {
+    Map<Instant, RawFile> byInterval = new HashMap<>();
+    known.stream()
+        .filter(file -> file.slice().source().equals(source.name()))
+        .forEach(file -> byInterval.put(file.slice().interval(), file));
+    String origin = Places.id(pipeline, source);
+    List<Window> wanted =
+        pipeline
+            .cadence()
+            .intervals(run.window())
+            .filter(interval -> isWanted(run, byInterval.get(interval.from()), origin))
+            .toList();
+    if (wanted.isEmpty()) {
+      return List.of();
+    }
+    Place place = places.open(pipeline, source);
+    FileFetch fetch = new FileFetch(raw, run, pipeline, source, place, listing(place, source));
+    List<FileFetch.Result> results = fetchAll(fetch, wanted);
+
+    // A second look at a file that raw holds is a courtesy, so its failure is not the run's.
+    List<FileFetch.Result> counted = new ArrayList<>();
+    for (int i = 0; i < wanted.size(); i++) {
+      RawFile held = byInterval.get(wanted.get(i).from());
+      if (held == null || !raw.holds(held) || redoesDownload(run)) {
+        counted.add(results.get(i));
+      } else if (results.get(i).error() != null) {
+        LOG.info("Keeping {} as it is in raw", held.name(), results.get(i).error());
+      }
+    }
+    return counted;
+  }
+
+  private List<FileFetch.Result> fetchAll(FileFetch fetch, List<Window> intervals) {
+    Listing.Answer listed;
+    try {
+      listed = fetch.lookUp(intervals);
+    } catch (SluiceException e) {
+      return intervals.stream().map(interval -> fetch.failed(interval, e)).toList();
+    }
+    ExecutorService pool = Executors.newFixedThreadPool(parallel, Threads.named("download"));
+    try {
+      return Threads.all(
+          pool,
+          intervals.stream()
+              .<Callable<FileFetch.Result>>map(
+                  interval ->
+                      () -> {
+                        transfers.acquire();
+                        try {
+                          return fetch.fetch(interval, listed, scratch);
+                        } finally {
+                          transfers.release();
+                        }
+                      })
+              .toList());
+    } finally {
+      pool.shutdownNow();
+    }
+  }
+
+  private boolean isWanted(Run run, @Nullable RawFile file, String origin) {
+    if (file == null) {
+      return true;
+    }
+    Work work = run.work();
+    boolean seenInThisBatch = !file.checkedAt().isBefore(run.request().batch().startedAt());
+    boolean rebuilding = work.rerun() || work.retry() != null;
+    return switch (file.state()) {
+      case WAITING, FAILED -> true;
+      case ABSENT ->
+          !seenInThisBatch && (work.recheck() || (!rebuilding && !file.origin().equals(origin)));
+      case STORED ->
+          !raw.holds(file)
+              || (!file.origin().equals(RawFile.IMPORTED)
+                  && (redoesDownload(run) ? !seenInThisBatch : file.suspect() && !rebuilding));
+    };
+  }
+
+  private static boolean redoesDownload(Run run) {
+    Work.Retry retry = run.work().retry();
+    return retry != null && Task.DOWNLOAD.equals(retry.task());
+  }
+
+  /** Runs share one object for a listing, so that only one of them reads it. */
+  private @Nullable Listing listing(Place place, Source.Files source) {
+    String path = source.listing();
+    return path == null
+        ? null
+        : listings
+            .asMap()
+            .computeIfAbsent(
+                Hashes.of(place.label(path), source.names(), source.location().headers()),
+                key ->
+                    new Listing(raw.ledger().listings(), raw.clock(), place, path, source.names()));
+  }
+}

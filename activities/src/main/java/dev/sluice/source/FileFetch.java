@@ -1,0 +1,106 @@
+package dev.sluice.source;
+
+import dev.sluice.format.Packing;
+import dev.sluice.ledger.Listings;
+import dev.sluice.ledger.RawFile;
+import dev.sluice.ledger.Slice;
+import dev.sluice.pipeline.FileNames;
+import dev.sluice.pipeline.Pipeline;
+import dev.sluice.pipeline.Source;
+import dev.sluice.support.Disk;
+import dev.sluice.support.Scratch;
+import dev.sluice.support.SluiceException;
+import dev.sluice.support.Threads;
+import dev.sluice.support.Words;
+import dev.sluice.workflow.Run;
+import dev.sluice.workflow.Window;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** Fetches, verifies and stores one source's files for one run. */
+record FileFetch(
+    RawArchive raw,
+    Run run,
+    Pipeline pipeline,
+    Source.Files source,
+    Place place,
+    @Nullable Listing listing) {
+  /** Both parts are absent when the file is stored. */
+  record Result(@Nullable RawFile missing, @Nullable SluiceException error) {}
+
+  Listing.Answer lookUp(List<Window> intervals) {
+    return listing == null
+        ? Listing.Answer.NONE
+        : listing.find(
+            intervals.stream().map(this::name).toList(), run.request().batch().startedAt());
+  }
+
+  Result fetch(Window interval, Listing.Answer listed, Scratch scratch) {
+    String name = name(interval);
+    if (listed.denies(name) && !place.remote().isLocal()) {
+      return notThere(interval, listed.asOf());
+    }
+    String path = source.names().of(interval.from());
+    Path file = scratch.newFile();
+    try {
+      Optional<LocalCopy> copy = LocalCopy.fetch(place, path, file);
+      if (copy.isEmpty()) {
+        return notThere(interval, raw.clock().instant());
+      }
+      verify(copy.get(), name, listed.entries().get(name));
+      raw.keep(pipeline.name(), slice(interval), name, copy.get(), place.id(), run.id());
+      return new Result(null, null);
+    } catch (IOException e) {
+      Threads.checkInterrupt();
+      return failed(
+          interval, SluiceException.retryable(Words.reason(e)).causedBy(e).at(place.label(path)));
+    } catch (SluiceException e) {
+      return failed(interval, e.at(place.label(path)));
+    } finally {
+      Disk.discard(file);
+    }
+  }
+
+  Result failed(Window interval, SluiceException error) {
+    return new Result(missing(interval, RawFile.State.FAILED), error);
+  }
+
+  private void verify(LocalCopy copy, String name, Listings.@Nullable Entry listed)
+      throws IOException {
+    Optional<String> mismatch = Optional.ofNullable(listed).flatMap(copy::mismatch);
+    // A broken file comes first: it says more, and it is no reason to read the listing again.
+    Packing.verify(
+        copy.file(), name, listed == null || listed.md5() == null || mismatch.isPresent());
+    if (mismatch.isPresent() && listing != null) {
+      mismatch =
+          listing.findAfresh(name, run.request().batch().startedAt()).flatMap(copy::mismatch);
+    }
+    if (mismatch.isPresent()) {
+      throw new IOException(mismatch.get() + ". If the file is right, load it with sluice import.");
+    }
+  }
+
+  /** Only a look after the grace period can show that a file is absent for good. */
+  private Result notThere(Window interval, Instant lookedAt) {
+    boolean overdue = lookedAt.isAfter(interval.to().plus(pipeline.grace()));
+    return new Result(
+        missing(interval, overdue ? RawFile.State.ABSENT : RawFile.State.WAITING), null);
+  }
+
+  private RawFile missing(Window interval, RawFile.State state) {
+    return RawFile.missing(
+        slice(interval), name(interval), state, place.id(), raw.clock().instant());
+  }
+
+  private Slice slice(Window interval) {
+    return new Slice(source.name(), interval.from());
+  }
+
+  private String name(Window interval) {
+    return FileNames.baseName(source.names().of(interval.from()));
+  }
+}

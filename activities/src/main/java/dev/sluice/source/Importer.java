@@ -1,0 +1,135 @@
+package dev.sluice.source;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.sluice.format.Packing;
+import dev.sluice.ledger.IntervalRow;
+import dev.sluice.ledger.IntervalState;
+import dev.sluice.ledger.Intervals;
+import dev.sluice.ledger.RawFile;
+import dev.sluice.ledger.Slice;
+import dev.sluice.pipeline.FileNames;
+import dev.sluice.pipeline.Pipeline;
+import dev.sluice.pipeline.Source;
+import dev.sluice.support.Scratch;
+import dev.sluice.support.SluiceException;
+import dev.sluice.support.Words;
+import dev.sluice.workflow.Times;
+import dev.sluice.workflow.Window;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.List;
+import java.util.Optional;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+
+/** Takes files that a user already has into raw, as if they had been downloaded. */
+public record Importer(RawArchive raw, Scratch scratch) {
+  private record Assignment(Path file, Source.Files source, Instant interval) {
+    Slice slice() {
+      return new Slice(source.name(), interval);
+    }
+  }
+
+  /**
+   * Checks every file before it stores any, and leaves the intervals that need a run as "not run".
+   *
+   * @param at the interval, for a file whose name tells none
+   * @param sourceName the source, where the name does not tell and the first is not meant
+   * @return the time that the files cover
+   */
+  public Window importAll(
+      Pipeline pipeline, List<Path> files, @Nullable Instant at, @Nullable String sourceName) {
+    SortedMap<Slice, Assignment> assignments = new TreeMap<>();
+    for (Path file : files) {
+      Assignment assignment = assign(pipeline, file, at, sourceName);
+      Assignment rival = assignments.put(assignment.slice(), assignment);
+      if (rival != null && !rival.file().equals(file)) {
+        throw SluiceException.invalid(
+            "%s and %s are both for the interval %s. Import one of them."
+                .formatted(rival.file(), file, Times.minute(assignment.interval())));
+      }
+      attempt(file, () -> Packing.verify(file, file.getFileName().toString(), true));
+    }
+    assignments
+        .values()
+        .forEach(assignment -> attempt(assignment.file(), () -> store(pipeline, assignment)));
+    return new Window(
+        assignments.firstKey().interval(),
+        pipeline.cadence().intervalAt(assignments.lastKey().interval()).to());
+  }
+
+  private static Assignment assign(
+      Pipeline pipeline, Path file, @Nullable Instant at, @Nullable String sourceName) {
+    if (!Files.isRegularFile(file)) {
+      throw SluiceException.invalid(
+          "Cannot import "
+              + file
+              + (Files.isDirectory(file)
+                  ? ": it is a folder. Name its files."
+                  : ": there is no such file."));
+    }
+    List<Source.Files> candidates =
+        pipeline.sources(Source.Files.class).stream()
+            .filter(source -> sourceName == null || source.equals(pipeline.source(sourceName)))
+            .toList();
+    if (candidates.isEmpty()) {
+      throw SluiceException.invalid(
+          "Cannot import into " + pipeline.name() + ": it has no such source of files.");
+    }
+    for (Source.Files source : candidates) {
+      Optional<Instant> named = source.names().timeOf(file.getFileName().toString());
+      if (named.isPresent()) {
+        return new Assignment(
+            file, source, pipeline.cadence().floor(requireNonNullElse(at, named.get())));
+      }
+    }
+    if (at == null) {
+      throw SluiceException.invalid(
+          "Cannot tell the interval of %s from its name, which is not like %s. Give it with --at 2025-01-15T13:30."
+              .formatted(file, FileNames.baseName(candidates.get(0).names().of(pipeline.start()))));
+    }
+    return new Assignment(file, candidates.get(0), pipeline.cadence().floor(at));
+  }
+
+  private void store(Pipeline pipeline, Assignment assignment) throws IOException {
+    String name = FileNames.baseName(assignment.source().names().of(assignment.interval()));
+    try (Scratch own = scratch.child();
+        InputStream content = Files.newInputStream(assignment.file())) {
+      raw.keep(
+          pipeline.name(),
+          assignment.slice(),
+          name,
+          LocalCopy.of(content, own.newFile()),
+          RawFile.IMPORTED,
+          null);
+    }
+    Intervals intervals = raw.ledger().intervals();
+    IntervalRow row =
+        intervals
+            .in(pipeline.name(), pipeline.cadence().intervalAt(assignment.interval()))
+            .get(assignment.interval());
+    if (row == null || row.state() != IntervalState.DONE) {
+      intervals.claim(pipeline.name(), List.of(assignment.interval()), null);
+    }
+  }
+
+  private interface Step {
+    void run() throws IOException;
+  }
+
+  private static void attempt(Path file, Step step) {
+    try {
+      step.run();
+    } catch (IOException e) {
+      throw SluiceException.permanent("Cannot import " + file + ": " + Words.reason(e) + ".")
+          .causedBy(e);
+    } catch (SluiceException e) {
+      throw e.at("Cannot import " + file);
+    }
+  }
+}

@@ -1,0 +1,77 @@
+package dev.sluice.source;
+
+import dev.sluice.pipeline.Pipeline;
+import dev.sluice.pipeline.Source;
+import dev.sluice.support.Hashes;
+import dev.sluice.support.SluiceException;
+import java.nio.file.Path;
+import java.util.Map;
+import java.util.regex.Pattern;
+import okhttp3.Credentials;
+import okhttp3.Headers;
+import okhttp3.HttpUrl;
+
+/**
+ * Opens the location of a source.
+ *
+ * @param project the folder that a relative path starts from
+ * @param environment what {@code env_var()} reads
+ */
+public record Places(Http http, Path project, Map<String, String> environment) {
+  private static final Pattern SCHEME = Pattern.compile("(?s)[a-zA-Z][\\w+.-]*://.*");
+
+  public static boolean isUrl(String location) {
+    return SCHEME.matcher(location).matches();
+  }
+
+  /** Returns what the ledger calls the source's location. It changes when the location does. */
+  public static String id(Pipeline pipeline, Source source) {
+    return Hashes.of(label(pipeline, source));
+  }
+
+  public static String label(Pipeline pipeline, Source source) {
+    String masked = pipeline.variables().mask(source.location().url());
+    return masked
+        .replaceFirst("//[^/]*@", "//")
+        .replaceFirst("(://.*)\\?.*", "$1")
+        .replaceAll("(?<=[^:/])/{2,}", "/")
+        .replaceFirst("/$", "");
+  }
+
+  Place open(Pipeline pipeline, Source source) {
+    String label = label(pipeline, source);
+    String url = pipeline.variables().reveal(source.location().url(), environment);
+    if (!isUrl(url) || url.startsWith("file://")) {
+      return new Place(
+          new FolderRemote(project.resolve(url.replaceFirst("^file://", "")).normalize()), label);
+    }
+    HttpUrl base = HttpUrl.parse(url.replaceAll("(?<=[^:/])/{2,}", "/"));
+    if (base == null) {
+      throw SluiceException.invalid(
+          "Cannot read from %s. The url of source '%s' must be http://, https:// or a folder."
+              .formatted(label, source.name()));
+    }
+    return new Place(new HttpRemote(http, base, headers(pipeline, source, base)), label);
+  }
+
+  private Headers headers(Pipeline pipeline, Source source, HttpUrl base) {
+    Headers.Builder headers = new Headers.Builder();
+    if (!base.username().isEmpty()) {
+      headers.set("Authorization", Credentials.basic(base.username(), base.password()));
+    }
+    source
+        .location()
+        .headers()
+        .forEach(
+            (name, template) -> {
+              String value = pipeline.variables().reveal(template, environment).strip();
+              // OkHttp's own refusal would quote the value.
+              if (!(name + value).matches("[ -~]*") || !name.matches("[\\w-]+")) {
+                throw SluiceException.invalid("Header '" + name + "' must be one line of ASCII.")
+                    .at(template.place());
+              }
+              headers.set(name, value);
+            });
+    return headers.build();
+  }
+}

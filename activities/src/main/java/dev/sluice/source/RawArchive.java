@@ -1,0 +1,80 @@
+package dev.sluice.source;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.sluice.ledger.Ledger;
+import dev.sluice.ledger.RawFile;
+import dev.sluice.ledger.Slice;
+import dev.sluice.store.ObjectStore;
+import dev.sluice.support.Scratch;
+import dev.sluice.support.SluiceException;
+import dev.sluice.support.Words;
+import dev.sluice.workflow.Times;
+import java.io.EOFException;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Path;
+import java.time.Clock;
+import java.util.List;
+import java.util.zip.ZipException;
+import org.jspecify.annotations.Nullable;
+
+/** Raw: the files in the object store, and their index in the ledger. */
+public record RawArchive(ObjectStore store, Ledger ledger, Clock clock) {
+  /** Reads a local copy of a raw file. */
+  @FunctionalInterface
+  public interface FileReader {
+    void read(Path file) throws IOException;
+  }
+
+  /** Stores the bytes first, so the ledger never names a file that is not there. */
+  boolean keep(
+      String pipeline,
+      Slice slice,
+      String name,
+      LocalCopy copy,
+      String origin,
+      @Nullable String runId)
+      throws IOException {
+    String day =
+        slice.interval().equals(RawFile.NO_INTERVAL)
+            ? "reference"
+            : Times.minute(slice.interval()).substring(0, 10);
+    // With the content in its key, a replaced file is a new object and the old one is kept.
+    String key =
+        String.join(
+            "/", "raw", pipeline, slice.source(), day, copy.md5().substring(0, 12) + "-" + name);
+    store.put(key, copy.file());
+    RawFile file =
+        new RawFile(
+            slice, name, RawFile.State.STORED, origin, key, copy.size(), false, clock.instant());
+    return ledger.files().store(pipeline, file, runId);
+  }
+
+  boolean holds(RawFile file) {
+    try {
+      return file.key() != null && store.exists(file.key());
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  /** Hands a stored file to {@code reader}, and names the file in any error. */
+  public void read(String pipeline, RawFile file, Scratch scratch, FileReader reader) {
+    String place = "Cannot read " + file.name();
+    try (Scratch own = scratch.child()) {
+      reader.read(store.fetch(requireNonNull(file.key()), own));
+    } catch (ZipException | EOFException e) {
+      ledger.files().markSuspect(pipeline, List.of(file.slice()));
+      throw SluiceException.permanent(
+              "it is damaged (" + Words.reason(e) + "). Fetch it again with --task download.")
+          .causedBy(e)
+          .at(place);
+    } catch (IOException e) {
+      throw SluiceException.retryable(Words.reason(e)).causedBy(e).at(place);
+    } catch (SluiceException e) {
+      ledger.files().markSuspect(pipeline, List.of(file.slice()));
+      throw e.at(place);
+    }
+  }
+}

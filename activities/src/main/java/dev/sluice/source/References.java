@@ -1,0 +1,128 @@
+package dev.sluice.source;
+
+import dev.sluice.format.Format;
+import dev.sluice.format.Packing;
+import dev.sluice.format.RecordSink;
+import dev.sluice.ledger.RawFile;
+import dev.sluice.ledger.Slice;
+import dev.sluice.pipeline.FileNames;
+import dev.sluice.pipeline.Pipeline;
+import dev.sluice.pipeline.Source;
+import dev.sluice.support.Scratch;
+import dev.sluice.support.SluiceException;
+import dev.sluice.support.Threads;
+import dev.sluice.support.Words;
+import dev.sluice.workflow.Run;
+import dev.sluice.workflow.Times;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Keeps raw's copies of reference files fresh. */
+public final class References {
+  private static final Logger LOG = LoggerFactory.getLogger(References.class);
+
+  private final RawArchive raw;
+  private final Places places;
+  private final Scratch scratch;
+  private final Map<String, Instant> failedRefreshes = new HashMap<>();
+
+  public References(RawArchive raw, Places places, Scratch scratch) {
+    this.raw = raw;
+    this.places = places;
+    this.scratch = scratch;
+  }
+
+  /** Fetches the files that are missing or stale. A stale copy stays in use if that fails. */
+  public synchronized void refresh(Run run, Pipeline pipeline, Source.Reference source) {
+    Map<String, RawFile> held = new HashMap<>();
+    raw.ledger().files().references(pipeline.name(), source.name()).stream()
+        .filter(raw::holds)
+        .forEach(file -> held.put(file.name(), file));
+    for (String path : source.files()) {
+      RawFile copy = held.get(FileNames.baseName(path));
+      if (copy == null) {
+        fetch(pipeline, source, path);
+      } else if (isStale(run, pipeline, source, copy)) {
+        try {
+          fetch(pipeline, source, path);
+        } catch (SluiceException e) {
+          LOG.warn("Keeping the copy from {}. {}", Times.minute(copy.checkedAt()), e.getMessage());
+          failedRefreshes.put(Places.id(pipeline, source), raw.clock().instant());
+        }
+      }
+    }
+  }
+
+  private boolean isStale(Run run, Pipeline pipeline, Source.Reference source, RawFile copy) {
+    String origin = Places.id(pipeline, source);
+    Instant batchStart = run.request().batch().startedAt();
+    if (run.work().rerun()
+        || failedRefreshes.getOrDefault(origin, Instant.MIN).isAfter(batchStart)) {
+      return false;
+    }
+    boolean pointedElsewhere =
+        !copy.origin().equals(origin)
+            && source.location().variable().filter(run.vars()::containsKey).isPresent();
+    return pointedElsewhere || copy.checkedAt().plus(source.refresh()).isBefore(batchStart);
+  }
+
+  private void fetch(Pipeline pipeline, Source.Reference source, String path) {
+    Place place = places.open(pipeline, source);
+    String name = FileNames.baseName(path);
+    String hint =
+        source
+            .location()
+            .variable()
+            .map(variable -> " Its place is set by --var " + variable + "=.")
+            .orElse("");
+    try (Scratch own = scratch.child()) {
+      LocalCopy copy =
+          LocalCopy.fetch(place, path, own.newFile())
+              .orElseThrow(() -> SluiceException.permanent("there is no such file." + hint));
+      Packing.verify(copy.file(), name, true);
+      requireWellFormed(source.format(), copy.file());
+      raw.keep(
+          pipeline.name(),
+          new Slice(source.name(), RawFile.NO_INTERVAL),
+          name,
+          copy,
+          place.id(),
+          null);
+    } catch (IOException e) {
+      Threads.checkInterrupt();
+      throw SluiceException.retryable(Words.reason(e) + "." + hint)
+          .causedBy(e)
+          .at("Cannot download " + place.label(path));
+    } catch (SluiceException e) {
+      throw e.at("Cannot download " + place.label(path));
+    }
+  }
+
+  /** A reference file has no quarantine: it is taken whole or not at all. */
+  private static void requireWellFormed(Format format, Path file) throws IOException {
+    AtomicBoolean any = new AtomicBoolean();
+    format.parse(
+        file,
+        new RecordSink() {
+          @Override
+          public void record(long line, byte[] fields, int offset, int length) {
+            any.set(true);
+          }
+
+          @Override
+          public void malformed(long line, String reason) {
+            throw SluiceException.permanent(
+                "line " + line + ": " + reason + ". Mend the file or the source's format.");
+          }
+        });
+    if (!any.get()) {
+      throw new IOException("it holds no records");
+    }
+  }
+}

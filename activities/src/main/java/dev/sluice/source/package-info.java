@@ -1,0 +1,2 @@
+/** From a feed to raw. */
+package dev.sluice.source;

@@ -1,0 +1,41 @@
+package dev.sluice.store;
+
+import dev.sluice.support.Scratch;
+import java.io.IOException;
+import java.nio.file.Path;
+
+/**
+ * Objects that never change once written. A key is a relative path with forward slashes.
+ * Implementations are safe for use by many threads and processes.
+ */
+public interface ObjectStore {
+  /**
+   * Stores the file whole or not at all. Storing the same bytes again succeeds, so a caller that
+   * never saw the answer can repeat the call.
+   *
+   * @throws SluiceException if the key holds other bytes
+   */
+  void put(String key, Path file) throws IOException;
+
+  /**
+   * Returns a local file with the object's bytes, to be read only and until {@code scratch} closes.
+   *
+   * @throws NoSuchFileException if there is no such object
+   */
+  Path fetch(String key, Scratch scratch) throws IOException;
+
+  boolean exists(String key) throws IOException;
+
+  /** Does nothing if there is no such object. */
+  void delete(String key) throws IOException;
+
+  /** Refuses a key that could name something outside the store. */
+  static String checkKey(String key) {
+    for (String part : key.split("/", -1)) {
+      if (part.isEmpty() || part.equals(".") || part.equals("..") || part.contains("\\")) {
+        throw new IllegalArgumentException("Not an object key: " + key);
+      }
+    }
+    return key;
+  }
+}

@@ -1,0 +1,75 @@
+package dev.sluice.support;
+
+import static java.util.Objects.requireNonNull;
+
+import java.time.Duration;
+
+/** An expected error. Its message names the cause, the place and the fix, and is shown as it is. */
+public final class SluiceException extends RuntimeException {
+  private static final long serialVersionUID = 1L;
+
+  /** What can be done about the error. */
+  public enum Kind {
+    /** The command, a setting or the pipeline's files are wrong. */
+    INVALID,
+    /** Trying again would give the same error. */
+    PERMANENT,
+    /** Trying again may succeed. */
+    TRANSIENT,
+    /** A gate refused a table. */
+    BLOCKED
+  }
+
+  private final Kind kind;
+  private final Duration retryAfter;
+
+  private SluiceException(Kind kind, String message, Duration retryAfter) {
+    super(message);
+    this.kind = kind;
+    this.retryAfter = retryAfter;
+  }
+
+  public static SluiceException invalid(String message) {
+    return new SluiceException(Kind.INVALID, message, Duration.ZERO);
+  }
+
+  public static SluiceException permanent(String message) {
+    return new SluiceException(Kind.PERMANENT, message, Duration.ZERO);
+  }
+
+  public static SluiceException blocked(String message) {
+    return new SluiceException(Kind.BLOCKED, message, Duration.ZERO);
+  }
+
+  public static SluiceException retryable(String message) {
+    return retryable(message, Duration.ZERO);
+  }
+
+  public static SluiceException retryable(String message, Duration retryAfter) {
+    return new SluiceException(Kind.TRANSIENT, message, retryAfter);
+  }
+
+  public SluiceException causedBy(Throwable cause) {
+    initCause(cause);
+    return this;
+  }
+
+  /** Returns the same error with its place put in front. */
+  public SluiceException at(String place) {
+    return new SluiceException(kind, place + ": " + getMessage(), retryAfter).causedBy(this);
+  }
+
+  public Kind kind() {
+    return kind;
+  }
+
+  /** The least time to wait before the next attempt, where a server asked for it. */
+  public Duration retryAfter() {
+    return retryAfter;
+  }
+
+  @Override
+  public String getMessage() {
+    return requireNonNull(super.getMessage());
+  }
+}

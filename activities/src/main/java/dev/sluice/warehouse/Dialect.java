@@ -1,0 +1,48 @@
+package dev.sluice.warehouse;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.sluice.workflow.Window;
+import java.time.Instant;
+import java.util.List;
+
+/** The pieces of SQL that the engine writes differently for each warehouse. */
+public interface Dialect {
+  /** What templates see as {@code dialect}. */
+  String name();
+
+  String relation(Input input);
+
+  String quote(String identifier);
+
+  /** Returns a literal for any text. */
+  String text(String value);
+
+  String timestamp(Instant time);
+
+  /** Returns a condition that holds for a date or timestamp column in any of the windows. */
+  default String within(String column, List<Window> windows) {
+    if (windows.contains(Window.ALWAYS)) {
+      return "true";
+    }
+    String name = quote(column);
+    return windows.isEmpty()
+        ? "false"
+        : windows.stream()
+            .map(w -> "%s >= %s and %s < %s".formatted(name, bound(w.from()), name, bound(w.to())))
+            .collect(joining(" or ", "(", ")"));
+  }
+
+  default String quote(List<String> identifiers) {
+    return identifiers.stream().map(this::quote).collect(joining(", "));
+  }
+
+  /** An untyped literal takes the type of the column, so partitions are pruned for both types. */
+  private String bound(Instant time) {
+    String text = time.toString();
+    return text(
+        text.endsWith("T00:00:00Z")
+            ? text.substring(0, 10)
+            : text.replace('T', ' ').replace("Z", "+00"));
+  }
+}

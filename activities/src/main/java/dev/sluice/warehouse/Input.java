@@ -1,0 +1,25 @@
+package dev.sluice.warehouse;
+
+import dev.sluice.workflow.Window;
+import java.nio.file.Path;
+import java.util.List;
+
+/** Something that a query reads. {@link Dialect#relation} gives its name in SQL. */
+public sealed interface Input {
+  /**
+   * A published table or view.
+   *
+   * @param window the query ignores all rows outside it, so the warehouse may leave them out
+   */
+  record Published(TableName name, Window window) implements Input {
+    public static Published whole(TableName name) {
+      return new Published(name, Window.ALWAYS);
+    }
+  }
+
+  /** Rows that {@link Warehouse#stage} holds. */
+  record Staged(String id) implements Input {}
+
+  /** A local file that a {@link RecordWriter} wrote. */
+  record Records(String id, Path file, List<Column> columns, int longestLine) implements Input {}
+}

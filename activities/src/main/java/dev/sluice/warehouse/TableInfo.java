@@ -1,0 +1,18 @@
+package dev.sluice.warehouse;
+
+import java.util.List;
+import java.util.Map;
+
+/** A table or view as readers see it. */
+public record TableInfo(
+    TableName name,
+    boolean view,
+    String description,
+    List<Column> columns,
+    Map<String, String> columnDescriptions) {
+
+  public boolean isDescribedAs(TableSpec spec) {
+    return description.equals(spec.description())
+        && columnDescriptions.equals(spec.columnDescriptions());
+  }
+}

@@ -1,0 +1,55 @@
+package dev.sluice.warehouse;
+
+import dev.sluice.support.SluiceException;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * How a table is laid out and described. Its columns come from the rows that are staged for it.
+ *
+ * @param timeColumn a date or timestamp: the table has a partition for each of its days
+ */
+public record TableSpec(
+    TableName name,
+    @Nullable String timeColumn,
+    List<String> clusterBy,
+    String description,
+    Map<String, String> columnDescriptions) {
+
+  public static TableSpec of(TableName name, @Nullable String timeColumn) {
+    return new TableSpec(name, timeColumn, List.of(), "", Map.of());
+  }
+
+  /** Refuses rows that the table could not be partitioned by. */
+  public void checkTimeColumn(List<Column> columns) {
+    boolean valid =
+        timeColumn == null
+            || columns.contains(new Column(timeColumn, Column.Type.DATE))
+            || columns.contains(new Column(timeColumn, Column.Type.TIMESTAMP));
+    if (!valid) {
+      throw SluiceException.invalid(
+          "The time_column of %s is '%s', but its SQL gives no date or timestamp of that name."
+              .formatted(name, timeColumn));
+    }
+  }
+
+  /** Returns the columns that the table lacks. Refuses a change that would lose published data. */
+  public List<Column> additions(List<Column> published, List<Column> staged) {
+    for (Column old : published) {
+      if (!staged.contains(old)) {
+        String change =
+            staged.stream()
+                .filter(column -> column.name().equals(old.name()))
+                .findAny()
+                .map(now -> "was " + old.typeLabel() + " and is now " + now.typeLabel())
+                .orElse("is gone from its SQL");
+        throw SluiceException.invalid(
+            ("Cannot change %s: column '%s' %s. Keep the column as it was, or give the model a new"
+                    + " name and fill it with --rerun.")
+                .formatted(name, old.name(), change));
+      }
+    }
+    return staged.stream().filter(column -> !published.contains(column)).toList();
+  }
+}

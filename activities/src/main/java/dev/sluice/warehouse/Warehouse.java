@@ -1,0 +1,73 @@
+package dev.sluice.warehouse;
+
+import dev.sluice.workflow.Window;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * Tables that change only in atomic steps: rows are staged where no reader sees them, checked with
+ * queries, and then published.
+ *
+ * <p>Implementations are safe for use by many threads and processes. An interrupt of the calling
+ * thread stops the statement in progress. Mistakes in SQL are reported as {@link SluiceException}.
+ */
+public interface Warehouse extends AutoCloseable {
+  /** The version of a table that nothing was published to. */
+  long NO_VERSION = 0;
+
+  Dialect dialect();
+
+  /**
+   * Holds the query's rows for {@code table}. Creates the table empty if it is new, and adds any
+   * new columns to it.
+   *
+   * @param owner letters and digits that name whose stage it is, for {@link #discardAll}
+   */
+  Input.Staged stage(String owner, TableSpec table, Query query);
+
+  /** Holds the query's rows for later queries only. */
+  Input.Staged stage(String owner, Query query);
+
+  /** Returns nothing if the stage has been discarded. */
+  Optional<List<Column>> columns(Input.Staged staged);
+
+  /** Returns the table's version, which is to be read before the inputs of its next rows are. */
+  long version(TableName table);
+
+  boolean changedSince(TableName table, long version, Window window);
+
+  /**
+   * Applies the change whole or not at all. The stage stays.
+   *
+   * @return false, with nothing changed, if the change is stale
+   */
+  boolean publish(TableSpec table, Input.Staged staged, Change change);
+
+  /** Creates or replaces a view. Its query reads whole published tables and views only. */
+  void defineView(TableSpec view, Query query);
+
+  void discardAll(String owner);
+
+  void read(Query query, RowSink sink);
+
+  /** For results that are small by construction. */
+  default List<Row> read(Query query) {
+    List<Row> rows = new ArrayList<>();
+    read(query, rows::add);
+    return rows;
+  }
+
+  /** Returns every table and view, by name. */
+  List<TableInfo> tables();
+
+  /** Runs a user's query, which names tables as {@code layer.table}. Refuses all but a select. */
+  void ask(String sql, RowSink sink);
+
+  /** Writes the result of a user's query to a Parquet file. */
+  void export(String sql, Path file);
+
+  @Override
+  void close();
+}

@@ -1,0 +1,233 @@
+package dev.sluice.warehouse.local;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.joining;
+
+import dev.sluice.support.Disk;
+import dev.sluice.support.Hashes;
+import dev.sluice.warehouse.Column;
+import dev.sluice.warehouse.Warehouse;
+import dev.sluice.workflow.Times;
+import dev.sluice.workflow.Window;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.time.LocalDate;
+import java.time.ZoneOffset;
+import java.time.temporal.ChronoUnit;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.apache.iceberg.DataFile;
+import org.apache.iceberg.DataFiles;
+import org.apache.iceberg.FileFormat;
+import org.apache.iceberg.FileScanTask;
+import org.apache.iceberg.Metrics;
+import org.apache.iceberg.PartitionSpec;
+import org.apache.iceberg.Snapshot;
+import org.apache.iceberg.Table;
+import org.apache.iceberg.TableScan;
+import org.apache.iceberg.expressions.Expressions;
+import org.apache.iceberg.io.CloseableIterable;
+import org.apache.iceberg.types.Conversions;
+import org.apache.iceberg.types.Types;
+import org.apache.iceberg.util.DateTimeUtil;
+import org.apache.iceberg.util.SnapshotUtil;
+
+/** An Iceberg table as it was when it was loaded: its files, its columns and its history. */
+record IcebergTable(Table table, LocalFileIo io) {
+  /** Each commit records the time that it wrote to, even if it added and removed nothing. */
+  static final String WROTE_FROM = "sluice.from";
+
+  static final String WROTE_TO = "sluice.to";
+
+  private static final DuckDialect SQL = DuckDialect.INSTANCE;
+
+  /** A row group is built in memory. A small one stays in the cache, and adds 5% to the file. */
+  private static final int ROW_GROUP = 32_768;
+
+  long version() {
+    Snapshot current = table.currentSnapshot();
+    return current == null ? Warehouse.NO_VERSION : current.snapshotId();
+  }
+
+  boolean changedSince(long version, Window window) {
+    return changedSince(SnapshotUtil.currentAncestors(table), version, window);
+  }
+
+  /** Where the history no longer reaches back to {@code version}, the answer is yes. */
+  static boolean changedSince(Iterable<Snapshot> newestFirst, long version, Window window) {
+    Long parent = null;
+    for (Snapshot snapshot : newestFirst) {
+      if (snapshot.snapshotId() == version) {
+        return false;
+      }
+      if (written(snapshot).overlaps(window)) {
+        return true;
+      }
+      parent = snapshot.parentId();
+    }
+    return version != (parent == null ? Warehouse.NO_VERSION : parent);
+  }
+
+  private static Window written(Snapshot snapshot) {
+    String from = snapshot.summary().get(WROTE_FROM);
+    String to = snapshot.summary().get(WROTE_TO);
+    return from == null || to == null
+        ? Window.ALWAYS
+        : new Window(Instant.parse(from), Instant.parse(to));
+  }
+
+  List<Column> columns() {
+    return LocalTypes.columns(table.schema());
+  }
+
+  Optional<String> timeColumn() {
+    return timeField().map(Types.NestedField::name);
+  }
+
+  private Optional<Types.NestedField> timeField() {
+    return table.spec().fields().stream()
+        .findFirst()
+        .map(partition -> table.schema().findField(partition.sourceId()));
+  }
+
+  /** Returns the files that may hold rows in the window, oldest day first. */
+  List<DataFile> files(Window window) {
+    TableScan scan = table.newScan().includeColumnStats();
+    Optional<Types.NestedField> time = timeField();
+    if (time.isPresent() && !window.equals(Window.ALWAYS)) {
+      Object first = value(time.get(), window.from());
+      Object last = value(time.get(), window.to().minusNanos(1000));
+      scan =
+          scan.filter(Expressions.greaterThanOrEqual(time.get().name(), first))
+              .filter(Expressions.lessThanOrEqual(time.get().name(), last));
+    }
+    List<DataFile> files = new ArrayList<>();
+    try (CloseableIterable<FileScanTask> tasks = scan.planFiles()) {
+      tasks.forEach(task -> files.add(task.file()));
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+    files.sort(
+        Comparator.comparing((DataFile file) -> span(file).from())
+            .thenComparing(DataFile::location));
+    return files;
+  }
+
+  /** Returns the time from a file's first row to just after its last. */
+  Window span(DataFile file) {
+    return timeField()
+        .map(
+            time ->
+                new Window(
+                    instant(time, requireNonNull(file.lowerBounds().get(time.fieldId()))),
+                    instant(time, requireNonNull(file.upperBounds().get(time.fieldId())))
+                        .plusNanos(1000)))
+        .orElse(Window.ALWAYS);
+  }
+
+  Path path(DataFile file) {
+    return io.path(file.location());
+  }
+
+  /** Returns a select over Parquet files that finds columns by id, as Iceberg does. */
+  String select(List<Path> files) {
+    if (files.isEmpty()) {
+      return DuckSession.noRows(columns());
+    }
+    String paths = files.stream().map(SQL::file).collect(joining(", "));
+    if (table.schemas().size() == 1) { // All files have the same columns, and this binds faster.
+      return "select * from read_parquet([" + paths + "], hive_partitioning = false)";
+    }
+    String schema =
+        table.schema().columns().stream()
+            .map(
+                field ->
+                    "%d: {name: %s, type: '%s', default_value: null}"
+                        .formatted(
+                            field.fieldId(),
+                            SQL.text(field.name()),
+                            LocalTypes.toDuck(LocalTypes.fromIceberg(field))))
+            .collect(joining(", "));
+    return "select * from read_parquet([%s], hive_partitioning = false, schema = map {%s})"
+        .formatted(paths, schema);
+  }
+
+  String select(Window window) {
+    return select(files(window).stream().map(this::path).toList());
+  }
+
+  /** Writes a select's rows as a Parquet file with this table's types and column ids. */
+  long write(DuckSession session, String select, Path file) {
+    String casts =
+        columns().stream()
+            .map(
+                c ->
+                    "cast(%1$s as %2$s) as %1$s"
+                        .formatted(SQL.quote(c.name()), LocalTypes.toDuck(c)))
+            .collect(joining(", "));
+    String ids =
+        table.schema().columns().stream()
+            .map(field -> SQL.text(field.name()) + ": " + fieldIds(field))
+            .collect(joining(", ", "field_ids {", "}"));
+    return session.writeParquet(
+        "select " + casts + " from (\n" + select + "\n)", file, ids, "row_group_size " + ROW_GROUP);
+  }
+
+  private static String fieldIds(Types.NestedField field) {
+    return field.type().isListType()
+        ? "{__duckdb_field_id: %d, element: %d}"
+            .formatted(field.fieldId(), field.type().asListType().elementId())
+        : String.valueOf(field.fieldId());
+  }
+
+  /** Gives the table a copy of a file whose rows lie in one day. No commit refers to it yet. */
+  DataFile adopt(Path file, long rows, Instant first, Instant last) throws IOException {
+    String day = timeField().isPresent() ? Times.minute(first).substring(0, 10) + "-" : "";
+    String location = table.location() + "/data/" + day + Hashes.randomId() + ".parquet";
+    Disk.linkOrCopy(file, io.path(location));
+    PartitionSpec spec = table.spec();
+    DataFiles.Builder builder =
+        DataFiles.builder(spec)
+            .withPath(location)
+            .withFormat(FileFormat.PARQUET)
+            .withFileSizeInBytes(Files.size(file))
+            .withRecordCount(rows);
+    timeField()
+        .ifPresent(
+            time -> {
+              int id = time.fieldId();
+              builder.withPartitionValues(List.of(day.substring(0, 10)));
+              builder.withMetrics(
+                  new Metrics(
+                      rows,
+                      null,
+                      Map.of(id, rows),
+                      Map.of(id, 0L),
+                      null,
+                      Map.of(id, Conversions.toByteBuffer(time.type(), value(time, first))),
+                      Map.of(id, Conversions.toByteBuffer(time.type(), value(time, last)))));
+            });
+    return builder.build();
+  }
+
+  private static Object value(Types.NestedField field, Instant time) {
+    if (field.type().equals(Types.DateType.get())) {
+      return DateTimeUtil.daysFromDate(LocalDate.ofInstant(time, ZoneOffset.UTC));
+    }
+    return time.getEpochSecond() * 1_000_000 + time.getNano() / 1000;
+  }
+
+  private static Instant instant(Types.NestedField field, ByteBuffer bound) {
+    Number value = Conversions.fromByteBuffer(field.type(), bound);
+    ChronoUnit unit =
+        field.type().equals(Types.DateType.get()) ? ChronoUnit.DAYS : ChronoUnit.MICROS;
+    return Instant.EPOCH.plus(value.longValue(), unit);
+  }
+}

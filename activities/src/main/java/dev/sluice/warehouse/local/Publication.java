@@ -1,0 +1,174 @@
+package dev.sluice.warehouse.local;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.sluice.support.Disk;
+import dev.sluice.support.Scratch;
+import dev.sluice.support.SluiceException;
+import dev.sluice.warehouse.Change;
+import dev.sluice.warehouse.Row;
+import dev.sluice.workflow.Window;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Collectors;
+import org.apache.iceberg.DataFile;
+import org.apache.iceberg.OverwriteFiles;
+import org.apache.iceberg.exceptions.ValidationException;
+
+/**
+ * One attempt to publish a stage, by copy on write: it works out which files to add and remove, and
+ * commits that if no one has written to the same days in the meantime.
+ */
+final class Publication {
+  private static final DuckDialect SQL = DuckDialect.INSTANCE;
+
+  private final IcebergTable table;
+  private final DuckSession session;
+  private final Scratch scratch;
+  private final long base;
+  private final List<DataFile> added = new ArrayList<>();
+  private final List<DataFile> removed = new ArrayList<>();
+
+  Publication(IcebergTable table, DuckSession session, Scratch scratch) {
+    this.table = table;
+    this.session = session;
+    this.scratch = scratch;
+    this.base = table.version();
+  }
+
+  /** Returns false if another commit came between, and the work must be done again. */
+  boolean apply(Path staged, Change change) throws IOException {
+    if (change instanceof Change.Merge merge) {
+      return merge(staged, merge);
+    }
+    return replace(staged, (Change.Replace) change);
+  }
+
+  private boolean replace(Path staged, Change.Replace change) throws IOException {
+    add(staged);
+    String condition = change.condition(SQL, table.timeColumn().orElse(null));
+    Window written = change.windows().stream().reduce(Window::span).orElse(change.guard());
+    for (DataFile file : table.files(written)) {
+      Window span = table.span(file);
+      if (change.matching().isEmpty()
+          && change.windows().stream().anyMatch(w -> w.span(span).equals(w))) {
+        removed.add(file);
+      } else {
+        removeFrom(file, condition);
+      }
+    }
+    return commit(written, written.span(change.guard()));
+  }
+
+  /** Rewrites only the files in which a row is beaten, and commits nothing if none is new. */
+  private boolean merge(Path staged, Change.Merge change) throws IOException {
+    String incoming = table.select(List.of(staged));
+    String sameKey =
+        change.key().stream()
+            .map(name -> "mine.%1$s is not distinct from theirs.%1$s".formatted(SQL.quote(name)))
+            .collect(joining(" and "));
+    String keyIn = "exists (select 1 from (%s) theirs where " + sameKey + ")";
+    List<DataFile> files = table.files(Window.ALWAYS);
+    String held = table.select(files.stream().map(table::path).toList());
+    session.execute(
+        "create table rivals as select * from (%s) mine where %s"
+            .formatted(held, keyIn.formatted(incoming)));
+    String best =
+        change.newestBy() == null
+            ? incoming
+            : "select * from (%s union all select * from rivals) qualify row_number() over (partition by %s order by %s) = 1"
+                .formatted(incoming, SQL.quote(change.key()), change.order(SQL, table.columns()));
+    session.execute("create table winners as (" + best + ") except select * from rivals");
+    if (session.read("select count(*) from winners").get(0).count(0) == 0) {
+      return true;
+    }
+    for (DataFile file : files) {
+      removeFrom(file, keyIn.formatted("select * from winners"));
+    }
+    addRows("select * from winners");
+    return commit(Window.ALWAYS, Window.ALWAYS);
+  }
+
+  private void removeFrom(DataFile file, String condition) throws IOException {
+    String rows = "from (" + table.select(List.of(table.path(file))) + ") mine";
+    long matching = session.read("select count(*) " + rows + " where " + condition).get(0).count(0);
+    if (matching > 0) {
+      removed.add(file);
+      if (matching < file.recordCount()) {
+        addRows("select * " + rows + " where not coalesce(" + condition + ", false)");
+      }
+    }
+  }
+
+  private void addRows(String select) throws IOException {
+    Path file = scratch.newFile();
+    table.write(session, select, file);
+    add(file);
+  }
+
+  /** Adds the file as it is if it holds one day, which is the usual case. Else splits it. */
+  private void add(Path file) throws IOException {
+    String rows = "from (" + table.select(List.of(file)) + ")";
+    String time = table.timeColumn().map(SQL::quote).orElse("date '1970-01-01'");
+    Row all =
+        session
+            .read("select count(*), count(%1$s), min(%1$s), max(%1$s) %2$s".formatted(time, rows))
+            .get(0);
+    if (all.count(0) == 0) {
+      return;
+    }
+    if (all.count(1) < all.count(0)) {
+      throw SluiceException.permanent(
+          "Column " + time + " partitions the table, so it cannot be null.");
+    }
+    if (dayOf(all.time(2)).contains(all.time(3))) {
+      added.add(table.adopt(file, all.count(0), all.time(2), all.time(3)));
+      return;
+    }
+    for (Row day : session.read("select distinct cast(" + time + " as date) " + rows)) {
+      String within = SQL.within(table.timeColumn().orElseThrow(), List.of(dayOf(day.time(0))));
+      addRows("select * " + rows + " where " + within);
+    }
+  }
+
+  private boolean commit(Window written, Window guard) {
+    // A rewritten file can hold any time of its day, so other writers of that day conflict too.
+    Window conflicts = removed.stream().map(table::span).reduce(guard, Window::span);
+    OverwriteFiles overwrite = table.table().newOverwrite();
+    removed.forEach(overwrite::deleteFile);
+    added.forEach(overwrite::addFile);
+    overwrite
+        .set(IcebergTable.WROTE_FROM, written.from().toString())
+        .set(IcebergTable.WROTE_TO, written.to().toString())
+        .validateWith(
+            history -> !IcebergTable.changedSince(history, base, conflicts) && stillHeld());
+    try {
+      overwrite.commit();
+      return true;
+    } catch (ValidationException e) {
+      added.forEach(file -> Disk.discard(table.path(file)));
+      return false;
+    }
+  }
+
+  /** Compaction moves rows between files without writing to any time. */
+  private boolean stillHeld() {
+    if (removed.isEmpty() || table.version() == base) {
+      return true;
+    }
+    Window span = removed.stream().map(table::span).reduce(Window::span).orElseThrow();
+    Set<String> held =
+        table.files(span).stream().map(DataFile::location).collect(Collectors.toSet());
+    return removed.stream().map(DataFile::location).allMatch(held::contains);
+  }
+
+  private static Window dayOf(Instant time) {
+    return Window.of(time.truncatedTo(ChronoUnit.DAYS), Duration.ofDays(1));
+  }
+}

@@ -1,0 +1,224 @@
+package dev.sluice.ledger;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.sluice.pipeline.Check;
+import dev.sluice.pipeline.Definition;
+import dev.sluice.support.Threads;
+import dev.sluice.warehouse.TableName;
+import dev.sluice.workflow.Batch;
+import dev.sluice.workflow.Outcome;
+import dev.sluice.workflow.Run;
+import dev.sluice.workflow.RunRequest;
+import dev.sluice.workflow.Window;
+import dev.sluice.workflow.Work;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.concurrent.Callable;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+
+/** What the ledger must do on every database. */
+abstract class LedgerContract {
+  private static final Window DAY =
+      Window.of(Instant.parse("2025-01-01T00:00:00Z"), Duration.ofDays(1));
+  private static final Instant START = DAY.from();
+  private static final Slice SLICE = new Slice("events", START);
+
+  Ledger ledger;
+
+  /** Each call in one test must give a separate client of the same, initially empty, ledger. */
+  abstract Ledger open() throws Exception;
+
+  @BeforeEach
+  void openLedger() throws Exception {
+    ledger = open();
+  }
+
+  @AfterEach
+  void closeLedger() {
+    ledger.close();
+  }
+
+  @Test
+  void onlyTheLastRunToClaimAnIntervalSettlesIt() {
+    ledger.intervals().claim("p", List.of(START), "first");
+    ledger.intervals().claim("p", List.of(START), "second");
+
+    ledger
+        .intervals()
+        .settle("p", List.of(new IntervalRow(START, IntervalState.FAILED, "first", Map.of())));
+    assertThat(interval().state()).isEqualTo(IntervalState.RUNNING);
+
+    IntervalRow done =
+        new IntervalRow(START, IntervalState.DONE, "second", Map.of("events", "stored"));
+    ledger.intervals().settle("p", List.of(done));
+    assertThat(interval()).isEqualTo(done);
+    assertThat(ledger.intervals().extent("p")).map(Window::from).contains(START);
+    assertThat(ledger.intervals().extent("other")).isEmpty();
+  }
+
+  @Test
+  void aNewFileUndoesWhatWasConcludedFromTheOldOne() {
+    start("run");
+    ledger.files().store("p", stored("old"), null);
+    ledger.checks().accept("p", "bad_rows", List.of(START), "known");
+    ledger
+        .tasks()
+        .put("run", new Tasks.Entry("silver.events", Tasks.State.DONE, "f", 1L, START, START));
+
+    assertThat(ledger.files().store("p", stored("old"), "run")).isFalse();
+    assertThat(ledger.checks().acceptances("p", "bad_rows", DAY)).containsEntry(START, "known");
+
+    assertThat(ledger.files().store("p", stored("new"), "run")).isTrue();
+    assertThat(ledger.checks().acceptances("p", "bad_rows", DAY)).isEmpty();
+    assertThat(ledger.tasks().of("run")).isEmpty();
+    assertThat(interval().runId()).isEqualTo("run");
+    assertThat(ledger.runs().find("run").orElseThrow().downloadedBytes()).isEqualTo(5_000_000_000L);
+  }
+
+  @Test
+  void aStoredFileNeverBecomesMissing() {
+    ledger
+        .files()
+        .recordMissing(
+            "p", List.of(RawFile.missing(SLICE, "a.zip", RawFile.State.ABSENT, "here", START)));
+    assertThat(ledger.files().count("p", DAY, RawFile.State.ABSENT)).containsEntry("events", 1);
+    ledger.files().store("p", stored("key"), null);
+
+    ledger
+        .files()
+        .recordMissing(
+            "p", List.of(RawFile.missing(SLICE, "a.zip", RawFile.State.FAILED, "here", START)));
+
+    assertThat(ledger.files().in("p", DAY)).containsExactly(stored("key"));
+  }
+
+  @Test
+  void aLateWriterCannotUndoANewerAccount() {
+    long early = ledger.accounts().nextTicket();
+    long late = ledger.accounts().nextTicket();
+    Account newer = new Account(10, 7, 1, 1, 1);
+
+    ledger.accounts().put("p", "silver.events", new TreeMap<>(Map.of(SLICE, newer)), late);
+    ledger
+        .accounts()
+        .put(
+            "p",
+            "silver.events",
+            new TreeMap<>(Map.of(SLICE, new Account(10, 10, 0, 0, 0))),
+            early);
+
+    assertThat(ledger.accounts().totals("p", List.of(TableName.parse("silver.events")), DAY))
+        .containsExactly(Map.entry("events", newer));
+  }
+
+  @Test
+  void ticketsAreNeverGivenTwice() throws Exception {
+    ExecutorService pool = Executors.newFixedThreadPool(8);
+    try (Ledger other = open()) {
+      List<Callable<Long>> draws =
+          IntStream.range(0, 100)
+              .<Callable<Long>>mapToObj(i -> (i % 2 == 0 ? ledger : other).accounts()::nextTicket)
+              .toList();
+      assertThat(Threads.all(pool, draws)).hasSize(100).doesNotHaveDuplicates();
+    } finally {
+      pool.shutdown();
+    }
+  }
+
+  @Test
+  void anAbandonedRunFailsItsIntervalsButAFinishedOneStaysAsItEnded() {
+    start("dead");
+    start("done");
+    ledger.intervals().claim("p", List.of(START), "dead");
+    RunRow.End done = new RunRow.End(Outcome.DONE, "", START);
+    ledger.runs().finish("done", done);
+    assertThat(ledger.runs().open()).extracting(RunRow::id).containsExactly("dead");
+
+    Stream.of("dead", "done")
+        .forEach(id -> ledger.runs().abandon(id, new RunRow.End(Outcome.FAILED, "gone", START)));
+
+    assertThat(interval().state()).isEqualTo(IntervalState.FAILED);
+    assertThat(ledger.runs().find("done").orElseThrow().end()).isEqualTo(done);
+    assertThat(ledger.runs().finishedIn("batch", START)).hasSize(2);
+  }
+
+  @Test
+  void aBareUrlInAListingErasesNoChecksum() {
+    Listings.Entry full = new Listings.Entry("a.zip", 7L, "abc");
+    Listings.Position position = new Listings.Position(99, "bGFzdA==", START, START);
+
+    ledger
+        .listings()
+        .append(
+            "id",
+            List.of(
+                full,
+                new Listings.Entry("a.zip", null, null),
+                new Listings.Entry("b.zip", null, null)),
+            position);
+
+    assertThat(ledger.listings().find("id", List.of("a.zip", "c.zip")))
+        .containsExactly(Map.entry("a.zip", full));
+    assertThat(ledger.listings().position("id")).isEqualTo(position);
+    assertThat(ledger.listings().lastName("id")).isEqualTo("b.zip");
+  }
+
+  @Test
+  void keepsDefinitionsMarksAndResultsAcrossARestart() throws Exception {
+    Definition definition =
+        new Definition("p", new TreeMap<>(Map.of("p/pipeline.yaml", "it's \"ü\"\n")));
+    CheckResult result =
+        new CheckResult(
+            "t",
+            "c",
+            Check.Severity.BLOCK,
+            CheckResult.Status.FAILED,
+            0.5,
+            0.05,
+            "half",
+            null,
+            START);
+    ledger.definitions().put(definition);
+    ledger.marks().put("name", "old");
+    ledger.marks().put("name", "new");
+    ledger.checks().record("run", List.of(result), List.of());
+    ledger
+        .checks()
+        .record("run", List.of(result.accepted("why")), List.of(new ColumnProfile("t", "c", 4, 1)));
+    ledger.close();
+
+    ledger = open();
+
+    assertThat(ledger.definitions().find(definition.hash())).contains(definition);
+    assertThat(ledger.marks().get("name")).contains("new");
+    assertThat(ledger.checks().results("run")).containsExactly(result.accepted("why"));
+    assertThat(ledger.checks().profiles("run"))
+        .extracting(ColumnProfile::nullRate)
+        .containsExactly(0.25);
+  }
+
+  private void start(String id) {
+    RunRequest request =
+        new RunRequest(Work.missing("p", Map.of()), DAY, new Batch("batch", START, null));
+    ledger.runs().start(new Run(id, request, "hash", Map.of()), "workflow", START);
+  }
+
+  private IntervalRow interval() {
+    return ledger.intervals().in("p", DAY).get(START);
+  }
+
+  private static RawFile stored(String key) {
+    return new RawFile(
+        SLICE, "a.zip", RawFile.State.STORED, "here", key, 5_000_000_000L, false, START);
+  }
+}

@@ -1,0 +1,8 @@
+package dev.sluice.store;
+
+class FolderStoreTest extends ObjectStoreContract {
+  @Override
+  protected ObjectStore store() {
+    return new FolderStore(temp.resolve("store"));
+  }
+}

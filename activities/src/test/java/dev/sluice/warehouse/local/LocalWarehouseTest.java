@@ -1,0 +1,94 @@
+package dev.sluice.warehouse.local;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.sluice.support.Disk;
+import dev.sluice.support.Scratch;
+import dev.sluice.warehouse.Input;
+import dev.sluice.warehouse.Query;
+import dev.sluice.warehouse.Row;
+import dev.sluice.warehouse.Warehouse;
+import dev.sluice.warehouse.WarehouseContract;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import org.apache.commons.io.FileUtils;
+import org.junit.jupiter.api.Test;
+
+class LocalWarehouseTest extends WarehouseContract {
+  private static final DuckDb DUCK_DB = new DuckDb("256MB", 1, Path.of("target", "spill"));
+  private static final String AWKWARD = "it's a [home]*? 100%=x";
+
+  @Override
+  protected Warehouse open() {
+    return openAt(AWKWARD);
+  }
+
+  private Warehouse openAt(String folder) {
+    return LocalWarehouse.open(temp.resolve(folder), DUCK_DB, new Scratch(temp));
+  }
+
+  @Test
+  void aCopyOfTheFolderIsAWarehouseOfItsOwn() throws IOException {
+    replace(DAY_1, row(1, DAY_1, 0, "original"));
+    warehouse.close();
+    FileUtils.copyDirectory(temp.resolve(AWKWARD).toFile(), temp.resolve("copy").toFile());
+    Files.move(temp.resolve(AWKWARD), temp.resolve("moved"));
+
+    warehouse = openAt("copy");
+    replace(DAY_2, row(2, DAY_2, 0, "added"));
+    assertThat(labels()).containsExactly("original", "added");
+    warehouse.close();
+
+    warehouse = openAt("moved");
+    assertThat(labels()).containsExactly("original");
+    assertThat(temp.resolve(AWKWARD)).doesNotExist();
+  }
+
+  @Test
+  void aQueryOfAWindowOpensNoOtherDaysFiles() {
+    replace(DAY_1.span(DAY_2), row(1, DAY_1, 0, "a"), row(2, DAY_2, 0, "b"));
+    List<Path> files = Disk.list(temp.resolve(AWKWARD).resolve("silver/events/data"));
+    assertThat(files).hasSize(2);
+    Disk.discard(files.get(0));
+
+    assertThat(
+            warehouse.read(
+                Query.of(
+                    "select label from silver.events", new Input.Published(events.name(), DAY_2))))
+        .containsExactly(Row.of("b"));
+  }
+
+  @Test
+  void aUsersQueryCannotWriteAFile() {
+    Path target = temp.resolve("stolen.csv");
+
+    assertThatThrownBy(() -> ask("copy (select 1) to '" + target + "'"))
+        .hasMessageContaining("Only one SELECT");
+    assertThatThrownBy(() -> ask("explain analyze copy (select 1) to '" + target + "'"))
+        .hasMessageContaining("Only one SELECT");
+    assertThat(target).doesNotExist();
+  }
+
+  @Test
+  void anInterruptStopsALongStatement() throws Exception {
+    CompletableFuture<Throwable> outcome = new CompletableFuture<>();
+    Thread reader =
+        new Thread(
+            () ->
+                outcome.complete(
+                    org.assertj.core.api.Assertions.catchThrowable(
+                        () -> ask("select sum(hash(range)) from range(1e14::bigint)"))));
+    reader.start();
+    Thread.sleep(300);
+
+    reader.interrupt();
+
+    assertThat(outcome.get(60, TimeUnit.SECONDS)).isInstanceOf(CancellationException.class);
+  }
+}
