@@ -1,0 +1,2 @@
+select {{ star_except(['source_url']) }}
+from {{ ref('gold.gdelt_events') }}

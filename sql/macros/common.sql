@@ -1,0 +1,22 @@
+{# The columns that lead from a record back to its line in raw. #}
+{% macro lineage() -%}
+source_name, interval_start, raw_file, raw_line
+{%- endmacro %}
+
+{# Text without its padding, and NULL if nothing else is there. #}
+{% macro clean(text) -%}
+nullif(trim({{ text }}), '')
+{%- endmacro %}
+
+{% macro or_unknown(text) -%}
+coalesce({{ text }}, 'Unknown')
+{%- endmacro %}
+
+{# A sum of floats depends on the order of the rows. This one, to six decimals, does not. #}
+{% macro exact_sum(value) -%}
+sum({{ safe_cast('round(' ~ value ~ ' * 1000000)', 'int64') }}) / 1000000
+{%- endmacro %}
+
+{% macro exact_avg(value) -%}
+round({{ exact_sum(value) }} / nullif(count({{ value }}), 0), 4)
+{%- endmacro %}

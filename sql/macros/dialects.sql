@@ -1,0 +1,50 @@
+{# Everything that is spelt differently in DuckDB and BigQuery. Arguments are SQL, as text. #}
+
+{% macro type_float() -%}
+{{ 'float64' if dialect == 'bigquery' else 'double' }}
+{%- endmacro %}
+
+{# NULL where the value does not convert. #}
+{% macro safe_cast(value, type) -%}
+{{ 'safe_cast' if dialect == 'bigquery' else 'try_cast' }}({{ value }} as {{ type }})
+{%- endmacro %}
+
+{# NULL where the text does not fit the format, which uses %Y %m %d %H %M %S. Times are UTC. #}
+{% macro parse_timestamp(text, format) -%}
+{% if dialect == 'bigquery' -%}
+safe.parse_timestamp({{ literal(format) }}, {{ text }})
+{%- else -%}
+cast(try_strptime({{ text }}, {{ literal(format) }}) as timestamptz)
+{%- endif %}
+{%- endmacro %}
+
+{% macro parse_date(text, format) -%}
+{% if dialect == 'bigquery' -%}
+safe.parse_date({{ literal(format) }}, {{ text }})
+{%- else -%}
+cast(try_strptime({{ text }}, {{ literal(format) }}) as date)
+{%- endif %}
+{%- endmacro %}
+
+{# The Monday on or before a date. #}
+{% macro week_start(date) -%}
+{% if dialect == 'bigquery' -%}
+date_trunc({{ date }}, isoweek)
+{%- else -%}
+cast(date_trunc('week', {{ date }}) as date)
+{%- endif %}
+{%- endmacro %}
+
+{# What the pattern's one group matches, or NULL. #}
+{% macro regexp_group(text, pattern) -%}
+{% if dialect == 'bigquery' -%}
+nullif(regexp_extract({{ text }}, {{ literal(pattern) }}), '')
+{%- else -%}
+nullif(regexp_extract({{ text }}, {{ literal(pattern) }}, 1), '')
+{%- endif %}
+{%- endmacro %}
+
+{# `*` without some columns. #}
+{% macro star_except(columns) -%}
+* {{ 'except' if dialect == 'bigquery' else 'exclude' }} ({{ columns | join(', ') }})
+{%- endmacro %}
