@@ -1,0 +1,24 @@
+# shellcheck shell=bash
+# Functions that make sure a tool is there. They install with apt where that needs no password.
+
+install_packages() {
+  local sudo=()
+  [ "$(id -u)" = 0 ] || sudo=(sudo --non-interactive)
+  echo "Installing $*."
+  if ! { command -v apt-get >/dev/null && ${sudo[@]+"${sudo[@]}"} apt-get update -qq &&
+    ${sudo[@]+"${sudo[@]}"} env DEBIAN_FRONTEND=noninteractive apt-get install -qq -y "$@" >/dev/null; }; then
+    echo "sluice: cannot install $*. Install the same with your package manager, then try again." >&2
+    exit 2
+  fi
+}
+
+need_java() {
+  local javac=${JAVA_HOME:+$JAVA_HOME/bin/}javac version
+  command -v "$javac" >/dev/null || install_packages default-jdk-headless
+  command -v mvn >/dev/null || install_packages maven
+  version=$("$javac" -version 2>&1 | sed -n 's/^javac \([0-9]*\).*/\1/p')
+  if [ "${version:-0}" -lt 17 ]; then
+    echo "sluice: a JDK of version 17 or later is needed. Point JAVA_HOME at one." >&2
+    exit 2
+  fi
+}

@@ -1,0 +1,24 @@
+package dev.sluice.app;
+
+import dev.sluice.workflow.BackfillRequest;
+
+/** A setting: {@code name} in sluice.yaml, or {@code SLUICE_NAME} in the environment. */
+public enum Setting {
+  HOME(".sluice"),
+  PIPELINES("sql"),
+  PARALLEL(String.valueOf(BackfillRequest.DEFAULT_PARALLEL)),
+  DOWNLOADS("8"),
+  ATTEMPTS("5"),
+  RETRY_DELAY("1s"),
+  MEMORY_LIMIT("1GB");
+
+  final String fallback;
+
+  Setting(String fallback) {
+    this.fallback = fallback;
+  }
+
+  public String variable() {
+    return "SLUICE_" + name();
+  }
+}

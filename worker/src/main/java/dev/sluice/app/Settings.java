@@ -1,0 +1,97 @@
+package dev.sluice.app;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.sluice.pipeline.Library;
+import dev.sluice.run.Engine;
+import dev.sluice.support.Durations;
+import dev.sluice.support.Section;
+import dev.sluice.support.SluiceException;
+import dev.sluice.support.Values;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.EnumMap;
+import java.util.Map;
+import java.util.function.Function;
+import java.util.stream.Stream;
+
+/**
+ * The settings of one command: from its flags, else the environment, else sluice.yaml.
+ *
+ * @param project the folder that relative paths start from
+ */
+public record Settings(
+    Path project, Map<String, String> environment, Map<Setting, Section> values) {
+  public static final String FILE = "sluice.yaml";
+
+  public static Settings load(Path project, Map<String, String> environment) {
+    Path file = project.resolve(FILE);
+    Section yaml = Section.parse(FILE, Files.isRegularFile(file) ? Library.text(file) : "");
+    yaml.allow(Stream.of(Setting.values()).map(Values::label).toArray(String[]::new));
+    Map<Setting, Section> values = new EnumMap<>(Setting.class);
+    for (Setting setting : Setting.values()) {
+      String variable = environment.getOrDefault(setting.variable(), "");
+      values.put(
+          setting,
+          variable.isEmpty()
+              ? yaml.get(Values.label(setting))
+              : Section.of(setting.variable(), variable));
+    }
+    return new Settings(project, environment, values);
+  }
+
+  public Settings with(Setting setting, String value) {
+    Map<Setting, Section> changed = new EnumMap<>(values);
+    changed.put(setting, Section.of(Values.label(setting), value));
+    return new Settings(project, environment, changed);
+  }
+
+  /** An error in the conversion names the line or the variable that the value came from. */
+  public <T> T get(Setting setting, Function<String, T> conversion) {
+    return requireNonNull(values.get(setting)).as(setting.fallback, conversion);
+  }
+
+  public Path home() {
+    return path(Setting.HOME);
+  }
+
+  private Path path(Setting setting) {
+    return project.resolve(get(setting, String::strip)).normalize();
+  }
+
+  /** The built-in pipelines, then the project's own. */
+  public Library library() {
+    Stream<Path> builtIn = Stream.ofNullable(environment.get("SLUICE_BUILT_INS")).map(Path::of);
+    return new Library(
+        Stream.concat(builtIn, Stream.of(path(Setting.PIPELINES)))
+            .map(Path::normalize)
+            .distinct()
+            .toList());
+  }
+
+  Engine.Limits limits() {
+    return new Engine.Limits(
+        get(Setting.ATTEMPTS, Values::positive),
+        get(Setting.RETRY_DELAY, Durations::parse),
+        get(Setting.DOWNLOADS, Values::positive),
+        Math.min(8, Runtime.getRuntime().availableProcessors() + 1));
+  }
+
+  String memoryLimit() {
+    return get(
+        Setting.MEMORY_LIMIT,
+        text -> {
+          if (!text.matches("(?i)\\d+(\\.\\d+)? ?[MGT]i?B")) {
+            throw SluiceException.invalid(
+                "'" + text + "' is not an amount of memory. Write 512MB or 4GB.");
+          }
+          return text;
+        });
+  }
+
+  /** The environment holds secrets. */
+  @Override
+  public String toString() {
+    return "Settings of " + project;
+  }
+}

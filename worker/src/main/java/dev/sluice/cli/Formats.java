@@ -1,0 +1,30 @@
+package dev.sluice.cli;
+
+import dev.sluice.support.Durations;
+import java.time.Duration;
+import java.util.Locale;
+
+/** Amounts as reports show them. */
+final class Formats {
+  private Formats() {}
+
+  static String seconds(Duration length) {
+    return length.toSeconds() < 600
+        ? String.format(Locale.ROOT, "%.1f s", length.toMillis() / 1000.0)
+        : Durations.roughly(length);
+  }
+
+  static String bytes(long bytes) {
+    if (bytes >= 1_000_000_000) {
+      return String.format(Locale.ROOT, "%.1f GB", bytes / 1e9);
+    }
+    return bytes >= 1_000_000
+        ? String.format(Locale.ROOT, "%.1f MB", bytes / 1e6)
+        : (bytes + 999) / 1000 + " kB";
+  }
+
+  /** Returns a line of a report: a label, and text whose further lines are indented to match. */
+  static String field(String label, String text) {
+    return "  %-12s%s".formatted(label, text.replace("\n", "\n" + " ".repeat(14)));
+  }
+}

@@ -1,0 +1,214 @@
+package dev.sluice.cli;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.sluice.app.Home;
+import dev.sluice.app.Logs;
+import dev.sluice.ledger.CheckResult;
+import dev.sluice.ledger.RunRow;
+import dev.sluice.pipeline.Pipeline;
+import dev.sluice.run.Planner;
+import dev.sluice.run.Recovery;
+import dev.sluice.run.Status;
+import dev.sluice.support.SluiceException;
+import dev.sluice.support.Threads;
+import dev.sluice.support.Words;
+import dev.sluice.temporal.Cluster;
+import dev.sluice.temporal.Runner;
+import dev.sluice.workflow.Outcome;
+import dev.sluice.workflow.Problem;
+import dev.sluice.workflow.Progress;
+import dev.sluice.workflow.Window;
+import io.temporal.client.WorkflowFailedException;
+import io.temporal.client.WorkflowStub;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+
+/** Runs a command's backfill, shows its progress, and reports how it ended. */
+final class JobRunner implements AutoCloseable {
+  private static final long POLL_MILLIS = 200;
+
+  /** A run's end time is taken a little before the ledger shows it, and on another clock. */
+  private static final Duration POLL_OVERLAP = Duration.ofMinutes(1);
+
+  private final Main main;
+  private final Home home;
+  private final boolean json;
+  private final Planner planner;
+  private final Optional<Cluster> cluster;
+
+  JobRunner(Main main, Home home, boolean json) {
+    this.main = main;
+    this.home = home;
+    this.json = json;
+    this.planner = new Planner(home.engine());
+    this.cluster = Cluster.configured(home.settings().environment());
+    Logs.toFile(home.folder());
+    for (RunRow dead :
+        new Recovery(home.engine())
+            .sweep(run -> cluster.filter(server -> server.hasStopped(run)).isPresent())) {
+      if (dead.owner() != null) {
+        cluster.ifPresent(
+            server -> server.terminate(dead.batch(), "The command that served it has gone."));
+      }
+    }
+  }
+
+  int preview(Job job) {
+    Pipeline pipeline = planner.check(job.work());
+    new PlanReport(pipeline, job.range(), plan(pipeline, job)).print(main.terminal().out(), json);
+    return ExitCode.DONE;
+  }
+
+  int detach(Job job) {
+    Pipeline unused = planner.check(job.work());
+    Cluster server =
+        cluster.orElseThrow(
+            () ->
+                SluiceException.invalid("--detach needs a Temporal server. Set TEMPORAL_ADDRESS."));
+    String id = start(Runner.shared(server), job).getExecution().getWorkflowId();
+    if (server.workers() == 0) {
+      main.terminal().err().println("No worker is polling, so it will wait until one does.");
+    }
+    main.terminal().out().println(json ? JsonOutput.text(Map.of("workflow_id", id)) : id);
+    return ExitCode.DONE;
+  }
+
+  int run(Job job) {
+    Instant began = Instant.now();
+    Pipeline pipeline = planner.check(job.work());
+    List<Window> windows = plan(pipeline, job);
+    Map<String, RunRow> finished = new LinkedHashMap<>();
+    Optional<Problem> problem = Optional.empty();
+    if (!windows.isEmpty()) {
+      try (Runner runner = runner();
+          ProgressView progress =
+              new ProgressView(main.terminal(), home.ledger(), pipeline, windows)) {
+        problem = watch(runner, start(runner, job), progress, finished);
+      }
+    }
+    Window range = planner.clip(pipeline, job.work(), job.range()).orElse(job.range());
+    RunReport report =
+        new RunReport(
+            pipeline,
+            job.work(),
+            Status.of(home.ledger(), pipeline, range),
+            List.copyOf(finished.values()),
+            problem,
+            finished.keySet().stream()
+                .flatMap(id -> home.ledger().checks().results(id).stream())
+                .filter(result -> result.status() == CheckResult.Status.WARNED)
+                .toList(),
+            Duration.between(began, Instant.now()));
+    report.print(main, json);
+    return ExitCode.of(report.outcome());
+  }
+
+  private List<Window> plan(Pipeline pipeline, Job job) {
+    List<Window> windows = new ArrayList<>();
+    planner.plan(pipeline, job.work(), job.range(), job.newestFirst(), windows::add);
+    return windows;
+  }
+
+  private Runner runner() {
+    return cluster
+        .map(
+            server ->
+                server.workers() > 0
+                    ? Runner.shared(server)
+                    : Runner.withOwnWorker(server, home.engine()))
+        .orElseGet(() -> Runner.inProcess(home.engine()));
+  }
+
+  private static WorkflowStub start(Runner runner, Job job) {
+    return runner.startBackfill(job.work(), job.range(), job.parallel(), job.newestFirst());
+  }
+
+  /** Returns the backfill's own account of what went wrong, if anything did. */
+  private Optional<Problem> watch(
+      Runner runner, WorkflowStub backfill, ProgressView progress, Map<String, RunRow> finished) {
+    String id = backfill.getExecution().getWorkflowId();
+    Thread farewell = new Thread(() -> interrupted(runner, id));
+    Runtime.getRuntime().addShutdownHook(farewell);
+    try {
+      CompletableFuture<Progress> result = backfill.getResultAsync(Progress.class);
+      Instant since = Instant.EPOCH;
+      while (true) {
+        boolean over = isOver(result);
+        for (RunRow run : home.ledger().runs().finishedIn(id, since)) {
+          if (finished.put(run.id(), run) == null) {
+            progress.finished(run);
+            since =
+                Collections.max(List.of(since, requireNonNull(run.end()).at().minus(POLL_OVERLAP)));
+          }
+        }
+        if (over) {
+          return result
+              .handle(
+                  (done, error) -> Optional.ofNullable(error).map(failure -> problem(id, failure)))
+              .join();
+        }
+      }
+    } finally {
+      Runtime.getRuntime().removeShutdownHook(farewell);
+    }
+  }
+
+  private static boolean isOver(Future<Progress> result) {
+    try {
+      result.get(POLL_MILLIS, TimeUnit.MILLISECONDS);
+      return true;
+    } catch (ExecutionException e) {
+      return true;
+    } catch (TimeoutException e) {
+      return false;
+    } catch (InterruptedException e) {
+      throw Threads.interrupted();
+    }
+  }
+
+  private static Problem problem(String id, Throwable error) {
+    Throwable failure =
+        error instanceof java.util.concurrent.CompletionException
+            ? requireNonNull(error.getCause())
+            : error;
+    return failure instanceof WorkflowFailedException
+        ? Problem.causedBy("the backfill", failure.getCause())
+        : new Problem(
+            "the backfill",
+            Outcome.FAILED,
+            "Lost sight of workflow " + id + ": " + Words.reason(failure));
+  }
+
+  private void interrupted(Runner runner, String id) {
+    if (runner.hasOwnWorker()) {
+      main.terminal()
+          .err()
+          .println("\nStopped. Nothing is lost: the same command goes on from here.");
+      cluster.ifPresent(server -> server.terminate(id, "The command that served it was stopped."));
+    } else {
+      main.terminal()
+          .err()
+          .println(
+              "\nIt goes on in the background. To stop it: temporal workflow cancel --workflow-id "
+                  + id);
+    }
+    Runtime.getRuntime().halt(128 + 2);
+  }
+
+  @Override
+  public void close() {
+    cluster.ifPresent(Cluster::close);
+  }
+}

@@ -1,0 +1,180 @@
+package dev.sluice.cli;
+
+import dev.sluice.app.Logs;
+import dev.sluice.app.Setting;
+import dev.sluice.app.Settings;
+import dev.sluice.app.Version;
+import dev.sluice.demo.Demo;
+import dev.sluice.support.Durations;
+import dev.sluice.support.SluiceException;
+import dev.sluice.support.Words;
+import dev.sluice.workflow.Times;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.concurrent.Callable;
+import java.util.function.Function;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.ScopeType;
+import picocli.CommandLine.TypeConversionException;
+import picocli.CommandLine.UnmatchedArgumentException;
+
+/** The {@code sluice} command. */
+@Command(
+    name = "sluice",
+    description = "Runs data pipelines on Temporal, into a warehouse that you can trust.",
+    subcommands = {
+      DemoCommand.class,
+      RunCommand.class,
+      ImportCommand.class,
+      RetryCommand.class,
+      StatusCommand.class,
+      SqlCommand.class
+    },
+    synopsisSubcommandLabel = "COMMAND",
+    commandListHeading = "%nCommands:%n",
+    footer = {"", "Exit codes: 0 done, 1 failed, 2 wrong usage or settings, 3 blocked by a gate."})
+public final class Main implements Callable<Integer> {
+  private static final Pattern HINT =
+      Pattern.compile("(?<![\\w/.-])sluice (?=(retry|run|sql|status|import) )");
+
+  @Option(
+      names = {"-h", "--help"},
+      usageHelp = true,
+      scope = ScopeType.INHERIT,
+      order = 103,
+      description = "Show this help.")
+  boolean help;
+
+  @Option(
+      names = {"-V", "--version"},
+      versionHelp = true,
+      description = "Show the version.")
+  boolean version;
+
+  @Option(
+      names = "--home",
+      paramLabel = "DIR",
+      scope = ScopeType.INHERIT,
+      order = 100,
+      description = "Where state is kept (default: SLUICE_HOME, else .sluice).")
+  private @Nullable String home;
+
+  @Option(
+      names = "--demo",
+      scope = ScopeType.INHERIT,
+      order = 101,
+      description = "Use the demo's tables, not your own.")
+  private boolean demo;
+
+  @Option(
+      names = "--verbose",
+      scope = ScopeType.INHERIT,
+      order = 102,
+      description = "Show the log on stderr.")
+  private boolean verbose;
+
+  private final Terminal terminal;
+
+  private Main(Terminal terminal) {
+    this.terminal = terminal;
+  }
+
+  public static void main(String[] args) {
+    // Nothing is left to tidy up, and libraries' own shutdown would only add seconds.
+    Runtime.getRuntime().halt(run(Terminal.system(), args));
+  }
+
+  /** Runs one command, and returns its exit code. */
+  public static int run(Terminal terminal, String... args) {
+    Logs.silence();
+    Main main = new Main(terminal);
+    CommandLine line =
+        new CommandLine(main)
+            .setOut(terminal.out())
+            .setErr(terminal.err())
+            .setExpandAtFiles(false)
+            .setCaseInsensitiveEnumValuesAllowed(true)
+            .registerConverter(Instant.class, text -> convert(text, Times::parse))
+            .registerConverter(Duration.class, text -> convert(text, Durations::parse))
+            .setParameterExceptionHandler((error, unused) -> main.refuse(error))
+            .setExecutionExceptionHandler((error, command, parsed) -> main.fail(error));
+    line.getCommandSpec().version("sluice " + Version.get());
+    try {
+      return line.execute(args);
+    } finally {
+      terminal.out().flush();
+      terminal.err().flush();
+    }
+  }
+
+  @Override
+  public Integer call() {
+    new CommandLine(new Main(terminal)).usage(terminal.err());
+    return ExitCode.USAGE;
+  }
+
+  Terminal terminal() {
+    return terminal;
+  }
+
+  Settings settings() {
+    if (verbose) {
+      Logs.toTerminal();
+      verbose = false;
+    }
+    Settings settings = Settings.load(terminal.directory(), terminal.environment());
+    settings = home == null ? settings : settings.with(Setting.HOME, home);
+    return demo ? Demo.settings(settings) : settings;
+  }
+
+  /** Makes this command, and the commands that it suggests, use the demo's home. */
+  void enterDemo() {
+    demo = true;
+  }
+
+  /** Rewrites each "sluice …" in a message as the user would have to type it. */
+  String asTyped(String message) {
+    String command = terminal.environment().getOrDefault("SLUICE_COMMAND", "sluice");
+    String flags = (home == null ? "" : " --home " + Shell.quote(home)) + (demo ? " --demo" : "");
+    return Terminal.printable(
+        HINT.matcher(message)
+            .replaceAll(Matcher.quoteReplacement(Shell.quote(command) + flags + " ")));
+  }
+
+  private static <T> T convert(String text, Function<String, T> conversion) {
+    try {
+      return conversion.apply(text);
+    } catch (IllegalArgumentException | SluiceException e) {
+      throw new TypeConversionException(e.getMessage());
+    }
+  }
+
+  private int refuse(ParameterException error) {
+    terminal
+        .err()
+        .println("sluice: " + Terminal.printable(Words.reason(error).replaceFirst("^Error: ", "")));
+    UnmatchedArgumentException.printSuggestions(error, terminal.err());
+    terminal
+        .err()
+        .println("See '" + error.getCommandLine().getCommandSpec().qualifiedName() + " --help'.");
+    return ExitCode.USAGE;
+  }
+
+  private int fail(Exception error) {
+    LoggerFactory.getLogger(Main.class).warn("The command failed", error);
+    if (error instanceof SluiceException expected) {
+      terminal.err().println("sluice: " + asTyped(expected.getMessage()));
+      return expected.kind() == SluiceException.Kind.INVALID ? ExitCode.USAGE : ExitCode.FAILED;
+    }
+    terminal.err().println("sluice: " + Terminal.printable(Words.reason(error)));
+    terminal.err().println("Run it again with --verbose to see where this came from.");
+    return ExitCode.FAILED;
+  }
+}

@@ -1,0 +1,115 @@
+package dev.sluice.cli;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.sluice.ledger.Account;
+import dev.sluice.ledger.Ledger;
+import dev.sluice.ledger.RunRow;
+import dev.sluice.pipeline.Pipeline;
+import dev.sluice.support.Words;
+import dev.sluice.workflow.Outcome;
+import dev.sluice.workflow.Window;
+import java.io.PrintWriter;
+import java.time.Duration;
+import java.util.List;
+import me.tongfei.progressbar.ProgressBar;
+import me.tongfei.progressbar.ProgressBarBuilder;
+import me.tongfei.progressbar.ProgressBarConsumer;
+import me.tongfei.progressbar.ProgressBarStyle;
+import org.jspecify.annotations.Nullable;
+
+/** Progress on stderr: a bar on a terminal, and a line for each run anywhere else. */
+final class ProgressView implements AutoCloseable {
+  private static final String CLEAR_LINE = "\r\033[K";
+  private static final int WIDEST_BAR = 120;
+
+  private final PrintWriter err;
+  private final Ledger ledger;
+  private final Pipeline pipeline;
+  private final int runs;
+  private final @Nullable ProgressBar bar;
+  private int finished;
+  private long rows;
+
+  ProgressView(Terminal terminal, Ledger ledger, Pipeline pipeline, List<Window> windows) {
+    this.err = terminal.err();
+    this.ledger = ledger;
+    this.pipeline = pipeline;
+    this.runs = windows.size();
+    long intervals = windows.stream().mapToLong(pipeline.cadence()::count).sum();
+    if (terminal.columns() > 0 && !"dumb".equals(terminal.environment().get("TERM"))) {
+      this.bar = bar(pipeline.name(), intervals, err, Math.min(WIDEST_BAR, terminal.columns() - 1));
+    } else {
+      this.bar = null;
+      err.println(
+          pipeline.name()
+              + ": "
+              + Words.count(intervals, "interval")
+              + " in "
+              + Words.count(runs, "run"));
+    }
+  }
+
+  private static ProgressBar bar(String name, long intervals, PrintWriter err, int width) {
+    return new ProgressBarBuilder()
+        .setTaskName(name)
+        .setInitialMax(intervals)
+        .setStyle(ProgressBarStyle.UNICODE_BLOCK)
+        .setUpdateIntervalMillis(250)
+        .continuousUpdate()
+        .showSpeed()
+        .setConsumer(
+            new ProgressBarConsumer() {
+              @Override
+              public int getMaxRenderedLength() {
+                return width;
+              }
+
+              @Override
+              public void accept(String line) {
+                err.print(CLEAR_LINE + line);
+                err.flush();
+              }
+
+              @Override
+              public void close() {
+                accept("");
+              }
+            })
+        .build();
+  }
+
+  void finished(RunRow run) {
+    long published =
+        ledger
+            .accounts()
+            .totals(pipeline.name(), pipeline.accountedTables(), run.window())
+            .values()
+            .stream()
+            .mapToLong(Account::published)
+            .sum();
+    rows += published;
+    RunRow.End end = requireNonNull(run.end());
+    boolean done = end.outcome() == Outcome.DONE;
+    String took = Formats.seconds(Duration.between(run.startedAt(), end.at()));
+    String what =
+        !done ? end.outcome().label() : published == 0 ? "no rows" : Words.count(published, "row");
+    String line =
+        "[%d/%d] %s  %s, %s".formatted(++finished, runs, run.window().label(), what, took);
+    if (bar == null) {
+      err.println(line);
+      return;
+    }
+    if (!done) {
+      err.println(CLEAR_LINE + line);
+    }
+    bar.stepBy(pipeline.cadence().count(run.window())).setExtraMessage(Words.count(rows, "row"));
+  }
+
+  @Override
+  public void close() {
+    if (bar != null) {
+      bar.close();
+    }
+  }
+}

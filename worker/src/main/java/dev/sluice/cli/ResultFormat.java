@@ -1,0 +1,35 @@
+package dev.sluice.cli;
+
+import java.io.PrintWriter;
+import java.nio.file.Path;
+import java.util.Locale;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** The forms that a query's result can take. */
+enum ResultFormat {
+  TABLE,
+  CSV,
+  JSON,
+  PARQUET;
+
+  static ResultFormat forFile(@Nullable Path file) {
+    if (file == null) {
+      return TABLE;
+    }
+    String name = file.toString().toUpperCase(Locale.ROOT);
+    return Stream.of(values())
+        .filter(format -> name.endsWith("." + format.name()))
+        .findAny()
+        .orElse(CSV);
+  }
+
+  ResultWriter writer(PrintWriter out) {
+    return switch (this) {
+      case TABLE -> new TableWriter(out);
+      case CSV -> new CsvWriter(out);
+      case JSON -> new JsonWriter(out);
+      case PARQUET -> throw new IllegalStateException("The warehouse writes Parquet itself");
+    };
+  }
+}

@@ -1,0 +1,128 @@
+package dev.sluice.cli;
+
+import dev.sluice.ledger.CheckResult;
+import dev.sluice.ledger.IntervalState;
+import dev.sluice.ledger.RunRow;
+import dev.sluice.pipeline.Pipeline;
+import dev.sluice.run.Status;
+import dev.sluice.source.Places;
+import dev.sluice.support.Words;
+import dev.sluice.workflow.Outcome;
+import dev.sluice.workflow.Problem;
+import dev.sluice.workflow.Work;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.ToLongFunction;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a command prints when its runs have ended.
+ *
+ * @param problem the backfill's own failure, which stands in where no run recorded one
+ */
+record RunReport(
+    Pipeline pipeline,
+    Work work,
+    Status status,
+    List<RunRow> runs,
+    Optional<Problem> problem,
+    List<CheckResult> warnings,
+    Duration took) {
+  private static final int WARNINGS_SHOWN = 5;
+
+  Outcome outcome() {
+    return problem.map(Problem::outcome).orElse(Outcome.DONE);
+  }
+
+  void print(Main main, boolean json) {
+    List<String> problems = StatusReport.problems(runs);
+    (problems.isEmpty() ? problem.stream().map(Problem::message) : problems.stream())
+        .forEach(text -> main.terminal().err().println("\n" + main.asTyped(text) + "\n"));
+    main.terminal().out().println(json ? json() : main.asTyped(text()));
+  }
+
+  private String json() {
+    Map<String, @Nullable Object> report =
+        JsonOutput.object(
+            "outcome", outcome().label(),
+            "seconds", took.toMillis() / 1000.0,
+            "runs", runs.size(),
+            "downloaded_files", total(RunRow::downloadedFiles),
+            "downloaded_bytes", total(RunRow::downloadedBytes),
+            "warnings", warningLines());
+    report.putAll(new StatusReport(status).json());
+    return JsonOutput.text(report);
+  }
+
+  private String text() {
+    StatusReport report = new StatusReport(status);
+    String ending =
+        runs.isEmpty() && problem.isEmpty()
+            ? (work.retry() == null ? "nothing to do" : "nothing to retry")
+            : outcome().label()
+                + (outcome() == Outcome.DONE ? " in " : " after ")
+                + Formats.seconds(took);
+    List<String> lines = new ArrayList<>();
+    lines.add(pipeline.name() + " " + status.range().label() + ": " + ending);
+    lines.add(report.intervals());
+    report.absentFiles().ifPresent(lines::add);
+    if (total(RunRow::downloadedFiles) > 0) {
+      lines.add(
+          Formats.field(
+              "Downloaded",
+              Words.count(total(RunRow::downloadedFiles), "file")
+                  + ", "
+                  + Formats.bytes(total(RunRow::downloadedBytes))));
+    }
+    lines.add(report.rows());
+    if (!warnings.isEmpty()) {
+      lines.add(Formats.field("Warnings", Words.some(warningLines(), WARNINGS_SHOWN, "\n")));
+    }
+    lines.add("");
+    lines.add("Try next:");
+    nextSteps().forEach(step -> lines.add("  " + step));
+    return String.join("\n", lines);
+  }
+
+  private List<String> warningLines() {
+    return warnings.stream()
+        .map(result -> result.table() + ", " + result.check() + ": " + result.detail())
+        .distinct()
+        .toList();
+  }
+
+  private List<String> nextSteps() {
+    List<String> steps = new ArrayList<>();
+    if (outcome() == Outcome.FAILED || outcome() == Outcome.CANCELLED) {
+      steps.add("sluice retry " + pipeline.name());
+    }
+    if (status.total().published() > 0) {
+      pipeline.examples().values().stream()
+          .limit(1)
+          .forEach(sql -> steps.add("sluice sql " + Shell.quote(sql)));
+    } else if (outcome() == Outcome.DONE
+        && !runs.isEmpty()
+        && status.count(IntervalState.DONE) == 0) {
+      pipeline.enabledSources().stream()
+          .limit(1)
+          .forEach(
+              source ->
+                  steps.add(
+                      "Check the time and the place: no file was found at "
+                          + Places.label(pipeline, source)
+                          + "."));
+    }
+    if (status.total().quarantined() > 0) {
+      steps.add("sluice sql \"select raw_file, raw_line, reason from audit.quarantine\"");
+    }
+    steps.add("sluice status " + pipeline.name());
+    return steps;
+  }
+
+  private long total(ToLongFunction<RunRow> amount) {
+    return runs.stream().mapToLong(amount).sum();
+  }
+}

@@ -1,0 +1,107 @@
+package dev.sluice.cli;
+
+import dev.sluice.app.Home;
+import dev.sluice.ledger.IntervalState;
+import dev.sluice.ledger.RunRow;
+import dev.sluice.pipeline.Library;
+import dev.sluice.pipeline.Pipeline;
+import dev.sluice.run.Recovery;
+import dev.sluice.run.Status;
+import dev.sluice.support.Durations;
+import dev.sluice.workflow.Times;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.ParentCommand;
+
+/** {@code sluice status}. */
+@Command(
+    name = "status",
+    header = "Show intervals by state, gaps, freshness and the row account.",
+    description =
+        "Without a time, it covers everything from the first interval that was run to the last.",
+    sortOptions = false,
+    abbreviateSynopsis = true)
+final class StatusCommand implements Callable<Integer> {
+  @ParentCommand private Main main;
+
+  @Parameters(
+      arity = "0..1",
+      paramLabel = "PIPELINE",
+      description = "The pipeline (default: each one).")
+  private @Nullable String name;
+
+  @Mixin private RangeOptions range;
+
+  @Option(names = "--json", description = "Print JSON, with every gap.")
+  private boolean json;
+
+  @Override
+  public Integer call() {
+    try (Home home = Home.look(main.settings())) {
+      if (!home.ledger().runs().open().isEmpty()) {
+        List<RunRow> unused = new Recovery(home.engine()).sweep(run -> false);
+      }
+      Library library = home.settings().library();
+      Instant now = Instant.now();
+      List<Object> objects = new ArrayList<>();
+      List<String> paragraphs = new ArrayList<>();
+      for (String each : name == null ? library.names() : Set.of(name)) {
+        Pipeline pipeline = Pipeline.read(library.read(each), Map.of(), home.dialect());
+        Optional<Status> status =
+            range
+                .resolve(pipeline, now)
+                .or(() -> Status.extent(home.ledger(), pipeline))
+                .map(window -> Status.of(home.ledger(), pipeline, window));
+        objects.add(new StatusReport(status.orElseGet(() -> Status.never(each))).json());
+        paragraphs.add(
+            status
+                .map(found -> text(found, now))
+                .orElse(each + ": never run. Start with: sluice run " + each + " --last 1d"));
+      }
+      main.terminal()
+          .out()
+          .println(
+              json
+                  ? JsonOutput.text(Map.of("pipelines", objects))
+                  : main.asTyped(String.join("\n\n", paragraphs)));
+      return ExitCode.DONE;
+    }
+  }
+
+  private static String text(Status status, Instant now) {
+    StatusReport report = new StatusReport(status);
+    List<String> lines =
+        new ArrayList<>(
+            List.of(status.pipeline() + " " + status.range().label(), report.intervals()));
+    report.absentFiles().ifPresent(lines::add);
+    Instant newest = status.newestDone();
+    if (newest != null) {
+      lines.add(
+          Formats.field(
+              "Freshness",
+              "loaded up to "
+                  + Times.minute(newest)
+                  + ", "
+                  + Durations.roughly(Duration.between(newest, now))
+                  + " ago"));
+    }
+    lines.add(report.rows());
+    report.gaps().ifPresent(lines::add);
+    StatusReport.problems(status.problems()).forEach(problem -> lines.add("\n" + problem));
+    if (status.count(IntervalState.FAILED) > 0) {
+      lines.add("\nResume with: sluice retry " + status.pipeline());
+    }
+    return String.join("\n", lines);
+  }
+}

@@ -1,0 +1,2 @@
+/** The command line. Results go to stdout; progress and errors go to stderr. */
+package dev.sluice.cli;

@@ -1,0 +1,169 @@
+package dev.sluice.temporal;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.sluice.ledger.RunRow;
+import dev.sluice.support.ProcessId;
+import dev.sluice.support.SluiceException;
+import dev.sluice.support.Words;
+import dev.sluice.workflow.Payloads;
+import io.grpc.Status;
+import io.grpc.StatusRuntimeException;
+import io.temporal.api.enums.v1.TaskQueueType;
+import io.temporal.api.enums.v1.WorkflowExecutionStatus;
+import io.temporal.api.taskqueue.v1.TaskQueue;
+import io.temporal.api.workflowservice.v1.DescribeNamespaceRequest;
+import io.temporal.api.workflowservice.v1.DescribeTaskQueueRequest;
+import io.temporal.client.WorkflowClient;
+import io.temporal.client.WorkflowClientOptions;
+import io.temporal.client.WorkflowNotFoundException;
+import io.temporal.envconfig.ClientConfigProfile;
+import io.temporal.envconfig.LoadClientConfigProfileOptions;
+import io.temporal.serviceclient.WorkflowServiceStubs;
+import io.temporal.serviceclient.WorkflowServiceStubsOptions;
+import java.io.IOException;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.TimeUnit;
+import org.slf4j.LoggerFactory;
+
+/** A connection to a real Temporal server. */
+public final class Cluster implements AutoCloseable {
+  private static final List<String> CHOOSING_VARIABLES =
+      List.of("TEMPORAL_ADDRESS", "TEMPORAL_PROFILE", "TEMPORAL_CONFIG_FILE");
+  private static final long CONNECT_SECONDS = 5;
+
+  /** The server lists a poller for five minutes after it has gone. A live one polls each minute. */
+  private static final Duration POLLER_SILENCE = Duration.ofSeconds(75);
+
+  private final WorkflowClient client;
+  private final String address;
+
+  private Cluster(WorkflowClient client, String address) {
+    this.client = client;
+    this.address = address;
+  }
+
+  /** Connects to the server that the standard {@code TEMPORAL_*} variables name, if they do. */
+  public static Optional<Cluster> configured(Map<String, String> environment) {
+    if (CHOOSING_VARIABLES.stream()
+        .allMatch(name -> environment.getOrDefault(name, "").isEmpty())) {
+      return Optional.empty();
+    }
+    boolean useFile =
+        environment.containsKey("TEMPORAL_PROFILE")
+            || environment.containsKey("TEMPORAL_CONFIG_FILE");
+    try {
+      return Optional.of(
+          connect(
+              ClientConfigProfile.load(
+                  LoadClientConfigProfileOptions.newBuilder()
+                      .setEnvOverrides(environment)
+                      .setDisableFile(!useFile)
+                      .build())));
+    } catch (IOException | IllegalArgumentException e) {
+      throw SluiceException.invalid("Cannot read the TEMPORAL_* settings: " + Words.reason(e))
+          .causedBy(e);
+    }
+  }
+
+  private static Cluster connect(ClientConfigProfile profile) {
+    WorkflowServiceStubsOptions options = profile.toWorkflowServiceStubsOptions();
+    WorkflowClient client =
+        WorkflowClient.newInstance(
+            WorkflowServiceStubs.newServiceStubs(options),
+            WorkflowClientOptions.newBuilder(profile.toWorkflowClientOptions())
+                .setIdentity("sluice@" + ProcessId.current())
+                .setDataConverter(Payloads.converter())
+                .build());
+    Cluster cluster =
+        new Cluster(client, requireNonNullElse(options.getTarget(), "127.0.0.1:7233"));
+    try {
+      client
+          .getWorkflowServiceStubs()
+          .blockingStub()
+          .withDeadlineAfter(CONNECT_SECONDS, TimeUnit.SECONDS)
+          .describeNamespace(
+              DescribeNamespaceRequest.newBuilder().setNamespace(cluster.namespace()).build());
+      return cluster;
+    } catch (StatusRuntimeException e) {
+      cluster.close();
+      throw cluster.explain(e);
+    }
+  }
+
+  private SluiceException explain(StatusRuntimeException error) {
+    String why =
+        switch (error.getStatus().getCode()) {
+          case NOT_FOUND ->
+              "it has no namespace '" + namespace() + "'. Create it, or set TEMPORAL_NAMESPACE.";
+          case UNAUTHENTICATED, PERMISSION_DENIED ->
+              "it refused the credentials. Check TEMPORAL_API_KEY or the TEMPORAL_TLS_* settings.";
+          default -> "it does not answer. Start it, or check TEMPORAL_ADDRESS and TEMPORAL_TLS.";
+        };
+    return SluiceException.permanent("Cannot use Temporal at " + address + ": " + why)
+        .causedBy(error);
+  }
+
+  public WorkflowClient client() {
+    return client;
+  }
+
+  public String address() {
+    return address;
+  }
+
+  public String namespace() {
+    return client.getOptions().getNamespace();
+  }
+
+  /** Returns how many workers poll the shared task queue. */
+  public long workers() {
+    DescribeTaskQueueRequest request =
+        DescribeTaskQueueRequest.newBuilder()
+            .setNamespace(namespace())
+            .setTaskQueue(TaskQueue.newBuilder().setName(Workers.TASK_QUEUE))
+            .setTaskQueueType(TaskQueueType.TASK_QUEUE_TYPE_ACTIVITY)
+            .build();
+    long recently = Instant.now().minus(POLLER_SILENCE).getEpochSecond();
+    return client
+        .getWorkflowServiceStubs()
+        .blockingStub()
+        .describeTaskQueue(request)
+        .getPollersList()
+        .stream()
+        .filter(poller -> poller.getLastAccessTime().getSeconds() >= recently)
+        .filter(poller -> !ProcessId.hasEnded(poller.getIdentity().replaceFirst("^sluice@", "")))
+        .count();
+  }
+
+  /** Tells whether a run that the ledger has as open was terminated, timed out or reset. */
+  public boolean hasStopped(RunRow run) {
+    try {
+      return run.owner() == null
+          && client.newUntypedWorkflowStub(run.workflowId()).describe().getStatus()
+              != WorkflowExecutionStatus.WORKFLOW_EXECUTION_STATUS_RUNNING;
+    } catch (WorkflowNotFoundException e) {
+      return true;
+    } catch (StatusRuntimeException e) {
+      return e.getStatus().getCode() == Status.Code.NOT_FOUND;
+    }
+  }
+
+  /** Ends a workflow and its children, unless it has ended already. */
+  public void terminate(String workflowId, String reason) {
+    try {
+      client.newUntypedWorkflowStub(workflowId).terminate(reason);
+    } catch (WorkflowNotFoundException e) {
+      LoggerFactory.getLogger(Cluster.class).debug("{} has ended already", workflowId, e);
+    }
+  }
+
+  @Override
+  public void close() {
+    client.getWorkflowServiceStubs().shutdownNow();
+  }
+}

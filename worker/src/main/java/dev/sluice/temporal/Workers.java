@@ -1,0 +1,35 @@
+package dev.sluice.temporal;
+
+import dev.sluice.run.Activities;
+import dev.sluice.run.Engine;
+import dev.sluice.workflow.BackfillWorkflowImpl;
+import dev.sluice.workflow.RunWorkflowImpl;
+import io.temporal.worker.Worker;
+import io.temporal.worker.WorkerFactory;
+import io.temporal.worker.WorkerOptions;
+import java.time.Duration;
+import java.util.List;
+
+/** Sets up a worker with every workflow and activity. */
+public final class Workers {
+  /** The task queue that long-lived workers serve. */
+  public static final String TASK_QUEUE = "sluice";
+
+  public static final List<Class<?>> WORKFLOWS =
+      List.of(RunWorkflowImpl.class, BackfillWorkflowImpl.class);
+
+  private Workers() {}
+
+  public static void add(WorkerFactory factory, String taskQueue, Engine engine) {
+    WorkerOptions options =
+        WorkerOptions.newBuilder()
+            // A cancellation reaches an activity with the answer to a heartbeat.
+            .setMaxHeartbeatThrottleInterval(Duration.ofSeconds(2))
+            // With every core busy in DuckDB, a workflow thread can wait long for its turn.
+            .setDefaultDeadlockDetectionTimeout(Duration.ofSeconds(30).toMillis())
+            .build();
+    Worker worker = factory.newWorker(taskQueue, options);
+    worker.registerWorkflowImplementationTypes(WORKFLOWS.toArray(Class<?>[]::new));
+    worker.registerActivitiesImplementations(new Activities(engine));
+  }
+}

@@ -1,0 +1,2 @@
+/** Connections to Temporal, and the workers that serve them. */
+package dev.sluice.temporal;

@@ -1,0 +1,22 @@
+package dev.sluice.testing;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.time.Duration;
+import java.time.Instant;
+import java.util.concurrent.Callable;
+
+/** Waits for something that another thread or process does. The limit only ends a hung test. */
+public final class Eventually {
+  private static final Duration LIMIT = Duration.ofMinutes(3);
+
+  private Eventually() {}
+
+  public static void holds(String what, Callable<Boolean> condition) throws Exception {
+    Instant deadline = Instant.now().plus(LIMIT);
+    while (!condition.call()) {
+      assertThat(Instant.now()).as("waiting until " + what).isBefore(deadline);
+      Thread.sleep(50);
+    }
+  }
+}
