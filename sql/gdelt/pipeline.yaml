@@ -3,6 +3,9 @@ interval: 15m
 start: 2015-02-18T23:00
 max_bad_share: "{{ var('max_bad_share') }}"
 
+schedule:
+  every: 15m
+
 vars:
   base_url: https://data.gdeltproject.org
   lookups_url: https://www.gdeltproject.org/data/lookups
@@ -145,9 +148,9 @@ models:
         action_geo_type_in_range: action_geo_type between 0 and 5
         action_geo_lat_in_range: action_geo_lat between -90 and 90
         action_geo_long_in_range: action_geo_long between -180 and 180
-        mentions_not_negative: num_mentions >= 0
-        sources_not_negative: num_sources >= 0
-        articles_not_negative: num_articles >= 0
+        mentions_in_range: num_mentions between 0 and 2147483647
+        sources_in_range: num_sources between 0 and 2147483647
+        articles_in_range: num_articles between 0 and 2147483647
     checks:
       event_ids_unique: {unique: event_id}
     profile: [actor1_code, actor2_code, action_geo_country_code]

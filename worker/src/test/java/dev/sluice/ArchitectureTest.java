@@ -47,6 +47,8 @@ class ArchitectureTest {
             "java.util",
             "java.util.function",
             "java.util.stream",
+            "java.util.regex",
+            "org.slf4j",
             "")
         .check(SLUICE);
     noClasses()

@@ -103,6 +103,13 @@ public final class Intervals {
                 .execute());
   }
 
+  void reopenAll() {
+    sql.update(INTERVALS)
+        .set(STATE, IntervalState.NOT_RUN)
+        .where(STATE.eq(IntervalState.DONE))
+        .execute();
+  }
+
   /** Fails whatever the run still has running. */
   void abandon(String runId) {
     sql.update(INTERVALS)

@@ -1,7 +1,11 @@
 package dev.sluice.ledger;
 
+import static java.util.Objects.requireNonNullElse;
+
 import com.zaxxer.hikari.HikariConfig;
 import com.zaxxer.hikari.HikariDataSource;
+import dev.sluice.support.SluiceException;
+import dev.sluice.support.Words;
 import java.nio.file.Path;
 import org.jooq.DSLContext;
 import org.jooq.SQLDialect;
@@ -37,6 +41,25 @@ public final class Ledger implements AutoCloseable {
         file.resolveSibling(file.getFileName() + ".lock"), () -> open(config, SQLDialect.SQLITE));
   }
 
+  /** Connects, and creates or migrates the ledger's tables first if need be. */
+  public static Ledger postgres(PostgresAddress address) {
+    HikariConfig config = new HikariConfig();
+    config.setJdbcUrl(address.jdbcUrl());
+    address.properties().forEach(config::addDataSourceProperty);
+    config.setMinimumIdle(1);
+    config.setMaximumPoolSize(8);
+    try {
+      return open(config, SQLDialect.POSTGRES);
+    } catch (com.zaxxer.hikari.pool.HikariPool.PoolInitializationException e) {
+      throw SluiceException.retryable(
+              "Cannot open the ledger at %s: %s Check the ledger_url setting."
+                  .formatted(
+                      address,
+                      Words.reason(requireNonNullElse(e.getCause(), e)).replaceFirst("\\.?$", ".")))
+          .causedBy(e);
+    }
+  }
+
   private static Ledger open(HikariConfig config, SQLDialect dialect) {
     HikariDataSource pool = new HikariDataSource(config);
     try {
@@ -46,6 +69,16 @@ public final class Ledger implements AutoCloseable {
       pool.close();
       throw e;
     }
+  }
+
+  /** For a warehouse that is gone: every interval with rows is to be run again, from raw. */
+  public void forgetTables() {
+    sql.transaction(
+        tx -> {
+          new Intervals(tx.dsl()).reopenAll();
+          tx.dsl().deleteFrom(Fields.table("accounts")).execute();
+          tx.dsl().deleteFrom(Fields.table("tasks")).execute();
+        });
   }
 
   public Intervals intervals() {
@@ -78,6 +111,14 @@ public final class Ledger implements AutoCloseable {
 
   public Definitions definitions() {
     return new Definitions(sql);
+  }
+
+  public Incidents incidents() {
+    return new Incidents(sql);
+  }
+
+  public Outbox outbox() {
+    return new Outbox(sql);
   }
 
   public Marks marks() {

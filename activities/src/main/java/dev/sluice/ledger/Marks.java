@@ -31,4 +31,12 @@ public final class Marks {
         .set(VALUE, value)
         .execute();
   }
+
+  /** Returns the mark, which is {@code value} only if there was none. */
+  public String putIfAbsent(String name, String value) {
+    if (get(name).isEmpty()) {
+      sql.insertInto(MARKS, NAME, VALUE).values(name, value).onConflictDoNothing().execute();
+    }
+    return get(name).orElseThrow();
+  }
 }

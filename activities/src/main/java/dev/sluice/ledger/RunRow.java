@@ -9,6 +9,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * What the ledger knows of a run.
  *
+ * @param note why it is waiting to try something again, if it has had to
  * @param end absent while it runs
  */
 public record RunRow(
@@ -23,6 +24,7 @@ public record RunRow(
     long downloadedFiles,
     long downloadedBytes,
     Instant startedAt,
+    @Nullable String note,
     @Nullable End end) {
 
   /** How and when a run ended. */

@@ -107,6 +107,10 @@ public final class Runs {
         .execute();
   }
 
+  public void note(String id, String note) {
+    sql.update(RUNS).set(MESSAGE, note).where(ID.eq(id), OUTCOME.isNull()).execute();
+  }
+
   public Optional<RunRow> find(String id) {
     return where(ID.eq(id)).stream().findFirst();
   }
@@ -160,6 +164,7 @@ public final class Runs {
         row.get(FILES),
         row.get(BYTES),
         row.get(STARTED_AT),
+        row.get(OUTCOME) == null ? row.get(MESSAGE) : null,
         row.get(OUTCOME) == null
             ? null
             : new RunRow.End(row.get(OUTCOME), row.get(MESSAGE), row.get(FINISHED_AT)));

@@ -1,7 +1,7 @@
 package dev.sluice.pipeline;
 
-import dev.sluice.support.Durations;
 import dev.sluice.support.SluiceException;
+import dev.sluice.workflow.Durations;
 import dev.sluice.workflow.Window;
 import java.time.Duration;
 import java.time.Instant;

@@ -2,13 +2,13 @@ package dev.sluice.pipeline;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.sluice.support.Durations;
 import dev.sluice.support.Section;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Values;
 import dev.sluice.support.Words;
 import dev.sluice.warehouse.Dialect;
 import dev.sluice.warehouse.TableName;
+import dev.sluice.workflow.Durations;
 import dev.sluice.workflow.Times;
 import java.time.Duration;
 import java.time.Instant;
@@ -36,6 +36,7 @@ public record Pipeline(
     Instant start,
     Duration grace,
     double maxBadShare,
+    Schedule schedule,
     Variables variables,
     Map<String, Source> sources,
     Map<TableName, Model> models,
@@ -51,6 +52,7 @@ public record Pipeline(
                 "start",
                 "grace",
                 "max_bad_share",
+                "schedule",
                 "vars",
                 "sources",
                 "models",
@@ -78,6 +80,7 @@ public record Pipeline(
         start,
         variables.fill(settings.get("grace")).as("1d", Durations::parse),
         variables.fill(settings.get("max_bad_share")).as("5%", Values::share),
+        Schedule.read(settings.get("schedule"), variables, cadence),
         variables,
         sources,
         new ModelReader(definition.models(), settings.get("models"), sources, scope).readAll(),
@@ -86,6 +89,10 @@ public record Pipeline(
 
   public String name() {
     return definition.pipeline();
+  }
+
+  public boolean declaresSchedule() {
+    return definition.settings().find("schedule").isPresent();
   }
 
   public Model model(TableName name) {

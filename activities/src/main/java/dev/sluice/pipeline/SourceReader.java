@@ -2,10 +2,10 @@ package dev.sluice.pipeline;
 
 import dev.sluice.format.Format;
 import dev.sluice.format.TabSeparated;
-import dev.sluice.support.Durations;
 import dev.sluice.support.Section;
 import dev.sluice.support.Values;
 import dev.sluice.warehouse.Column;
+import dev.sluice.workflow.Durations;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;

@@ -69,9 +69,17 @@ public final class Variables {
 
   /** Returns the setting with its {@code var()} calls filled in. */
   Section fill(Section setting) {
-    return setting.isText()
-        ? Section.of(setting.place(), Jinja.text(Template.of(setting), Map.of("var", this::call)))
-        : setting;
+    if (!setting.isText()) {
+      return setting;
+    }
+    StringBuilder place = new StringBuilder(setting.place());
+    Jinja.Function noted =
+        call -> {
+          place.append(", from variable '").append(call.text(0)).append("'");
+          return call(call);
+        };
+    String text = Jinja.text(Template.of(setting), Map.of("var", noted));
+    return Section.of(place.toString(), text);
   }
 
   /**

@@ -27,6 +27,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
+import java.util.Set;
+import java.util.stream.Collectors;
 
 /** Checks a staged table, and publishes it only if it passes. */
 public final class Gate {
@@ -122,7 +124,9 @@ public final class Gate {
         .override(result.check())
         .ifPresent(
             reason ->
-                ledger.checks().accept(pipeline, result.check(), finding.intervals(), reason));
+                ledger
+                    .checks()
+                    .accept(pipeline, result.check(), shown(candidate, finding), reason));
     Map<Instant, String> accepted =
         ledger
             .checks()
@@ -144,6 +148,17 @@ public final class Gate {
                 .filter(file -> !accepted.containsKey(file.interval()))
                 .toList());
     return result;
+  }
+
+  /** An override is for the files that a gate has named. Another bad file blocks again. */
+  private Set<Instant> shown(Candidate candidate, Finding finding) {
+    if (finding.files().isEmpty()) {
+      return finding.intervals();
+    }
+    return ledger.files().in(candidate.run().pipeline(), candidate.window()).stream()
+        .filter(file -> file.suspect() && finding.files().contains(file.slice()))
+        .map(file -> file.slice().interval())
+        .collect(Collectors.toSet());
   }
 
   private Change change(Candidate candidate, Input.Staged rows, Optional<Screening> screening) {
@@ -192,16 +207,17 @@ public final class Gate {
                 .append(failure.detail())
                 .append('.'));
     if (failures.stream().anyMatch(failure -> failure.check().equals(Check.BAD_ROWS))) {
-      message.append("\n  See the records:    sluice sql \"select * from audit.quarantine\"");
+      message.append("\n  See the records:     sluice sql \"select * from audit.quarantine\"");
       message.append("\n  Fetch a mended file: sluice retry " + pipeline + " --task download");
+      message.append("\n  Load a mended file:  sluice import " + pipeline + " FILE");
     } else {
-      message.append("\n  Once it is mended:  sluice retry " + pipeline);
+      message.append("\n  Once it is mended:   sluice retry " + pipeline);
     }
     if (failures.stream().noneMatch(failure -> Check.FIRM.contains(failure.check()))) {
       String accept =
           failures.stream().map(failure -> " --accept " + failure.check()).collect(joining());
       message.append(
-          "\n  Publish it anyway:  sluice retry " + pipeline + accept + " --reason \"...\"");
+          "\n  Publish it anyway:   sluice retry " + pipeline + accept + " --reason \"...\"");
     }
     return SluiceException.blocked(message.toString());
   }

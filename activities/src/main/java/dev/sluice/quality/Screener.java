@@ -36,7 +36,8 @@ record Screener(Warehouse warehouse, Ledger ledger) {
     SortedMap<Slice, Account> before =
         ledger.accounts().in(pipeline.name(), parent, candidate.window());
 
-    Verdicts verdicts = new Verdicts(candidate, warehouse.dialect(), List.of(Window.ALWAYS));
+    Verdicts verdicts =
+        new Verdicts(candidate, warehouse.dialect(), List.of(Window.ALWAYS), List.of());
     SortedMap<Slice, Account> step = count(verdicts);
     Set<Instant> unfit = unfitNeighbours(candidate, add(before, step));
     List<Window> windows = List.of(candidate.window());
@@ -48,7 +49,12 @@ record Screener(Warehouse warehouse, Ledger ledger) {
                   .intervals(candidate.window())
                   .filter(interval -> !unfit.contains(interval.from()))
                   .toList());
-      verdicts = new Verdicts(candidate, warehouse.dialect(), windows);
+      verdicts =
+          new Verdicts(
+              candidate,
+              warehouse.dialect(),
+              windows,
+              Window.join(unfit.stream().map(pipeline.cadence()::intervalAt).toList()));
       step = count(verdicts);
       before.keySet().removeIf(slice -> unfit.contains(slice.interval()));
     }

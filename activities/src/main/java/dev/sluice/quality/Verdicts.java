@@ -16,8 +16,13 @@ import java.util.List;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
-/** The SQL that says of each staged record whether it is published, and if not, why. */
-record Verdicts(Candidate candidate, Dialect dialect, List<Window> windows) {
+/**
+ * The SQL that says of each staged record whether it is published, and if not, why.
+ *
+ * @param untouched time of the same day whose published rows stay, and so keep their keys
+ */
+record Verdicts(
+    Candidate candidate, Dialect dialect, List<Window> windows, List<Window> untouched) {
   static final String PUBLISHED = "published";
   static final String QUARANTINED = "quarantined";
   static final String DUPLICATE = "duplicate";
@@ -48,6 +53,9 @@ record Verdicts(Candidate candidate, Dialect dialect, List<Window> windows) {
                             + " then "
                             + dialect.text(describe(rule.getKey(), rule.getValue())))
                 .collect(joining("\n", "case ", " end"));
+    if (!untouched.isEmpty()) {
+      inputs.add(published());
+    }
     String columns =
         dialect.quote(
             Stream.concat(Lineage.NAMES.stream(), rules.dedupeBy().stream()).distinct().toList());
@@ -55,7 +63,7 @@ record Verdicts(Candidate candidate, Dialect dialect, List<Window> windows) {
         """
         select %s, sluice_reason as reason,
           case when sluice_filtered then '%s' when sluice_reason is not null then '%s' %s else '%s' end as verdict
-        from (select %s, %s as sluice_filtered, %s as sluice_reason from %s where %s)\
+        from (select %s, %s as sluice_filtered, %s as sluice_reason from %s where %s) judged\
         """
             .formatted(
                 Lineage.SQL,
@@ -76,17 +84,31 @@ record Verdicts(Candidate candidate, Dialect dialect, List<Window> windows) {
     if (key.isEmpty()) {
       return "";
     }
-    return """
-    when %s and row_number() over (
-      partition by cast(interval_start as date), %s, sluice_filtered or sluice_reason is not null
-      order by interval_start, source_name, raw_file, raw_line) > 1 then '%s'\
-    """
-        .formatted(
-            key.stream()
-                .map(column -> dialect.quote(column) + " is not null")
-                .collect(joining(" and ")),
-            dialect.quote(key),
-            DUPLICATE);
+    String keyIsKept =
+        "when exists (select 1 from %s held where %s and %s) then '%s'\n"
+            .formatted(
+                dialect.relation(published()),
+                dialect.within(Lineage.INTERVAL, untouched),
+                key.stream()
+                    .map(column -> "held.%1$s = judged.%1$s".formatted(dialect.quote(column)))
+                    .collect(joining(" and ")),
+                DUPLICATE);
+    return (untouched.isEmpty() ? "" : keyIsKept)
+        + """
+            when %s and row_number() over (
+          partition by cast(interval_start as date), %s, sluice_filtered or sluice_reason is not null
+          order by interval_start, source_name, raw_file, raw_line) > 1 then '%s'\
+        """
+            .formatted(
+                key.stream()
+                    .map(column -> dialect.quote(column) + " is not null")
+                    .collect(joining(" and ")),
+                dialect.quote(key),
+                DUPLICATE);
+  }
+
+  private Input published() {
+    return new Input.Published(candidate.model().name(), candidate.window());
   }
 
   private static String describe(String name, Template rule) {

@@ -9,7 +9,6 @@ import dev.sluice.quality.Candidate;
 import dev.sluice.quality.Gate;
 import dev.sluice.source.Downloader;
 import dev.sluice.source.References;
-import dev.sluice.support.Threads;
 import dev.sluice.warehouse.TableName;
 import dev.sluice.workflow.BackfillActivities;
 import dev.sluice.workflow.BackfillRequest;
@@ -23,14 +22,14 @@ import dev.sluice.workflow.RunRequest;
 import dev.sluice.workflow.RunResult;
 import dev.sluice.workflow.StagedTable;
 import dev.sluice.workflow.Task;
+import dev.sluice.workflow.Work;
 import io.temporal.activity.Activity;
 import io.temporal.activity.ActivityInfo;
+import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
-import java.util.concurrent.Semaphore;
 import java.util.function.Function;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Every activity of a worker. Each hands its work to the class that does it. */
@@ -42,9 +41,11 @@ public final class Activities implements RunActivities, BackfillActivities {
   private final TableBuilder builder;
   private final Gate gate;
   private final RunCloser closer;
-  private final Semaphore builds;
+  private final Slots builds;
+  private final Host host;
 
-  public Activities(Engine engine) {
+  public Activities(Engine engine, Host host) {
+    this.host = host;
     this.engine = engine;
     this.attempts = new Attempts(engine.limits());
     this.downloader =
@@ -55,12 +56,19 @@ public final class Activities implements RunActivities, BackfillActivities {
     this.gate = new Gate(engine.warehouse(), engine.raw(), engine.scratch());
     this.closer =
         new RunCloser(engine, new Audit(engine.warehouse(), engine.ledger(), engine.scratch()));
-    this.builds = new Semaphore(engine.limits().builds(), true);
+    this.builds = new Slots(engine.limits().builds());
   }
 
   @Override
   public Page planBackfill(BackfillRequest request, int limit) {
-    return attempts.run("plan the backfill", () -> new Planner(engine).page(request, limit));
+    return attempts.run(
+        "plan the backfill", () -> new Planner(engine).page(request, limit, host.isIndexed()));
+  }
+
+  @Override
+  public TickPlan planTick(Work work, Instant time, @Nullable Instant since) {
+    return attempts.run(
+        "plan the tick", () -> new TickPlanner(engine, host).plan(work, time, since));
   }
 
   @Override
@@ -70,7 +78,8 @@ public final class Activities implements RunActivities, BackfillActivities {
         .run(
             "plan the run",
             () ->
-                new RunOpener(engine).open(request, info.getWorkflowRunId(), info.getWorkflowId()))
+                new RunOpener(engine, host)
+                    .open(request, info.getWorkflowRunId(), info.getWorkflowId()))
         .orElse(null);
   }
 
@@ -119,7 +128,8 @@ public final class Activities implements RunActivities, BackfillActivities {
             () -> {
               Pipeline pipeline = start(run, table);
               Optional<StagedTable> built =
-                  inSlot(
+                  builds.run(
+                      run,
                       () -> builder.build(run, pipeline, pipeline.model(TableName.parse(table))));
               if (built.isEmpty()) {
                 done(run, table, null);
@@ -137,7 +147,8 @@ public final class Activities implements RunActivities, BackfillActivities {
           Pipeline pipeline = engine.pipelines().of(run);
           Model model = pipeline.model(TableName.parse(table));
           OptionalLong rows =
-              inSlot(
+              builds.run(
+                  run,
                   () ->
                       TableBuilder.at(
                           model, () -> gate.pass(new Candidate(run, pipeline, model, staged))));
@@ -160,6 +171,7 @@ public final class Activities implements RunActivities, BackfillActivities {
   private <T> T task(Run run, String name, Function<Pipeline, T> work) {
     return attempts.run(
         "finish " + name,
+        note -> engine.ledger().runs().note(run.id(), note),
         () -> {
           T result = work.apply(start(run, name));
           done(run, name, null);
@@ -179,18 +191,5 @@ public final class Activities implements RunActivities, BackfillActivities {
 
   private void done(Run run, String task, @Nullable Long rows) {
     engine.ledger().tasks().finish(run.id(), task, Tasks.State.DONE, rows, engine.now());
-  }
-
-  private <T> T inSlot(Supplier<T> work) {
-    try {
-      builds.acquire();
-    } catch (InterruptedException e) {
-      throw Threads.interrupted();
-    }
-    try {
-      return work.get();
-    } finally {
-      builds.release();
-    }
   }
 }

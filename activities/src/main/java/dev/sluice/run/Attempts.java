@@ -1,5 +1,7 @@
 package dev.sluice.run;
 
+import static java.util.stream.Collectors.joining;
+
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Threads;
 import dev.sluice.support.Words;
@@ -17,6 +19,7 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.ScheduledFuture;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -43,8 +46,22 @@ final class Attempts {
     return Activity.getExecutionContext().getInfo().getAttempt() >= limits.attempts();
   }
 
+  void run(String what, Runnable body) {
+    run(
+        what,
+        () -> {
+          body.run();
+          return what;
+        });
+  }
+
   /** {@code what} completes "Cannot …" in the message of an error that nobody expected. */
   <T> T run(String what, Supplier<T> body) {
+    return run(what, note -> {}, body);
+  }
+
+  /** {@code waiting} is told why, when there is to be another attempt. */
+  <T> T run(String what, Consumer<String> waiting, Supplier<T> body) {
     Heartbeat heartbeat = new Heartbeat(Activity.getExecutionContext(), Thread.currentThread());
     ScheduledFuture<?> beating =
         timer.scheduleWithFixedDelay(
@@ -52,14 +69,15 @@ final class Attempts {
     try {
       return body.get();
     } catch (RuntimeException e) {
-      throw heartbeat.stop().orElseGet(() -> failure(what, e));
+      throw heartbeat.stop().orElseGet(() -> failure(what, e, waiting));
     } finally {
       beating.cancel(false);
       Optional<RuntimeException> unused = heartbeat.stop();
     }
   }
 
-  private ApplicationFailure failure(String what, RuntimeException error) {
+  private ApplicationFailure failure(
+      String what, RuntimeException error, Consumer<String> waiting) {
     LOG.warn("Cannot {}", what, error);
     SluiceException known =
         error instanceof SluiceException expected
@@ -81,7 +99,10 @@ final class Attempts {
                   limits.retryDelay().multipliedBy(1L << Math.min(attempt - 1, 20)),
                   LONGEST_DELAY));
       failure.setNonRetryable(false);
-      failure.setNextRetryDelay(Collections.max(List.of(backOff, known.retryAfter())));
+      Duration delay = Collections.max(List.of(backOff, known.retryAfter()));
+      failure.setNextRetryDelay(delay);
+      String reason = known.getMessage().lines().limit(2).map(String::strip).collect(joining(" "));
+      waiting.accept("trying again in " + Words.roughly(delay) + ". " + Words.clip(reason, 300));
     }
     return failure;
   }

@@ -1,5 +1,6 @@
 package dev.sluice.run;
 
+import dev.sluice.alert.Alerts;
 import dev.sluice.ledger.Ledger;
 import dev.sluice.source.Places;
 import dev.sluice.source.RawArchive;
@@ -19,6 +20,7 @@ public record Engine(
     RawArchive raw,
     Warehouse warehouse,
     Places places,
+    Alerts alerts,
     Scratch scratch,
     Limits limits) {
   /**

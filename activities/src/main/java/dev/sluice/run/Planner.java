@@ -120,7 +120,7 @@ public record Planner(Engine engine) {
     @Nullable List<Object> openGroup = null;
     for (Window interval : pipeline.cadence().intervals(chunk).toList()) {
       IntervalRow row = rows.get(interval.from());
-      if (selection.includes(row)) {
+      if (selection.includes(interval.from(), row)) {
         String resumed =
             selection.work().retry() == null || row == null ? "" : String.valueOf(row.runId());
         List<Object> group = List.of(interval.from().truncatedTo(ChronoUnit.DAYS), resumed);
@@ -134,7 +134,7 @@ public record Planner(Engine engine) {
     return windows;
   }
 
-  BackfillActivities.Page page(BackfillRequest request, int limit) {
+  BackfillActivities.Page page(BackfillRequest request, int limit, boolean indexed) {
     List<Window> first = new ArrayList<>();
     AtomicInteger remaining = new AtomicInteger();
     AtomicReference<@Nullable Window> rest = new AtomicReference<>();
@@ -151,6 +151,6 @@ public record Planner(Engine engine) {
             rest.updateAndGet(span -> span == null ? window : span.span(window));
           }
         });
-    return new BackfillActivities.Page(first, rest.get(), remaining.get());
+    return new BackfillActivities.Page(first, rest.get(), remaining.get(), indexed);
   }
 }

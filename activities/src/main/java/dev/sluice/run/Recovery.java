@@ -5,22 +5,21 @@ import dev.sluice.quality.Candidate;
 import dev.sluice.support.ProcessId;
 import dev.sluice.workflow.Outcome;
 import java.util.List;
-import java.util.function.Predicate;
 
 /** Closes the runs that can never close themselves, so that no interval stays "running". */
 public record Recovery(Engine engine) {
   /**
-   * Fails the open runs whose process has died, or that {@code hasStopped} says have stopped.
+   * Fails the open runs whose process has died, or whose workflow has.
    *
    * @return those runs
    */
-  public List<RunRow> sweep(Predicate<RunRow> hasStopped) {
+  public List<RunRow> sweep(Host host) {
     List<RunRow> dead =
         engine.ledger().runs().open().stream()
             .filter(
                 run ->
                     (run.owner() != null && ProcessId.hasEnded(run.owner()))
-                        || hasStopped.test(run))
+                        || host.hasStopped(run))
             .toList();
     for (RunRow run : dead) {
       RunRow.End end =

@@ -2,6 +2,7 @@ package dev.sluice.run;
 
 import static java.util.stream.Collectors.joining;
 
+import dev.sluice.ledger.Incidents;
 import dev.sluice.ledger.IntervalRow;
 import dev.sluice.ledger.IntervalState;
 import dev.sluice.ledger.Ledger;
@@ -12,6 +13,7 @@ import dev.sluice.pipeline.Pipeline;
 import dev.sluice.pipeline.Source;
 import dev.sluice.quality.Audit;
 import dev.sluice.quality.Candidate;
+import dev.sluice.workflow.Batch;
 import dev.sluice.workflow.Outcome;
 import dev.sluice.workflow.Problem;
 import dev.sluice.workflow.Run;
@@ -63,7 +65,22 @@ record RunCloser(Engine engine, Audit audit) {
     engine.warehouse().discardAll(Candidate.stageOwner(run.id()));
     int waiting =
         (int) settled.stream().filter(row -> row.state() == IntervalState.WAITING).count();
-    return new RunResult(outcome, message, waiting, execution);
+    return new RunResult(outcome, message, waiting, execution, alert(run, outcome, message));
+  }
+
+  /** Returns whether any alert awaits sending. */
+  private boolean alert(Run run, Outcome outcome, String message) {
+    Batch batch = run.request().batch();
+    if (outcome == Outcome.DONE) {
+      engine.alerts().recover(run.pipeline(), run.window());
+    } else if (outcome != Outcome.CANCELLED) {
+      Incidents.Kind kind =
+          outcome == Outcome.BLOCKED ? Incidents.Kind.BLOCKED : Incidents.Kind.FAILED;
+      engine
+          .alerts()
+          .raise(run.pipeline(), kind, run.window(), batch.id() + "@" + batch.startedAt(), message);
+    }
+    return engine.alerts().anyWaiting();
   }
 
   /** A failed download spoils only its own intervals, provided that the tables were then built. */

@@ -25,7 +25,7 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** Starts a run: fixes the version of its pipeline, claims its intervals and lists its tasks. */
-record RunOpener(Engine engine) {
+record RunOpener(Engine engine, Host host) {
   Optional<RunPlan> open(RunRequest request, String runId, String workflowId) {
     Ledger ledger = engine.ledger();
     Work work = request.work();
@@ -42,7 +42,8 @@ record RunOpener(Engine engine) {
             .map(Window::from)
             .filter(
                 start ->
-                    selection.includes(rows.get(start)) || own.contains(runOf(rows.get(start))))
+                    selection.includes(start, rows.get(start))
+                        || own.contains(runOf(rows.get(start))))
             .toList();
     if (claimed.isEmpty()) {
       return Optional.empty();
@@ -70,7 +71,7 @@ record RunOpener(Engine engine) {
             earlier.size() == 1 ? ledger.tasks().of(earlier.get(0).id()) : List.of());
     ledger.runs().start(run, workflowId, engine.now());
     ledger.intervals().claim(pipeline.name(), claimed, runId);
-    return Optional.of(new RunPlan(run, tasks));
+    return Optional.of(new RunPlan(run, tasks, host.isIndexed()));
   }
 
   private static String runOf(@Nullable IntervalRow row) {

@@ -1,10 +1,13 @@
 package dev.sluice.run;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.sluice.ledger.IntervalRow;
 import dev.sluice.ledger.IntervalState;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.source.Places;
 import dev.sluice.workflow.Work;
+import java.time.Instant;
 import java.util.HashMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -19,7 +22,16 @@ record Selection(Work work, Map<String, String> origins) {
     return new Selection(work, origins);
   }
 
-  boolean includes(@Nullable IntervalRow row) {
+  boolean includes(Instant interval, @Nullable IntervalRow row) {
+    Work.CatchUp catchUp = work.catchUp();
+    if (catchUp != null) {
+      return switch (row == null ? IntervalState.NOT_RUN : row.stateFor(origins.keySet())) {
+        case NOT_RUN, FAILED -> !interval.isBefore(catchUp.lackingFrom());
+        case WAITING -> true;
+        case DONE, ABSENT -> work.rechecks(interval) && lacksAFile(requireNonNull(row));
+        case RUNNING, BLOCKED -> false;
+      };
+    }
     if (work.imported()) {
       return row != null && row.state() == IntervalState.NOT_RUN;
     }
@@ -35,6 +47,11 @@ record Selection(Work work, Map<String, String> origins) {
     }
     return origins.entrySet().stream()
         .anyMatch(source -> looksAgain(row.settled().get(source.getKey()), source.getValue()));
+  }
+
+  private boolean lacksAFile(IntervalRow row) {
+    return origins.keySet().stream()
+        .anyMatch(source -> !IntervalRow.STORED.equals(row.settled().get(source)));
   }
 
   /** That one place lacked a file says nothing about another. A rerun keeps to raw, though. */

@@ -40,17 +40,19 @@ public final class Downloader {
   private final Places places;
   private final Scratch scratch;
   private final int parallel;
-  private final Semaphore transfers;
+  private final Semaphore liveTransfers;
+  private final Semaphore backfillTransfers;
   private final Cache<String, Listing> listings =
       CacheBuilder.newBuilder().maximumSize(100).build();
 
-  /** {@code parallel} bounds the transfers of all runs in this process together. */
+  /** {@code parallel} bounds the transfers of this process's backfills, and of its live runs. */
   public Downloader(RawArchive raw, Places places, Scratch scratch, int parallel) {
     this.raw = raw;
     this.places = places;
     this.scratch = scratch;
     this.parallel = parallel;
-    this.transfers = new Semaphore(parallel, true);
+    this.liveTransfers = new Semaphore(parallel, true);
+    this.backfillTransfers = new Semaphore(parallel, true);
   }
 
   /**
@@ -140,6 +142,7 @@ public final class Downloader {
     } catch (SluiceException e) {
       return intervals.stream().map(interval -> fetch.failed(interval, e)).toList();
     }
+    Semaphore transfers = fetch.run().request().batch().live() ? liveTransfers : backfillTransfers;
     ExecutorService pool = Executors.newFixedThreadPool(parallel, Threads.named("download"));
     try {
       return Threads.all(
@@ -171,7 +174,9 @@ public final class Downloader {
     return switch (file.state()) {
       case WAITING, FAILED -> true;
       case ABSENT ->
-          !seenInThisBatch && (work.recheck() || (!rebuilding && !file.origin().equals(origin)));
+          !seenInThisBatch
+              && (work.rechecks(file.slice().interval())
+                  || (!rebuilding && !file.origin().equals(origin)));
       case STORED ->
           !raw.holds(file)
               || (!file.origin().equals(RawFile.IMPORTED)

@@ -3,9 +3,9 @@ package dev.sluice.source;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
-import dev.sluice.support.Durations;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Threads;
+import dev.sluice.support.Words;
 import java.io.IOException;
 import java.time.Duration;
 import java.time.Instant;
@@ -53,7 +53,7 @@ public final class Http {
         Duration.between(Instant.now(), quietUntil.getOrDefault(host(url), Instant.EPOCH));
     if (wait.compareTo(LONGEST_SLEEP) > 0) {
       throw SluiceException.retryable(
-          "the server asked for a pause of " + Durations.roughly(wait) + ".", wait);
+          "the server asked for a pause of " + Words.roughly(wait) + ".", wait);
     }
     if (!wait.isNegative()) {
       Threads.sleep(wait.plusMillis(1));
@@ -72,7 +72,7 @@ public final class Http {
     Duration wait = retryAfter(response);
     if (wait.compareTo(LONGEST_RETRY_AFTER) > 0) {
       return SluiceException.permanent(
-          answer + ", and asked for a pause of " + Durations.roughly(wait) + ".");
+          answer + ", and asked for a pause of " + Words.roughly(wait) + ".");
     }
     HttpUrl asked = requireNonNull(response.request().tag(Private.class)).home();
     quietUntil.merge(host(asked), Instant.now().plus(wait), (a, b) -> a.isAfter(b) ? a : b);

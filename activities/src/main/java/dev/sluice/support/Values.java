@@ -29,6 +29,13 @@ public final class Values {
     return Integer.parseInt(text.strip());
   }
 
+  public static int port(String text) {
+    if (!text.matches("\\d{1,5}") || Integer.parseInt(text) > 65_535) {
+      throw SluiceException.invalid("'" + text + "' is not a port.");
+    }
+    return Integer.parseInt(text);
+  }
+
   /** Reads "5%" or "0.05". */
   public static double share(String text) {
     Matcher percent = PERCENT.matcher(text.strip());

@@ -7,6 +7,7 @@ import java.io.UncheckedIOException;
 import java.math.BigDecimal;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.NoSuchFileException;
+import java.time.Duration;
 import java.util.Collection;
 import java.util.Comparator;
 import java.util.List;
@@ -24,6 +25,19 @@ public final class Words {
   /** Returns "1 file" or "2,000 files". */
   public static String count(long value, String noun) {
     return number(value) + " " + noun + (value == 1 ? "" : "s");
+  }
+
+  /** Returns the length in its largest unit that keeps it above two, rounded down. */
+  public static String roughly(Duration length) {
+    if (length.toDays() >= 2) {
+      return count(length.toDays(), "day");
+    }
+    if (length.toHours() >= 2) {
+      return count(length.toHours(), "hour");
+    }
+    return length.toMinutes() >= 2
+        ? count(length.toMinutes(), "minute")
+        : count(Math.max(0, length.toSeconds()), "second");
   }
 
   public static String percent(double share) {

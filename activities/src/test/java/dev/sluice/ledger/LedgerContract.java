@@ -207,9 +207,28 @@ abstract class LedgerContract {
         .containsExactly(0.25);
   }
 
+  @Test
+  void aLetterIsPostedOnceAndClaimedByOneSenderAtATime() {
+    Outbox outbox = ledger.outbox();
+    Outbox.Letter letter = new Outbox.Letter("id", "webhook", "subject", "body");
+    Duration minute = Duration.ofMinutes(1);
+    outbox.post(letter, START);
+
+    assertThat(outbox.claim(letter, START, minute)).isTrue();
+    assertThat(outbox.claim(letter, START.plusSeconds(59), minute)).isFalse();
+    assertThat(outbox.claim(letter, START.plusSeconds(61), minute))
+        .as("after its sender died")
+        .isTrue();
+    assertThat(outbox.waiting("webhook")).containsExactly(letter);
+
+    outbox.markSent(letter, START);
+    outbox.post(letter, START);
+    assertThat(outbox.waiting("webhook")).isEmpty();
+  }
+
   private void start(String id) {
     RunRequest request =
-        new RunRequest(Work.missing("p", Map.of()), DAY, new Batch("batch", START, null));
+        new RunRequest(Work.missing("p", Map.of()), DAY, new Batch("batch", START, null, false));
     ledger.runs().start(new Run(id, request, "hash", Map.of()), "workflow", START);
   }
 

@@ -10,7 +10,15 @@ public enum Setting {
   DOWNLOADS("8"),
   ATTEMPTS("5"),
   RETRY_DELAY("1s"),
-  MEMORY_LIMIT("1GB");
+  MEMORY_LIMIT("1GB"),
+  LEDGER_URL(""),
+  TEMPORAL_PORT("7233"),
+  TEMPORAL_UI_PORT("8233"),
+  DRAIN_TIMEOUT("60s"),
+  ALERT_WEBHOOK(""),
+  ALERT_EMAIL(""),
+  ALERT_FROM("sluice@localhost"),
+  SMTP_URL("");
 
   final String fallback;
 

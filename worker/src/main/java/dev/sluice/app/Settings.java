@@ -2,16 +2,23 @@ package dev.sluice.app;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.sluice.alert.Channel;
+import dev.sluice.alert.Email;
+import dev.sluice.alert.Webhook;
+import dev.sluice.ledger.PostgresAddress;
 import dev.sluice.pipeline.Library;
 import dev.sluice.run.Engine;
-import dev.sluice.support.Durations;
 import dev.sluice.support.Section;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Values;
+import dev.sluice.workflow.Durations;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.EnumMap;
+import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
@@ -67,6 +74,38 @@ public record Settings(
             .map(Path::normalize)
             .distinct()
             .toList());
+  }
+
+  public Library ownLibrary() {
+    return new Library(List.of(path(Setting.PIPELINES)));
+  }
+
+  /** For a setting that is off when it is empty. */
+  public <T> Optional<T> find(Setting setting, Function<String, T> conversion) {
+    return get(
+        setting, text -> text.isEmpty() ? Optional.empty() : Optional.of(conversion.apply(text)));
+  }
+
+  public Optional<PostgresAddress> postgres() {
+    return find(Setting.LEDGER_URL, PostgresAddress::parse);
+  }
+
+  public List<Channel> channels() {
+    List<Channel> channels = new ArrayList<>();
+    find(Setting.ALERT_WEBHOOK, Webhook::new).ifPresent(channels::add);
+    find(Setting.ALERT_EMAIL, String::strip)
+        .map(
+            to ->
+                find(
+                        Setting.SMTP_URL,
+                        url -> new Email(url, get(Setting.ALERT_FROM, String::strip), to))
+                    .orElseThrow(
+                        () ->
+                            SluiceException.invalid(
+                                "alert_email needs smtp_url, such as"
+                                    + " smtp://user:password@host:587.")))
+        .ifPresent(channels::add);
+    return channels;
   }
 
   Engine.Limits limits() {

@@ -1,6 +1,6 @@
 package dev.sluice.cli;
 
-import dev.sluice.support.Durations;
+import dev.sluice.support.Words;
 import java.time.Duration;
 import java.util.Locale;
 
@@ -11,7 +11,7 @@ final class Formats {
   static String seconds(Duration length) {
     return length.toSeconds() < 600
         ? String.format(Locale.ROOT, "%.1f s", length.toMillis() / 1000.0)
-        : Durations.roughly(length);
+        : Words.roughly(length);
   }
 
   static String bytes(long bytes) {

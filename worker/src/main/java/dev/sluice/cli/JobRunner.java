@@ -7,6 +7,7 @@ import dev.sluice.app.Logs;
 import dev.sluice.ledger.CheckResult;
 import dev.sluice.ledger.RunRow;
 import dev.sluice.pipeline.Pipeline;
+import dev.sluice.run.Host;
 import dev.sluice.run.Planner;
 import dev.sluice.run.Recovery;
 import dev.sluice.run.Status;
@@ -18,6 +19,7 @@ import dev.sluice.temporal.Runner;
 import dev.sluice.workflow.Outcome;
 import dev.sluice.workflow.Problem;
 import dev.sluice.workflow.Progress;
+import dev.sluice.workflow.Times;
 import dev.sluice.workflow.Window;
 import io.temporal.client.WorkflowFailedException;
 import io.temporal.client.WorkflowStub;
@@ -37,7 +39,7 @@ import java.util.concurrent.TimeoutException;
 
 /** Runs a command's backfill, shows its progress, and reports how it ended. */
 final class JobRunner implements AutoCloseable {
-  private static final long POLL_MILLIS = 200;
+  private static final long POLL_MILLIS = 400;
 
   /** A run's end time is taken a little before the ledger shows it, and on another clock. */
   private static final Duration POLL_OVERLAP = Duration.ofMinutes(1);
@@ -53,11 +55,10 @@ final class JobRunner implements AutoCloseable {
     this.home = home;
     this.json = json;
     this.planner = new Planner(home.engine());
-    this.cluster = Cluster.configured(home.settings().environment());
+    this.cluster = Cluster.find(home);
     Logs.toFile(home.folder());
     for (RunRow dead :
-        new Recovery(home.engine())
-            .sweep(run -> cluster.filter(server -> server.hasStopped(run)).isPresent())) {
+        new Recovery(home.engine()).sweep(cluster.isPresent() ? cluster.get() : Host.IN_PROCESS)) {
       if (dead.owner() != null) {
         cluster.ifPresent(
             server -> server.terminate(dead.batch(), "The command that served it has gone."));
@@ -76,10 +77,12 @@ final class JobRunner implements AutoCloseable {
     Cluster server =
         cluster.orElseThrow(
             () ->
-                SluiceException.invalid("--detach needs a Temporal server. Set TEMPORAL_ADDRESS."));
+                SluiceException.invalid(
+                    "--detach needs a Temporal server. Start one with sluice serve or set"
+                        + " TEMPORAL_ADDRESS."));
     String id = start(Runner.shared(server), job).getExecution().getWorkflowId();
     if (server.workers() == 0) {
-      main.terminal().err().println("No worker is polling, so it will wait until one does.");
+      main.terminal().err().println(main.asTyped(Cluster.NO_WORKER));
     }
     main.terminal().out().println(json ? JsonOutput.text(Map.of("workflow_id", id)) : id);
     return ExitCode.DONE;
@@ -98,7 +101,13 @@ final class JobRunner implements AutoCloseable {
         problem = watch(runner, start(runner, job), progress, finished);
       }
     }
-    Window range = planner.clip(pipeline, job.work(), job.range()).orElse(job.range());
+    Optional<Window> clipped = planner.clip(pipeline, job.work(), job.range());
+    if (clipped.isEmpty() && job.work().retry() == null) {
+      throw SluiceException.invalid(
+          "%s has no interval in %s: its feed runs from %s to now."
+              .formatted(pipeline.name(), job.range().label(), Times.format(pipeline.start())));
+    }
+    Window range = clipped.orElse(job.range());
     RunReport report =
         new RunReport(
             pipeline,
@@ -108,7 +117,10 @@ final class JobRunner implements AutoCloseable {
             problem,
             finished.keySet().stream()
                 .flatMap(id -> home.ledger().checks().results(id).stream())
-                .filter(result -> result.status() == CheckResult.Status.WARNED)
+                .filter(
+                    result ->
+                        result.status() == CheckResult.Status.WARNED
+                            || result.status() == CheckResult.Status.ACCEPTED)
                 .toList(),
             Duration.between(began, Instant.now()));
     report.print(main, json);
@@ -153,6 +165,8 @@ final class JobRunner implements AutoCloseable {
                 Collections.max(List.of(since, requireNonNull(run.end()).at().minus(POLL_OVERLAP)));
           }
         }
+        progress.underWay(
+            home.ledger().runs().open().stream().filter(run -> run.batch().equals(id)).toList());
         if (over) {
           return result
               .handle(

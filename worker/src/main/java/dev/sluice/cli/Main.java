@@ -5,9 +5,9 @@ import dev.sluice.app.Setting;
 import dev.sluice.app.Settings;
 import dev.sluice.app.Version;
 import dev.sluice.demo.Demo;
-import dev.sluice.support.Durations;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Words;
+import dev.sluice.workflow.Durations;
 import dev.sluice.workflow.Times;
 import java.time.Duration;
 import java.time.Instant;
@@ -35,14 +35,19 @@ import picocli.CommandLine.UnmatchedArgumentException;
       ImportCommand.class,
       RetryCommand.class,
       StatusCommand.class,
-      SqlCommand.class
+      SqlCommand.class,
+      ServeCommand.class,
+      WorkerCommand.class,
+      ScheduleCommand.class,
+      DoctorCommand.class
     },
     synopsisSubcommandLabel = "COMMAND",
     commandListHeading = "%nCommands:%n",
     footer = {"", "Exit codes: 0 done, 1 failed, 2 wrong usage or settings, 3 blocked by a gate."})
 public final class Main implements Callable<Integer> {
   private static final Pattern HINT =
-      Pattern.compile("(?<![\\w/.-])sluice (?=(retry|run|sql|status|import) )");
+      Pattern.compile(
+          "(?<![\\w/.-])sluice (?=(retry|run|sql|status|import|serve|worker|schedule|doctor)\\b)");
 
   @Option(
       names = {"-h", "--help"},

@@ -5,13 +5,16 @@ import static java.util.Objects.requireNonNull;
 import dev.sluice.ledger.Account;
 import dev.sluice.ledger.Ledger;
 import dev.sluice.ledger.RunRow;
+import dev.sluice.ledger.Tasks;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.support.Words;
 import dev.sluice.workflow.Outcome;
 import dev.sluice.workflow.Window;
 import java.io.PrintWriter;
 import java.time.Duration;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import me.tongfei.progressbar.ProgressBar;
 import me.tongfei.progressbar.ProgressBarBuilder;
 import me.tongfei.progressbar.ProgressBarConsumer;
@@ -28,6 +31,8 @@ final class ProgressView implements AutoCloseable {
   private final Pipeline pipeline;
   private final int runs;
   private final @Nullable ProgressBar bar;
+  private final Map<String, String> notes = new HashMap<>();
+  private long finishedIntervals;
   private int finished;
   private long rows;
 
@@ -96,14 +101,42 @@ final class ProgressView implements AutoCloseable {
         !done ? end.outcome().label() : published == 0 ? "no rows" : Words.count(published, "row");
     String line =
         "[%d/%d] %s  %s, %s".formatted(++finished, runs, run.window().label(), what, took);
-    if (bar == null) {
-      err.println(line);
-      return;
+    finishedIntervals += pipeline.cadence().count(run.window());
+    notes.remove(run.id());
+    if (bar == null || !done) {
+      print(line);
     }
-    if (!done) {
-      err.println(CLEAR_LINE + line);
+  }
+
+  /** Says why any run is waiting, and moves the bar by the part of each that is done. */
+  void underWay(List<RunRow> open) {
+    for (RunRow run : open) {
+      String note = run.note();
+      if (note != null && !note.equals(notes.put(run.id(), note))) {
+        print(run.window().label() + "  " + Terminal.printable(note));
+      }
     }
-    bar.stepBy(pipeline.cadence().count(run.window())).setExtraMessage(Words.count(rows, "row"));
+    if (bar != null) {
+      long reached =
+          finishedIntervals + (long) open.stream().mapToDouble(this::intervalsDone).sum();
+      bar.stepTo(Math.max(bar.getCurrent(), Math.min(bar.getMax(), reached)))
+          .setExtraMessage(Words.count(rows, "row"));
+    }
+  }
+
+  /** Counts the download as half of a run, and its tables as the other half. */
+  private double intervalsDone(RunRow run) {
+    long intervals = pipeline.cadence().count(run.window());
+    long tasks =
+        ledger.tasks().of(run.id()).stream()
+            .filter(task -> task.state() == Tasks.State.DONE)
+            .count();
+    double downloaded = tasks > 0 ? intervals : Math.min(intervals, run.downloadedFiles());
+    return (downloaded + intervals * Math.min(1, tasks / (pipeline.models().size() + 2.0))) / 2;
+  }
+
+  private void print(String line) {
+    err.println((bar == null ? "" : CLEAR_LINE) + line);
   }
 
   @Override

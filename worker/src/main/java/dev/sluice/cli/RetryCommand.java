@@ -69,7 +69,7 @@ final class RetryCommand implements Callable<Integer> {
     }
     try (Home home = Home.open(main.settings());
         JobRunner runner = new JobRunner(main, home, options.json)) {
-      Map<String, String> vars = options.vars(home, name);
+      Map<String, String> vars = options.vars.resolve(home, name);
       Pipeline pipeline = home.engine().pipelines().current(name, vars);
       Optional<Window> asked = range.resolve(pipeline, home.engine().now());
       Window window =
@@ -87,7 +87,7 @@ final class RetryCommand implements Callable<Integer> {
               && (asked.isPresent()
                   || Status.of(home.ledger(), pipeline, window).problems().isEmpty());
       Work work =
-          new Work(name, vars, redoDone, false, false, new Work.Retry(task, accept, reason));
+          Work.of(name, vars, redoDone, false).retrying(new Work.Retry(task, accept, reason));
       return runner.run(new Job(work, window, options.parallel(home.settings()), false));
     }
   }

@@ -89,7 +89,13 @@ record RunReport(
 
   private List<String> warningLines() {
     return warnings.stream()
-        .map(result -> result.table() + ", " + result.check() + ": " + result.detail())
+        .map(
+            result ->
+                result.table()
+                    + ", "
+                    + result.check()
+                    + (result.reason() == null ? ": " : " (accepted): ")
+                    + result.detail())
         .distinct()
         .toList();
   }

@@ -119,7 +119,7 @@ final class SqlCommand implements Callable<Integer> {
       Warehouse warehouse, @Nullable String sql, ResultFormat format, PrintWriter out) {
     ResultWriter writer = format.writer(out);
     try {
-      if (sql == null) {
+      if (sql == null || sql.matches("(?i)\\s*show\\s+tables[\\s;]*")) {
         writer.columns(List.of("name", "kind", "description"));
         warehouse
             .tables()

@@ -5,9 +5,12 @@ import dev.sluice.ledger.IntervalState;
 import dev.sluice.ledger.RunRow;
 import dev.sluice.pipeline.Library;
 import dev.sluice.pipeline.Pipeline;
+import dev.sluice.run.Host;
 import dev.sluice.run.Recovery;
 import dev.sluice.run.Status;
-import dev.sluice.support.Durations;
+import dev.sluice.support.SluiceException;
+import dev.sluice.support.Words;
+import dev.sluice.temporal.Cluster;
 import dev.sluice.workflow.Times;
 import java.time.Duration;
 import java.time.Instant;
@@ -49,9 +52,7 @@ final class StatusCommand implements Callable<Integer> {
   @Override
   public Integer call() {
     try (Home home = Home.look(main.settings())) {
-      if (!home.ledger().runs().open().isEmpty()) {
-        List<RunRow> unused = new Recovery(home.engine()).sweep(run -> false);
-      }
+      Temporal temporal = sweep(home);
       Library library = home.settings().library();
       Instant now = Instant.now();
       List<Object> objects = new ArrayList<>();
@@ -69,14 +70,42 @@ final class StatusCommand implements Callable<Integer> {
                 .map(found -> text(found, now))
                 .orElse(each + ": never run. Start with: sluice run " + each + " --last 1d"));
       }
+      Optional.ofNullable(temporal.warning()).ifPresent(paragraphs::add);
+      Object report =
+          JsonOutput.object(
+              "pipelines", objects, "workers", temporal.workers(), "warning", temporal.warning());
       main.terminal()
           .out()
-          .println(
-              json
-                  ? JsonOutput.text(Map.of("pipelines", objects))
-                  : main.asTyped(String.join("\n\n", paragraphs)));
+          .println(json ? JsonOutput.text(report) : main.asTyped(String.join("\n\n", paragraphs)));
       return ExitCode.DONE;
     }
+  }
+
+  /** {@code workers} is absent where there is no server to ask. */
+  private record Temporal(@Nullable Long workers, @Nullable String warning) {}
+
+  /**
+   * Closes dead runs, so that they do not show as running. The ledger answers with Temporal down.
+   */
+  private static Temporal sweep(Home home) {
+    Temporal temporal = new Temporal(null, null);
+    Optional<Cluster> cluster = Optional.empty();
+    try {
+      cluster = Cluster.find(home);
+      temporal =
+          cluster
+              .map(Cluster::workers)
+              .map(count -> new Temporal(count, count == 0 ? Cluster.NO_WORKER : null))
+              .orElse(temporal);
+    } catch (SluiceException e) {
+      temporal = new Temporal(null, e.getMessage());
+    }
+    if (!home.ledger().runs().open().isEmpty()) {
+      List<RunRow> unused =
+          new Recovery(home.engine()).sweep(cluster.isPresent() ? cluster.get() : Host.IN_PROCESS);
+    }
+    cluster.ifPresent(Cluster::close);
+    return temporal;
   }
 
   private static String text(Status status, Instant now) {
@@ -93,11 +122,14 @@ final class StatusCommand implements Callable<Integer> {
               "loaded up to "
                   + Times.minute(newest)
                   + ", "
-                  + Durations.roughly(Duration.between(newest, now))
+                  + Words.roughly(Duration.between(newest, now))
                   + " ago"));
     }
     lines.add(report.rows());
     report.gaps().ifPresent(lines::add);
+    if (status.count(IntervalState.ABSENT) > 0) {
+      lines.add(Formats.field("", "To look again for absent files, run with --recheck."));
+    }
     StatusReport.problems(status.problems()).forEach(problem -> lines.add("\n" + problem));
     if (status.count(IntervalState.FAILED) > 0) {
       lines.add("\nResume with: sluice retry " + status.pipeline());

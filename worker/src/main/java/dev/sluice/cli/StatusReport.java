@@ -38,6 +38,9 @@ record StatusReport(Status status) {
     if (status.accounts().size() > 1) {
       status.accounts().forEach((source, account) -> lines.add(source + ": " + account.equation()));
     }
+    if (status.count(IntervalState.BLOCKED) + status.count(IntervalState.FAILED) > 0) {
+      lines.add("(as last published: what a blocked or failed run read is not in it)");
+    }
     return Formats.field("Rows", String.join("\n", lines));
   }
 

@@ -2,12 +2,13 @@ package dev.sluice.temporal;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.sluice.app.Home;
 import dev.sluice.ledger.RunRow;
+import dev.sluice.run.Host;
 import dev.sluice.support.ProcessId;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Words;
 import dev.sluice.workflow.Payloads;
-import io.grpc.Status;
 import io.grpc.StatusRuntimeException;
 import io.temporal.api.enums.v1.TaskQueueType;
 import io.temporal.api.enums.v1.WorkflowExecutionStatus;
@@ -31,7 +32,10 @@ import java.util.concurrent.TimeUnit;
 import org.slf4j.LoggerFactory;
 
 /** A connection to a real Temporal server. */
-public final class Cluster implements AutoCloseable {
+public final class Cluster implements Host, AutoCloseable {
+  public static final String NO_WORKER =
+      "No worker is polling the task queue 'sluice', so nothing will run. Start one with: sluice"
+          + " worker";
   private static final List<String> CHOOSING_VARIABLES =
       List.of("TEMPORAL_ADDRESS", "TEMPORAL_PROFILE", "TEMPORAL_CONFIG_FILE");
   private static final long CONNECT_SECONDS = 5;
@@ -41,10 +45,32 @@ public final class Cluster implements AutoCloseable {
 
   private final WorkflowClient client;
   private final String address;
+  private volatile boolean indexed;
 
   private Cluster(WorkflowClient client, String address) {
     this.client = client;
     this.address = address;
+  }
+
+  /** Connects to the server that is configured, else to the one that serves this home, if any. */
+  public static Optional<Cluster> find(Home home) {
+    return configured(home.settings().environment())
+        .or(() -> ServerNote.read(home.folder()).map(note -> at(note.address())));
+  }
+
+  /** {@code what} is the subject of "… needs a Temporal server". */
+  public static Cluster require(Home home, String what) {
+    return find(home)
+        .orElseThrow(
+            () ->
+                SluiceException.invalid(
+                    what
+                        + " needs a Temporal server. Start one with sluice serve or set"
+                        + " TEMPORAL_ADDRESS."));
+  }
+
+  public static Cluster at(String address) {
+    return connect(ClientConfigProfile.newBuilder().setAddress(address).build());
   }
 
   /** Connects to the server that the standard {@code TEMPORAL_*} variables name, if they do. */
@@ -53,19 +79,25 @@ public final class Cluster implements AutoCloseable {
         .allMatch(name -> environment.getOrDefault(name, "").isEmpty())) {
       return Optional.empty();
     }
-    boolean useFile =
-        environment.containsKey("TEMPORAL_PROFILE")
-            || environment.containsKey("TEMPORAL_CONFIG_FILE");
+    return Optional.of(standard(environment));
+  }
+
+  /** Connects as Temporal's own tools do: by variables, then temporal.toml, then to localhost. */
+  public static Cluster standard(Map<String, String> environment) {
+    LoadClientConfigProfileOptions.Builder options =
+        LoadClientConfigProfileOptions.newBuilder().setEnvOverrides(environment);
+    // An address alone must not pick up the credentials of the file's default profile.
+    boolean addressAlone =
+        CHOOSING_VARIABLES.stream()
+            .filter(environment::containsKey)
+            .toList()
+            .equals(List.of("TEMPORAL_ADDRESS"));
     try {
-      return Optional.of(
-          connect(
-              ClientConfigProfile.load(
-                  LoadClientConfigProfileOptions.newBuilder()
-                      .setEnvOverrides(environment)
-                      .setDisableFile(!useFile)
-                      .build())));
-    } catch (IOException | IllegalArgumentException e) {
-      throw SluiceException.invalid("Cannot read the TEMPORAL_* settings: " + Words.reason(e))
+      return connect(ClientConfigProfile.load(options.setDisableFile(addressAlone).build()));
+    } catch (SluiceException e) {
+      throw e;
+    } catch (IOException | RuntimeException e) {
+      throw SluiceException.invalid("Cannot use the TEMPORAL_* settings: " + Words.reason(e))
           .causedBy(e);
     }
   }
@@ -102,7 +134,10 @@ public final class Cluster implements AutoCloseable {
               "it has no namespace '" + namespace() + "'. Create it, or set TEMPORAL_NAMESPACE.";
           case UNAUTHENTICATED, PERMISSION_DENIED ->
               "it refused the credentials. Check TEMPORAL_API_KEY or the TEMPORAL_TLS_* settings.";
-          default -> "it does not answer. Start it, or check TEMPORAL_ADDRESS and TEMPORAL_TLS.";
+          default ->
+              "it does not answer ("
+                  + Words.reason(com.google.common.base.Throwables.getRootCause(error))
+                  + "). Start it, or check TEMPORAL_ADDRESS and TEMPORAL_TLS.";
         };
     return SluiceException.permanent("Cannot use Temporal at " + address + ": " + why)
         .causedBy(error);
@@ -140,7 +175,24 @@ public final class Cluster implements AutoCloseable {
         .count();
   }
 
-  /** Tells whether a run that the ledger has as open was terminated, timed out or reset. */
+  /**
+   * Adds Sluice's search attributes where that is allowed. Returns whether the namespace has them.
+   */
+  public boolean addSearchAttributes() {
+    indexed = SearchIndex.check(client, true);
+    return indexed;
+  }
+
+  public boolean hasSearchAttributes() {
+    return SearchIndex.check(client, false);
+  }
+
+  @Override
+  public boolean isIndexed() {
+    return indexed;
+  }
+
+  @Override
   public boolean hasStopped(RunRow run) {
     try {
       return run.owner() == null
@@ -148,8 +200,8 @@ public final class Cluster implements AutoCloseable {
               != WorkflowExecutionStatus.WORKFLOW_EXECUTION_STATUS_RUNNING;
     } catch (WorkflowNotFoundException e) {
       return true;
-    } catch (StatusRuntimeException e) {
-      return e.getStatus().getCode() == Status.Code.NOT_FOUND;
+    } catch (io.temporal.client.WorkflowServiceException e) {
+      return false; // The next sweep asks again.
     }
   }
 

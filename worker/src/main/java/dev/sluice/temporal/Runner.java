@@ -1,6 +1,7 @@
 package dev.sluice.temporal;
 
 import dev.sluice.run.Engine;
+import dev.sluice.run.Host;
 import dev.sluice.support.Hashes;
 import dev.sluice.support.ProcessId;
 import dev.sluice.workflow.BackfillInput;
@@ -42,7 +43,7 @@ public final class Runner implements AutoCloseable {
                         .setDataConverter(Payloads.converter())
                         .build())
                 .build());
-    Workers.add(server.getWorkerFactory(), Workers.TASK_QUEUE, engine);
+    Workers.add(server.getWorkerFactory(), Workers.TASK_QUEUE, engine, Host.IN_PROCESS);
     server.start();
     return new Runner(server.getWorkflowClient(), Workers.TASK_QUEUE, true, server::close);
   }
@@ -56,7 +57,8 @@ public final class Runner implements AutoCloseable {
   public static Runner withOwnWorker(Cluster cluster, Engine engine) {
     String taskQueue = Workers.TASK_QUEUE + "-" + Hashes.randomId().substring(0, 8);
     WorkerFactory factory = WorkerFactory.newInstance(cluster.client());
-    Workers.add(factory, taskQueue, engine);
+    boolean unused = cluster.addSearchAttributes();
+    Workers.add(factory, taskQueue, engine, cluster);
     factory.start();
     return new Runner(cluster.client(), taskQueue, true, factory::shutdownNow);
   }

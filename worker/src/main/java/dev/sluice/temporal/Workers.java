@@ -1,9 +1,12 @@
 package dev.sluice.temporal;
 
 import dev.sluice.run.Activities;
+import dev.sluice.run.AlertSteps;
 import dev.sluice.run.Engine;
+import dev.sluice.run.Host;
 import dev.sluice.workflow.BackfillWorkflowImpl;
 import dev.sluice.workflow.RunWorkflowImpl;
+import dev.sluice.workflow.TickWorkflowImpl;
 import io.temporal.worker.Worker;
 import io.temporal.worker.WorkerFactory;
 import io.temporal.worker.WorkerOptions;
@@ -16,11 +19,11 @@ public final class Workers {
   public static final String TASK_QUEUE = "sluice";
 
   public static final List<Class<?>> WORKFLOWS =
-      List.of(RunWorkflowImpl.class, BackfillWorkflowImpl.class);
+      List.of(RunWorkflowImpl.class, BackfillWorkflowImpl.class, TickWorkflowImpl.class);
 
   private Workers() {}
 
-  public static void add(WorkerFactory factory, String taskQueue, Engine engine) {
+  public static void add(WorkerFactory factory, String taskQueue, Engine engine, Host host) {
     WorkerOptions options =
         WorkerOptions.newBuilder()
             // A cancellation reaches an activity with the answer to a heartbeat.
@@ -30,6 +33,6 @@ public final class Workers {
             .build();
     Worker worker = factory.newWorker(taskQueue, options);
     worker.registerWorkflowImplementationTypes(WORKFLOWS.toArray(Class<?>[]::new));
-    worker.registerActivitiesImplementations(new Activities(engine));
+    worker.registerActivitiesImplementations(new Activities(engine, host), new AlertSteps(engine));
   }
 }

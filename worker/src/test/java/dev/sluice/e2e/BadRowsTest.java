@@ -66,7 +66,7 @@ class BadRowsTest extends GdeltFixture {
             "7|silver.gdelt_events|event_date_real",
             "8|silver.gdelt_events|root_flag_valid",
             "9|silver.gdelt_events|goldstein_in_range",
-            "10|silver.gdelt_events|mentions_not_negative",
+            "10|silver.gdelt_events|mentions_in_range",
             "11|silver.gdelt_events|action_geo_lat_in_range");
     assertThat(
             project.rows("select raw_file, original_text from audit.quarantine order by raw_line"))

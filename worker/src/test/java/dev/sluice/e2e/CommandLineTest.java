@@ -40,6 +40,7 @@ class CommandLineTest extends GdeltFixture {
           retry gdelt --yesterday --accept bad_row --reason x | Did you mean 'bad_rows'?
           import gdelt nothing.zip                            | there is no such file
           status nothing                                      | There is no pipeline 'nothing'
+          run gdelt --from 2999-01-01 --to 2999-01-02         | its feed runs from 2015-02-18T23:00 to now
           sql selec                                           | Cannot parse the query
           """)
   void wrongUsageExitsWithTwoAndSaysWhy(String command, String message) {
@@ -100,7 +101,8 @@ class CommandLineTest extends GdeltFixture {
   void aResultCanBeSavedAndAFailedQuerySpoilsNoFile() throws IOException {
     project.sluice("sql", "select 42 as answer; -- of course", "--output", "out.parquet").exits(0);
     Path csv = project.write("out.csv", "precious");
-    project.sluice("sql", "select nonsense", "--output", "out.csv").exits(1);
+    assertThat(project.sluice("sql", "select 'a'::int", "--output", "out.csv").exits(1).err())
+        .contains("Could not convert string 'a'");
     assertThat(csv).hasContent("precious");
 
     project

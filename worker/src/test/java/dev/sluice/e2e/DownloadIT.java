@@ -100,7 +100,8 @@ class DownloadIT extends GdeltFixture {
           return first ? status(429).addHeader("Retry-After", "1").build() : null;
         };
 
-    project.sluice(Feed.run(server.url() + "/old/", 0, 1)).exits(0);
+    assertThat(project.sluice(Feed.run(server.url() + "/old/", 0, 1)).exits(0).err())
+        .contains("trying again in 1 second", "HTTP 429");
 
     assertThat(asked.get(1)).isAfterOrEqualTo(asked.get(0).plusSeconds(1));
     assertThat(server.requests)

@@ -13,6 +13,7 @@ import java.io.IOException;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 class GateIT extends GdeltFixture {
@@ -109,6 +110,34 @@ class GateIT extends GdeltFixture {
     project.sluice("import", "gdelt", "bad.tsv", "--at", "2025-01-15T00:00").exits(3);
 
     assertThat(pastBronze()).isEqualTo(before);
+  }
+
+  @Test
+  void rowsThatStayPublishedForABlockedIntervalKeepTheirIds() throws IOException {
+    feed.put(0, Feed.rows(0, 100));
+    project.sluice(feed.run(0, 1)).exits(0);
+    feed.put(0, spoiled(0, GdeltSample.GOLDSTEIN, "99", 50));
+    project.sluice("import", "gdelt", feed.file(Feed.name(0)).toString()).exits(3);
+    feed.put(1, Stream.concat(Feed.rows(0, 10).stream(), Feed.rows(1, 90).stream()).toList());
+
+    assertThat(project.sluice(feed.run(1, 2)).exits(0).out())
+        .contains("90 published + 0 quarantined + 10 duplicates");
+
+    assertThat(project.value("select count(*), count(distinct event_id) from silver.gdelt_events"))
+        .isEqualTo("190|190");
+  }
+
+  @Test
+  void anAcceptanceCoversOnlyTheFilesThatWereShown() throws IOException {
+    feed.put(0, spoiled(0, GdeltSample.MENTIONS, "many", 20));
+    feed.put(1, spoiled(1, GdeltSample.GOLDSTEIN, "99", 20));
+    assertThat(project.sluice(feed.run(0, 2)).exits(3).err()).doesNotContain(Feed.name(1));
+    List<String> accept = List.of("retry", "gdelt", "--accept", "bad_rows", "--reason", "known");
+
+    assertThat(project.sluice(accept).exits(3).err()).contains(Feed.name(1));
+
+    assertThat(project.sluice(accept).exits(0).out())
+        .contains("bad_rows (accepted)", "160 published");
   }
 
   private static List<List<String>> spoiled(int slot, int field, String value, int bad) {

@@ -42,9 +42,12 @@ class RerunIT extends GdeltFixture {
       assertThat(project.sluice(run, "--json").exits(0).json().get("runs").asInt()).isZero();
       assertThat(server.requests).isEmpty();
     }
-    Disk.discard(project.folder.resolve(".sluice/warehouse"));
-
     project.sluice(run, "--rerun").exits(0);
+    assertThat(project.tables()).isEqualTo(tables);
+    Disk.discard(project.folder.resolve(".sluice/warehouse"));
+    assertThat(project.sluice("status").exits(0).out()).contains("3 not run", " 0 read");
+
+    project.sluice(run).exits(0);
 
     assertThat(project.tables()).isEqualTo(tables);
   }

@@ -1,10 +1,12 @@
 package dev.sluice.workflow;
 
 import io.temporal.activity.ActivityInterface;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** What a backfill asks of the ledger. */
+/** What backfills and ticks ask of the ledger. */
 @ActivityInterface
 public interface BackfillActivities {
   /**
@@ -12,9 +14,30 @@ public interface BackfillActivities {
    *
    * @param rest the time that is still to be planned, if any of it needs running
    * @param remaining how many runs that time needs
+   * @param indexed whether the namespace has the {@link Attributes}
    */
-  record Page(List<Window> windows, @Nullable Window rest, int remaining) {}
+  record Page(List<Window> windows, @Nullable Window rest, int remaining, boolean indexed) {}
+
+  /**
+   * What a tick of a schedule is to do.
+   *
+   * @param window the tick's own intervals
+   * @param startAt its due time plus the schedule's delay
+   * @param waitUntil when it leaves a late file to the ticks that follow
+   * @param catchUp the backfill for what earlier ticks left behind, if they left anything
+   */
+  record TickPlan(
+      Window window,
+      Instant startAt,
+      Instant waitUntil,
+      Duration poll,
+      @Nullable Instant deadline,
+      @Nullable BackfillRequest catchUp,
+      boolean indexed) {}
 
   /** Plans at most {@code limit} runs, or fails with {@link Problem#INVALID}. */
   Page planBackfill(BackfillRequest request, int limit);
+
+  /** {@code since} is where catching up starts, if the input gives it. */
+  TickPlan planTick(Work work, Instant time, @Nullable Instant since);
 }

@@ -16,13 +16,22 @@ public final class BackfillInput {
       "{\"pipeline\":\"gdelt\",\"from\":\"2025-01-01\",\"to\":\"2025-02-01\"}";
   private static final List<String> FIELDS =
       List.of(
-          "pipeline", "from", "to", "vars", "parallel", "rerun", "recheck", "newestFirst", "retry");
+          "pipeline",
+          "from",
+          "to",
+          "last",
+          "vars",
+          "parallel",
+          "rerun",
+          "recheck",
+          "newestFirst",
+          "retry");
   private static final List<String> COMMAND_FIELDS = List.of("imported", "owner");
 
   private BackfillInput() {}
 
   /** Fails the workflow, with a message that names the field and the fix, if it is not valid. */
-  static BackfillRequest parse(@Nullable JsonNode json) {
+  static BackfillRequest parse(@Nullable JsonNode json, Instant now) {
     TypedInput input = TypedInput.of(json, FIELDS, COMMAND_FIELDS, EXAMPLE);
     Work work =
         new Work(
@@ -34,9 +43,15 @@ public final class BackfillInput {
             input
                 .object("retry", List.of("task", "accept", "reason"))
                 .map(BackfillInput::retry)
-                .orElse(null));
-    Instant from = input.time("from");
-    Instant to = input.time("to");
+                .orElse(null),
+            null);
+    String last = input.text("last");
+    if (last != null && (input.text("from") != null || input.text("to") != null)) {
+      throw TypedInput.invalid("give either \"last\", or \"from\" and \"to\".");
+    }
+    Instant to = last == null ? input.time("to") : now;
+    Instant from =
+        last == null ? input.time("from") : now.minus(input.parse("last", Durations::parse));
     if (!from.isBefore(to)) {
       throw TypedInput.invalid("\"to\" must be after \"from\". The end is excluded.");
     }

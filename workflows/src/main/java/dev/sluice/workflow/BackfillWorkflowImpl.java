@@ -1,96 +1,86 @@
 package dev.sluice.workflow;
 
+import static java.util.Objects.requireNonNullElse;
+
 import com.fasterxml.jackson.databind.JsonNode;
-import io.temporal.failure.ActivityFailure;
-import io.temporal.failure.TemporalFailure;
-import io.temporal.workflow.Async;
-import io.temporal.workflow.CancellationScope;
-import io.temporal.workflow.ChildWorkflowCancellationType;
-import io.temporal.workflow.ChildWorkflowOptions;
-import io.temporal.workflow.Promise;
+import io.temporal.failure.CanceledFailure;
 import io.temporal.workflow.Workflow;
-import java.time.Instant;
+import io.temporal.workflow.WorkflowInit;
 import org.jspecify.annotations.Nullable;
 
-/** Plans a page of runs at a time, and keeps a sliding window of them going as children. */
+/** Plans a page of runs at a time, and continues as new after each. */
 public final class BackfillWorkflowImpl implements BackfillWorkflow {
-  /** A child costs about ten events, so a page keeps a history near 4,000. */
+  /** A child costs at most a dozen events, so a page keeps a history under 5,000. */
   static final int PAGE = 400;
 
-  private Progress progress = Progress.NONE;
+  private final @Nullable Carried carried;
+  private final RunPool pool;
+
+  /** Runs before any signal is handled, so one that comes with the start is not lost. */
+  @WorkflowInit
+  public BackfillWorkflowImpl(@Nullable JsonNode input, @Nullable JsonNode carried) {
+    this.carried = Payloads.read(carried, Carried.class).orElse(null);
+    this.pool = new RunPool(this.carried == null ? Progress.NONE : this.carried.progress());
+  }
 
   @Override
-  public Progress run(@Nullable JsonNode input, @Nullable Carried carried) {
-    BackfillRequest request = carried == null ? BackfillInput.parse(input) : carried.request();
-    Batch batch = carried == null ? newBatch(request) : carried.batch();
-    progress = carried == null ? Progress.NONE : carried.progress();
+  public Progress run(@Nullable JsonNode input, @Nullable JsonNode unused) {
 
-    BackfillActivities.Page page = plan(request);
-    progress = progress.expecting(page.windows().size() + page.remaining());
+    BackfillRequest request =
+        carried == null ? BackfillInput.parse(input, Steps.now()) : carried.request();
+    Batch batch =
+        carried == null || carried.batch() == null
+            ? Batch.begin(request.owner(), false)
+            : carried.batch();
+    if (pool.progress().parallel() == 0) {
+      pool.setParallel(request.parallel());
+    }
+    BackfillActivities.Page page =
+        Steps.plan(request.work(), planner -> planner.planBackfill(request, PAGE));
+    Attributes attributes = new Attributes(page.indexed());
+    attributes.begin(request.work().pipeline(), request.range());
     try {
-      for (Window window : page.windows()) {
-        Workflow.await(() -> progress.running() < request.parallel());
-        start(new RunRequest(request.work(), window, batch));
-      }
-    } finally {
-      // The next execution cannot await these children, and a cancelled one must let them tidy up.
-      Workflow.newDetachedCancellationScope(() -> Workflow.await(() -> progress.running() == 0))
-          .run();
+      pool.run(page, request.work(), batch);
+    } catch (CanceledFailure e) {
+      attributes.end(Outcome.CANCELLED);
+      throw e;
     }
-    CancellationScope.throwCanceled();
-
     Window rest = page.rest();
-    if (rest != null) {
-      Workflow.continueAsNew(input, new Carried(request.over(rest), batch, progress));
+    if (rest != null && !isCron()) {
+      Workflow.continueAsNew(input, new Carried(request.over(rest), batch, pool.progress()));
     }
-    if (progress.outcome() != Outcome.DONE) {
-      String message =
-          "Of %d runs, %d failed and %d were blocked. The first: %s"
-              .formatted(
-                  progress.total(), progress.failed(), progress.blocked(), progress.firstProblem());
-      throw Problem.failure(progress.outcome(), message, progress);
+    if (pool.progress().outcome() != Outcome.DONE && Steps.wasReset()) {
+      Workflow.continueAsNew(input);
     }
-    return progress;
+    attributes.end(pool.progress().outcome());
+    return pool.progress().requireDone();
+  }
+
+  /** A cron workflow hands its last input to its next firing, so it leaves the rest to that. */
+  private static boolean isCron() {
+    return !requireNonNullElse(Workflow.getInfo().getCronSchedule(), "").isEmpty();
   }
 
   @Override
   public Progress progress() {
-    return progress;
+    return pool.progress();
   }
 
-  private static Batch newBatch(BackfillRequest request) {
-    Instant now = Instant.ofEpochMilli(Workflow.currentTimeMillis());
-    return new Batch(Workflow.getInfo().getWorkflowId(), now, request.owner());
+  @Override
+  public void pause() {
+    pool.setPaused(true);
   }
 
-  private static BackfillActivities.Page plan(BackfillRequest request) {
-    try {
-      return Workflow.newActivityStub(
-              BackfillActivities.class, Steps.options(request.work().pipeline()))
-          .planBackfill(request, PAGE);
-    } catch (ActivityFailure e) {
-      throw Problem.headline(e);
+  @Override
+  public void resume() {
+    pool.setPaused(false);
+  }
+
+  @Override
+  public void parallel(@Nullable JsonNode runs) {
+    int wanted = runs == null ? 0 : runs.asInt(0);
+    if (wanted >= 1 && wanted <= BackfillRequest.MAX_PARALLEL) {
+      pool.setParallel(wanted);
     }
-  }
-
-  private void start(RunRequest request) {
-    String label = request.window().label();
-    // The suffix lets backfills overlap: each has a workflow of its own for a window.
-    String suffix = Workflow.randomUUID().toString().substring(0, 6);
-    RunWorkflow child =
-        Workflow.newChildWorkflowStub(
-            RunWorkflow.class,
-            ChildWorkflowOptions.newBuilder()
-                .setWorkflowId(request.work().pipeline() + "/" + label + "/" + suffix)
-                .setCancellationType(ChildWorkflowCancellationType.WAIT_CANCELLATION_COMPLETED)
-                .build());
-    progress = progress.started();
-    Promise<Progress> unused =
-        Async.function(child::run, request)
-            .handle(
-                (result, failure) ->
-                    progress =
-                        progress.ended(
-                            failure instanceof TemporalFailure e ? Problem.of(label, e) : null));
   }
 }

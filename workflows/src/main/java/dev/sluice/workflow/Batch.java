@@ -1,5 +1,6 @@
 package dev.sluice.workflow;
 
+import io.temporal.workflow.Workflow;
 import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 
@@ -9,5 +10,10 @@ import org.jspecify.annotations.Nullable;
  * @param id its workflow id
  * @param startedAt a listing that was read after this time is fresh enough for the whole batch
  * @param owner the process that hosts its only worker, if it is a one-shot command
+ * @param live whether it keeps a pipeline current, and so goes ahead of backfills
  */
-public record Batch(String id, Instant startedAt, @Nullable String owner) {}
+public record Batch(String id, Instant startedAt, @Nullable String owner, boolean live) {
+  static Batch begin(@Nullable String owner, boolean live) {
+    return new Batch(Workflow.getInfo().getWorkflowId(), Steps.now(), owner, live);
+  }
+}

@@ -1,5 +1,6 @@
 package dev.sluice.workflow;
 
+import io.temporal.activity.Activity;
 import io.temporal.activity.ActivityInterface;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -50,4 +51,9 @@ public interface RunActivities {
 
   /** Writes the audit tables, then gives each claimed interval its final state. */
   RunResult finish(Run run, List<Problem> problems);
+
+  /** Returns the Temporal run id that it is called under, for a failure with no other record. */
+  default String noteFailure() {
+    return Activity.getExecutionContext().getInfo().getWorkflowRunId();
+  }
 }

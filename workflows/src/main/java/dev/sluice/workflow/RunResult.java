@@ -5,5 +5,7 @@ package dev.sluice.workflow;
  *
  * @param recordedBy the Temporal run id of the execution that recorded it
  * @param waiting how many intervals the source may still deliver
+ * @param alerts whether any alert awaits sending
  */
-public record RunResult(Outcome outcome, String message, int waiting, String recordedBy) {}
+public record RunResult(
+    Outcome outcome, String message, int waiting, String recordedBy, boolean alerts) {}

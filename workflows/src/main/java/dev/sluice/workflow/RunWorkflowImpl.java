@@ -2,7 +2,6 @@ package dev.sluice.workflow;
 
 import io.temporal.failure.ActivityFailure;
 import io.temporal.failure.CanceledFailure;
-import io.temporal.workflow.Workflow;
 import java.util.List;
 
 /** Plans a run, carries out the plan, and records how it ended. */
@@ -17,26 +16,33 @@ public final class RunWorkflowImpl implements RunWorkflow {
       if (result.outcome() == Outcome.CANCELLED) {
         throw new CanceledFailure(result.message());
       }
-      // A reset to the last workflow task replays the recorded failure under a new run id.
-      // Whoever pressed Reset wants another attempt, not the same failure.
-      String execution = Workflow.sideEffect(String.class, () -> Workflow.getInfo().getRunId());
-      if (execution.equals(result.recordedBy())) {
+      if (!Steps.wasResetSince(result.recordedBy())) {
         throw Problem.failure(result.outcome(), result.message());
       }
     }
   }
 
   private static RunResult attempt(RunRequest request) {
-    String label = request.window().label();
+    RunActivities steps = Steps.run(request.window().label());
     try {
-      RunPlan plan = Steps.regardless(() -> Steps.run(label).plan(request));
+      RunPlan plan = Steps.regardless(() -> steps.plan(request));
       if (plan == null) {
-        return new RunResult(Outcome.DONE, "Another run has done this window.", 0, "");
+        return new RunResult(Outcome.DONE, "Another run has done this window.", 0, "", false);
       }
+      Attributes attributes = new Attributes(plan.indexed());
+      attributes.begin(request.work().pipeline(), request.window());
       List<Problem> problems = new TaskGraph(plan).execute();
-      return Steps.regardless(() -> Steps.run(label).finish(plan.run(), problems));
+      RunResult result = Steps.regardless(() -> steps.finish(plan.run(), problems));
+      attributes.end(result.outcome());
+      if (result.alerts()) {
+        Alerting.send();
+      }
+      return result;
     } catch (ActivityFailure e) {
-      throw Problem.headline(e);
+
+      Problem problem = Problem.of("the run", e);
+      return new RunResult(
+          Outcome.FAILED, problem.message(), 0, Steps.regardless(steps::noteFailure), false);
     }
   }
 }

@@ -3,10 +3,13 @@ package dev.sluice.workflow;
 import io.temporal.activity.ActivityCancellationType;
 import io.temporal.activity.ActivityOptions;
 import io.temporal.common.RetryOptions;
+import io.temporal.failure.ActivityFailure;
 import io.temporal.workflow.Workflow;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Function;
 import java.util.function.Supplier;
 
 /** The options that every activity is called with. */
@@ -35,6 +38,36 @@ final class Steps {
 
   static RunActivities run(String summary) {
     return Workflow.newActivityStub(RunActivities.class, options(summary));
+  }
+
+  /** Asks the planner, and fails the workflow with the planner's own message if it refuses. */
+  static <T> T plan(Work work, Function<BackfillActivities, T> question) {
+    try {
+      return question.apply(
+          Workflow.newActivityStub(BackfillActivities.class, options(work.pipeline())));
+    } catch (ActivityFailure e) {
+      throw Problem.headline(e);
+    }
+  }
+
+  /**
+   * A reset to the last workflow task replays the recorded failure under a new run id. Whoever
+   * pressed Reset wants another attempt, not the same failure.
+   *
+   * @param recordedBy the run id that the last activity before this call ran under
+   */
+  static boolean wasResetSince(String recordedBy) {
+    return !Workflow.sideEffect(String.class, () -> Workflow.getInfo().getRunId())
+        .equals(recordedBy);
+  }
+
+  /** The same, for a workflow whose last step was not an activity. */
+  static boolean wasReset() {
+    return wasResetSince(run("").noteFailure());
+  }
+
+  static Instant now() {
+    return Instant.ofEpochMilli(Workflow.currentTimeMillis());
   }
 
   /** Runs {@code step} to its end, even if the workflow is cancelled. */

@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -54,8 +55,12 @@ final class TypedInput {
   }
 
   Instant time(String name) {
+    return parse(name, Times::parse);
+  }
+
+  <T> T parse(String name, Function<String, T> parser) {
     try {
-      return Times.parse(requiredText(name));
+      return parser.apply(requiredText(name));
     } catch (IllegalArgumentException e) {
       throw invalid("\"%s\": %s".formatted(name, e.getMessage()));
     }

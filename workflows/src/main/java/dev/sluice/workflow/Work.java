@@ -1,5 +1,6 @@
 package dev.sluice.workflow;
 
+import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -12,6 +13,7 @@ import org.jspecify.annotations.Nullable;
  * @param recheck also look again for files that were absent upstream
  * @param imported run only the intervals with imported files, and download none
  * @param retry run only failed and blocked intervals, from the task that stopped them
+ * @param catchUp run only what a schedule has left behind
  */
 public record Work(
     String pipeline,
@@ -19,7 +21,8 @@ public record Work(
     boolean rerun,
     boolean recheck,
     boolean imported,
-    @Nullable Retry retry) {
+    @Nullable Retry retry,
+    @Nullable CatchUp catchUp) {
 
   /**
    * Where a retry starts, and what it lets through.
@@ -30,7 +33,36 @@ public record Work(
    */
   public record Retry(@Nullable String task, List<String> accept, @Nullable String reason) {}
 
+  /**
+   * Takes up waiting intervals, and leaves blocked ones to a person.
+   *
+   * @param lackingFrom also those from this time on that failed or were never run
+   * @param absentFrom also those from this time on whose files were absent
+   */
+  public record CatchUp(Instant lackingFrom, Instant absentFrom) {}
+
   public static Work missing(String pipeline, Map<String, String> vars) {
-    return new Work(pipeline, vars, false, false, false, null);
+    return of(pipeline, vars, false, false);
+  }
+
+  public static Work of(String pipeline, Map<String, String> vars, boolean rerun, boolean recheck) {
+    return new Work(pipeline, vars, rerun, recheck, false, null, null);
+  }
+
+  public Work importing() {
+    return new Work(pipeline, vars, rerun, recheck, true, retry, catchUp);
+  }
+
+  public Work retrying(@Nullable Retry how) {
+    return new Work(pipeline, vars, rerun, recheck, imported, how, catchUp);
+  }
+
+  public Work catchingUp(CatchUp how) {
+    return new Work(pipeline, vars, rerun, recheck, imported, retry, how);
+  }
+
+  /** Tells whether a file that was absent for this interval is to be looked for again. */
+  public boolean rechecks(Instant interval) {
+    return recheck || (catchUp != null && !interval.isBefore(catchUp.absentFrom));
   }
 }

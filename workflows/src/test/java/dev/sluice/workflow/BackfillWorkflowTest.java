@@ -35,7 +35,8 @@ class BackfillWorkflowTest {
     Worker worker =
         temporal.newWorker(
             "test", WorkerOptions.newBuilder().setDefaultDeadlockDetectionTimeout(30_000).build());
-    worker.registerWorkflowImplementationTypes(BackfillWorkflowImpl.class, RunWorkflowImpl.class);
+    worker.registerWorkflowImplementationTypes(
+        BackfillWorkflowImpl.class, RunWorkflowImpl.class, TickWorkflowImpl.class);
     worker.registerActivitiesImplementations(activities);
     temporal.start();
   }
@@ -111,12 +112,28 @@ class BackfillWorkflowTest {
     assertThat(activities.planned).isEmpty();
   }
 
+  @ParameterizedTest
+  @CsvSource({"3, 3, 0", "15, 15, 1", "1000, 40, 1"})
+  void aTickLooksForALateFileUntilTheNextTickAndMissesItsDeadlineOnce(
+      int fileComesAt, int looks, int alerts) throws IOException {
+    activities.looksUntilTheFileComes.set(fileComesAt);
+
+    start(TickWorkflow.TYPE, "{'pipeline':'p'}");
+
+    assertThat(activities.planned).hasSize(looks);
+    assertThat(activities.missedDeadlines).hasValue(alerts);
+  }
+
   private Progress backfill(String input) throws IOException {
+    return start(BackfillWorkflow.TYPE, input);
+  }
+
+  private Progress start(String type, String input) throws IOException {
     WorkflowStub stub =
         temporal
             .getWorkflowClient()
             .newUntypedWorkflowStub(
-                BackfillWorkflow.TYPE, WorkflowOptions.newBuilder().setTaskQueue("test").build());
+                type, WorkflowOptions.newBuilder().setTaskQueue("test").build());
     stub.start(new ObjectMapper().readTree(input.replace('\'', '"')));
     return stub.getResult(Progress.class);
   }

@@ -2,8 +2,8 @@ package dev.sluice.workflow;
 
 import static java.util.stream.Collectors.joining;
 
-import io.temporal.activity.Activity;
 import java.time.Duration;
+import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
 import java.util.Map;
@@ -14,7 +14,9 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
 
 /** A pipeline of two branches, a -> b and c, whose tasks do what a test tells them. */
-final class FakeActivities implements RunActivities, BackfillActivities {
+final class FakeActivities implements RunActivities, BackfillActivities, AlertActivities {
+  final AtomicInteger missedDeadlines = new AtomicInteger();
+  final AtomicInteger looksUntilTheFileComes = new AtomicInteger();
   final List<String> published = new CopyOnWriteArrayList<>();
   final Set<String> blocked = ConcurrentHashMap.newKeySet();
   final AtomicInteger conflicts = new AtomicInteger();
@@ -38,7 +40,36 @@ final class FakeActivities implements RunActivities, BackfillActivities {
     return new Page(
         days.stream().limit(pageSize).toList(),
         rest.stream().reduce(Window::span).orElse(null),
-        rest.size());
+        rest.size(),
+        false);
+  }
+
+  @Override
+  public TickPlan planTick(Work work, Instant time, Instant since) {
+    Window day = Window.of(Instant.parse("2025-01-01T00:00:00Z"), Duration.ofDays(1));
+    return new TickPlan(
+        day,
+        time.plusSeconds(60),
+        time.plusSeconds(3600),
+        Duration.ofMinutes(1),
+        time.plusSeconds(600),
+        null,
+        false);
+  }
+
+  @Override
+  public void sendAlerts() {
+    throw Problem.failure(Problem.FAILED, "The channel is down");
+  }
+
+  @Override
+  public void missDeadline(String pipeline, Window window, Instant deadline) {
+    missedDeadlines.incrementAndGet();
+  }
+
+  @Override
+  public void failTick(String pipeline, String message) {
+    throw new AssertionError(message);
   }
 
   @Override
@@ -46,7 +77,9 @@ final class FakeActivities implements RunActivities, BackfillActivities {
     planned.add(request.window());
     mostAtOnce.accumulateAndGet(open.incrementAndGet(), Math::max);
     return new RunPlan(
-        new Run("run", request, "", Map.of()), List.of(table("a"), table("b", "a"), table("c")));
+        new Run("run", request, "", Map.of()),
+        List.of(table("a"), table("b", "a"), table("c")),
+        false);
   }
 
   private static Task table(String name, String... after) {
@@ -92,7 +125,8 @@ final class FakeActivities implements RunActivities, BackfillActivities {
     return new RunResult(
         problems.stream().map(Problem::outcome).reduce(Outcome.DONE, Outcome::worse),
         problems.stream().map(Problem::message).collect(joining()),
-        0,
-        Activity.getExecutionContext().getInfo().getWorkflowRunId());
+        looksUntilTheFileComes.decrementAndGet() > 0 ? 1 : 0,
+        noteFailure(),
+        true);
   }
 }

@@ -72,6 +72,10 @@ public final class DuckSession implements AutoCloseable {
       }
     } catch (SQLException e) {
       Threads.checkInterrupt();
+      if (Words.reason(e).contains("Invalid result set")) {
+        // The driver drops an error in the first rows of a streamed result. This brings it back.
+        execute("create temporary table failing as " + sql);
+      }
       throw translate(e);
     }
   }

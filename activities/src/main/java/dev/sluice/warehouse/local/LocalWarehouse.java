@@ -45,6 +45,11 @@ public final class LocalWarehouse implements Warehouse {
   private final Scratch scratch;
   private final Map<TableName, Object> publishing = new ConcurrentHashMap<>();
 
+  /** Tells whether {@link #open} would find a warehouse, or make a new one. */
+  public static boolean exists(Path root) {
+    return Files.exists(root.resolve("catalog.db"));
+  }
+
   /** Keeps the catalog in a SQLite file beside the tables. */
   public static LocalWarehouse open(Path root, DuckDb duckDb, Scratch scratch) {
     // Synchronous commits: the ledger must never count as done what a power cut could take back.

@@ -2,6 +2,7 @@ package dev.sluice.warehouse.local;
 
 import dev.sluice.support.SluiceException;
 import dev.sluice.warehouse.Row;
+import java.util.Locale;
 
 /** Tells a user's question from a statement that could change something, with DuckDB's parser. */
 final class ReadOnlySql {
@@ -24,8 +25,11 @@ final class ReadOnlySql {
       throw SluiceException.invalid("Cannot parse the query: " + parsed.text(1));
     }
     if (parsed.get(0) != null || parsed.count(2) != 1) {
-      throw SluiceException.invalid(
-          "Only one SELECT can be run here. Tables change through their pipelines alone.");
+      String why =
+          sql.toLowerCase(Locale.ROOT).contains("pivot")
+              ? "A PIVOT needs its values listed with IN (...)."
+              : "Tables change through their pipelines alone.";
+      throw SluiceException.invalid("Only one SELECT can be run here. " + why);
     }
     return sql.replaceFirst(";[;\\s]*(--[^\\n']*\\s*)?$", "");
   }

@@ -1,4 +1,4 @@
-package dev.sluice.support;
+package dev.sluice.workflow;
 
 import java.time.Duration;
 import java.util.regex.Matcher;
@@ -13,7 +13,7 @@ public final class Durations {
   public static Duration parse(String text) {
     Matcher matcher = FORM.matcher(text.strip());
     if (!matcher.matches()) {
-      throw SluiceException.invalid(
+      throw new IllegalArgumentException(
           "'" + text + "' is not a length of time. Write 30s, 15m, 6h, 45d or 2w.");
     }
     long amount = Long.parseLong(matcher.group(1));
@@ -27,16 +27,12 @@ public final class Durations {
     };
   }
 
-  /** Returns the length in its largest unit that keeps it above two, rounded down. */
-  public static String roughly(Duration length) {
-    if (length.toDays() >= 2) {
-      return Words.count(length.toDays(), "day");
+  /** Returns the shortest text that {@link #parse} reads as this many whole seconds. */
+  public static String format(Duration length) {
+    long seconds = length.toSeconds();
+    if (seconds % 3600 == 0) {
+      return seconds % 86_400 == 0 ? length.toDays() + "d" : length.toHours() + "h";
     }
-    if (length.toHours() >= 2) {
-      return Words.count(length.toHours(), "hour");
-    }
-    return length.toMinutes() >= 2
-        ? Words.count(length.toMinutes(), "minute")
-        : Words.count(Math.max(0, length.toSeconds()), "second");
+    return seconds % 60 == 0 ? length.toMinutes() + "m" : seconds + "s";
   }
 }

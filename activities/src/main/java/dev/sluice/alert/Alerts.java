@@ -1,0 +1,131 @@
+package dev.sluice.alert;
+
+import dev.sluice.ledger.Incidents;
+import dev.sluice.ledger.Incidents.Incident;
+import dev.sluice.ledger.IntervalRow;
+import dev.sluice.ledger.IntervalState;
+import dev.sluice.ledger.Ledger;
+import dev.sluice.ledger.Outbox;
+import dev.sluice.support.Hashes;
+import dev.sluice.support.SluiceException;
+import dev.sluice.support.Words;
+import dev.sluice.workflow.Window;
+import java.io.IOException;
+import java.time.Clock;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Predicate;
+
+/** Decides when people are told, and delivers what is waiting. */
+public record Alerts(Ledger ledger, List<Channel> channels, Clock clock) {
+  /** Longer than any channel's time-outs together. */
+  private static final Duration CLAIM = Duration.ofMinutes(2);
+
+  /**
+   * Raises an alert, unless an open incident covers the window. Further troubles of one backfill
+   * widen its incident, so a thousand failed runs make one alert.
+   */
+  public void raise(
+      String pipeline, Incidents.Kind kind, Window window, String batch, String message) {
+    if (channels.isEmpty()) {
+      return;
+    }
+    List<Incident> open =
+        ledger.incidents().open(pipeline).stream()
+            .filter(incident -> incident.kind() == kind)
+            .toList();
+    if (open.stream()
+        .anyMatch(incident -> incident.window().span(window).equals(incident.window()))) {
+      return;
+    }
+    String id = Hashes.of(pipeline, kind, batch);
+    Window whole =
+        open.stream()
+            .filter(incident -> incident.id().equals(id))
+            .map(Incident::window)
+            .reduce(window, Window::span);
+    String what =
+        switch (kind) {
+          case BLOCKED -> window.label() + " is blocked by a gate";
+          case FAILED -> window.label() + " failed";
+          case LATE -> window.label() + " missed its deadline";
+          case STALLED -> "cannot be run by its schedule";
+        };
+    // The letter comes first. After a crash here, it is found by its id and not posted twice.
+    post(id, pipeline + " " + what, message);
+    ledger.incidents().put(new Incident(id, pipeline, kind, batch, whole));
+  }
+
+  /** Closes the incidents that a run of {@code window} has mended, and says so. */
+  public void recover(String pipeline, Window window) {
+    for (Incident incident :
+        channels.isEmpty() ? List.<Incident>of() : ledger.incidents().open(pipeline)) {
+      boolean stalled = incident.kind() == Incidents.Kind.STALLED;
+      if (stalled || (incident.window().overlaps(window) && isMended(incident))) {
+        String subject =
+            pipeline + (stalled ? "" : " " + incident.window().label()) + " has recovered";
+        post(
+            incident.id() + "/recovered",
+            subject,
+            stalled ? "Its runs go through again." : "Its tables are published.");
+        ledger.incidents().close(incident);
+      }
+    }
+  }
+
+  private boolean isMended(Incident incident) {
+    Predicate<IntervalState> troubled =
+        incident.kind() == Incidents.Kind.LATE
+            ? state -> !state.isSettled()
+            : state -> state.needsRetry() || state == IntervalState.RUNNING;
+    return ledger.intervals().in(incident.pipeline(), incident.window()).values().stream()
+        .map(IntervalRow::state)
+        .noneMatch(troubled);
+  }
+
+  private void post(String id, String subject, String body) {
+    channels.forEach(
+        channel ->
+            ledger
+                .outbox()
+                .post(
+                    new Outbox.Letter(id, channel.name(), "Sluice: " + subject, body),
+                    clock.instant()));
+  }
+
+  public boolean anyWaiting() {
+    return channels.stream()
+        .anyMatch(channel -> !ledger.outbox().waiting(channel.name()).isEmpty());
+  }
+
+  /** Sends what is waiting, in order. A channel that fails holds up no other. */
+  public void send() {
+    List<String> failures = new ArrayList<>();
+    for (Channel channel : channels) {
+      try {
+        send(channel);
+      } catch (IOException e) {
+        failures.add("Cannot send an alert by " + channel.name() + ": " + Words.reason(e) + ".");
+      }
+    }
+    if (!failures.isEmpty()) {
+      throw SluiceException.retryable(String.join(" ", failures));
+    }
+  }
+
+  private void send(Channel channel) throws IOException {
+    Outbox outbox = ledger.outbox();
+    for (Outbox.Letter letter : outbox.waiting(channel.name())) {
+      if (outbox.claim(letter, clock.instant(), CLAIM)) {
+        try {
+          channel.send(letter.subject(), letter.body());
+        } catch (IOException e) {
+          outbox.release(letter);
+          throw e;
+        }
+        outbox.markSent(letter, clock.instant());
+      }
+    }
+  }
+}

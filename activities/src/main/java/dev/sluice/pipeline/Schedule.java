@@ -1,0 +1,164 @@
+package dev.sluice.pipeline;
+
+import static java.util.Objects.requireNonNull;
+
+import com.cronutils.model.CronType;
+import com.cronutils.model.definition.CronDefinitionBuilder;
+import com.cronutils.model.time.ExecutionTime;
+import com.cronutils.parser.CronParser;
+import dev.sluice.support.Section;
+import dev.sluice.support.SluiceException;
+import dev.sluice.support.Values;
+import dev.sluice.workflow.Durations;
+import dev.sluice.workflow.Times;
+import dev.sluice.workflow.Window;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.ZoneId;
+import java.time.ZoneOffset;
+import java.time.ZonedDateTime;
+import java.time.temporal.ChronoUnit;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * When a pipeline runs by itself. Exactly one of {@code cron} and {@code every} is set.
+ *
+ * @param delay how long after its due time a tick starts
+ * @param start where catching up starts; if absent, when the schedule was first applied
+ * @param recheck how far back a tick looks again for files that were absent
+ * @param poll the time between two looks for a late file
+ * @param deadline how long after its due time a tick must be done
+ */
+public record Schedule(
+    @Nullable String cron,
+    @Nullable Duration every,
+    ZoneId zone,
+    Duration delay,
+    boolean catchUp,
+    @Nullable Instant start,
+    Duration recheck,
+    Duration poll,
+    @Nullable Duration deadline) {
+
+  private static final Map<String, String> NICKNAMES =
+      Map.of(
+          "@hourly",
+          "0 * * * *",
+          "@daily",
+          "0 0 * * *",
+          "@weekly",
+          "0 0 * * 0",
+          "@monthly",
+          "0 0 1 * *",
+          "@yearly",
+          "0 0 1 1 *");
+
+  /** With neither {@code cron} nor {@code every}, a tick is due at the end of each interval. */
+  static Schedule read(Section section, Variables variables, Cadence cadence) {
+    section.allow(
+        "cron", "every", "timezone", "delay", "catchup", "start", "recheck", "poll", "deadline");
+    Function<String, Optional<Section>> setting = key -> section.find(key).map(variables::fill);
+    String cron = setting.apply("cron").map(value -> value.as(Schedule::checkCron)).orElse(null);
+    Duration every =
+        setting.apply("every").map(value -> value.as(Schedule::wholeSeconds)).orElse(null);
+    if (cron != null && every != null) {
+      throw section.error("give either cron or every, not both.");
+    }
+    if (cron == null && section.find("timezone").isPresent()) {
+      throw section
+          .require("timezone")
+          .error("a timezone needs a cron. Intervals count from midnight UTC.");
+    }
+    if (cron == null && every == null) {
+      switch (cadence.unit()) {
+        case MONTHS -> cron = "0 0 1 * *";
+        case WEEKS -> cron = "0 0 * * 1";
+        default -> every = Duration.ofMinutes(cadence.amount());
+      }
+    }
+    return new Schedule(
+        cron,
+        every,
+        variables.fill(section.get("timezone")).as("UTC", Schedule::zone),
+        variables.fill(section.get("delay")).as("0s", Durations::parse),
+        variables.fill(section.get("catchup")).as("true", Values::flag),
+        setting.apply("start").map(value -> value.as(Times::parse)).orElse(null),
+        variables.fill(section.get("recheck")).as("3d", Durations::parse),
+        variables.fill(section.get("poll")).as("1m", Schedule::wholeSeconds),
+        setting.apply("deadline").map(value -> value.as(Durations::parse)).orElse(null));
+  }
+
+  /** Returns the time from the last tick due at or before {@code time} to the next one. */
+  public Window period(Instant time) {
+    if (cron == null) {
+      long seconds = requireNonNull(every).toSeconds();
+      return Window.of(
+          Instant.ofEpochSecond(Math.floorDiv(time.getEpochSecond(), seconds) * seconds),
+          requireNonNull(every));
+    }
+    ExecutionTime ticks = ticks(cron);
+    ZonedDateTime second = time.truncatedTo(ChronoUnit.SECONDS).atZone(zone);
+    return new Window(
+        ticks.lastExecution(second.plusSeconds(1)).orElseThrow().toInstant(),
+        ticks.nextExecution(second).orElseThrow().toInstant());
+  }
+
+  /** Returns the intervals that ended since the tick before, or else the last that has ended. */
+  public Window windowOf(Instant due, Cadence cadence) {
+    Instant end = cadence.floor(due);
+    Instant previous = cadence.floor(period(due.minusSeconds(1)).from());
+    return previous.isBefore(end)
+        ? new Window(previous, end)
+        : cadence.intervalAt(end.minusSeconds(1));
+  }
+
+  public String describe() {
+    return cron != null
+        ? cron + " " + zone.getId()
+        : "every " + Durations.format(requireNonNull(every));
+  }
+
+  private static ExecutionTime ticks(String cron) {
+    return ExecutionTime.forCron(
+        new CronParser(CronDefinitionBuilder.instanceDefinitionFor(CronType.UNIX)).parse(cron));
+  }
+
+  private static String checkCron(String text) {
+    String cron = NICKNAMES.getOrDefault(text, text);
+    try {
+      if (ticks(cron).nextExecution(Instant.EPOCH.atZone(ZoneOffset.UTC)).isEmpty()) {
+        throw SluiceException.invalid("'" + text + "' names a time that never comes.");
+      }
+    } catch (IllegalArgumentException e) {
+      throw SluiceException.invalid(
+              "'" + text + "' is not a cron expression. Write five fields, such as \"0 6 * * *\".")
+          .causedBy(e);
+    }
+    String[] fields = cron.strip().split("\\s+");
+    if (!fields[2].equals("*") && !fields[4].equals("*")) {
+      throw SluiceException.invalid(
+          "Give a day of the month or a day of the week, not both: Temporal and cron disagree on"
+              + " what both mean.");
+    }
+    return cron;
+  }
+
+  private static Duration wholeSeconds(String text) {
+    Duration length = Durations.parse(text);
+    if (length.toSeconds() == 0 || length.toMillisPart() != 0) {
+      throw SluiceException.invalid("'" + text + "' must be one or more whole seconds.");
+    }
+    return length;
+  }
+
+  private static ZoneId zone(String text) {
+    if (!ZoneId.getAvailableZoneIds().contains(text)) {
+      throw SluiceException.invalid(
+          "'" + text + "' is not a time zone. Write a name such as Europe/Oslo.");
+    }
+    return ZoneId.of(text);
+  }
+}

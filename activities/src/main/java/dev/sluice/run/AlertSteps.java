@@ -1,0 +1,62 @@
+package dev.sluice.run;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.sluice.ledger.Incidents;
+import dev.sluice.workflow.AlertActivities;
+import dev.sluice.workflow.Times;
+import dev.sluice.workflow.Window;
+import io.temporal.activity.Activity;
+import java.time.Instant;
+import java.util.Map;
+
+/** The alert activities. */
+public final class AlertSteps implements AlertActivities {
+  private final Engine engine;
+  private final Attempts attempts;
+
+  public AlertSteps(Engine engine) {
+    this.engine = engine;
+    this.attempts = new Attempts(engine.limits());
+  }
+
+  @Override
+  public void sendAlerts() {
+    attempts.run("send alerts", () -> engine.alerts().send());
+  }
+
+  @Override
+  public void missDeadline(String pipeline, Window window, Instant deadline) {
+    attempts.run(
+        "raise an alert",
+        () -> {
+          Status status =
+              Status.of(engine.ledger(), engine.pipelines().current(pipeline, Map.of()), window);
+          String states =
+              status.gaps().stream()
+                  .filter(gap -> !gap.state().isSettled())
+                  .map(gap -> gap.window().label() + " is " + gap.state().words() + ".")
+                  .limit(5)
+                  .collect(joining("\n"));
+          if (!states.isEmpty()) {
+            String message =
+                "It was due by "
+                    + Times.minute(deadline)
+                    + " UTC.\n"
+                    + states
+                    + "\nSee: sluice status "
+                    + pipeline;
+            engine.alerts().raise(pipeline, Incidents.Kind.LATE, window, window.label(), message);
+          }
+        });
+  }
+
+  @Override
+  public void failTick(String pipeline, String message) {
+    String tick = Activity.getExecutionContext().getInfo().getWorkflowRunId();
+    attempts.run(
+        "raise an alert",
+        () ->
+            engine.alerts().raise(pipeline, Incidents.Kind.STALLED, Window.ALWAYS, tick, message));
+  }
+}

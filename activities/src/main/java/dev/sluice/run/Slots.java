@@ -1,0 +1,32 @@
+package dev.sluice.run;
+
+import dev.sluice.support.Threads;
+import dev.sluice.workflow.Run;
+import java.util.concurrent.Semaphore;
+import java.util.function.Supplier;
+
+/** Bounds heavy work. Live runs have slots of their own, so no backfill can make them queue. */
+final class Slots {
+  private static final int FOR_LIVE_RUNS = 2;
+
+  private final Semaphore live = new Semaphore(FOR_LIVE_RUNS, true);
+  private final Semaphore backfill;
+
+  Slots(int forBackfills) {
+    this.backfill = new Semaphore(forBackfills, true);
+  }
+
+  <T> T run(Run run, Supplier<T> work) {
+    Semaphore slots = run.request().batch().live() ? live : backfill;
+    try {
+      slots.acquire();
+    } catch (InterruptedException e) {
+      throw Threads.interrupted();
+    }
+    try {
+      return work.get();
+    } finally {
+      slots.release();
+    }
+  }
+}

@@ -1,0 +1,47 @@
+package dev.sluice.cli;
+
+import dev.sluice.app.Home;
+import dev.sluice.app.Settings;
+import dev.sluice.pipeline.Source;
+import dev.sluice.source.Places;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.regex.Matcher;
+import picocli.CommandLine.Option;
+
+/** The {@code --var} flag. */
+final class VarOptions {
+  @Option(
+      names = "--var",
+      paramLabel = "NAME=VALUE",
+      description = "Set one of the pipeline's variables. Can be repeated.")
+  private Map<String, String> vars = new LinkedHashMap<>();
+
+  /** Returns the variables with folders made absolute: a worker or a retry may start elsewhere. */
+  Map<String, String> resolve(Home home, String pipeline) {
+    Map<String, String> absolute = new TreeMap<>(vars);
+    for (Source source : home.engine().pipelines().current(pipeline, vars).sources().values()) {
+      source
+          .location()
+          .variable()
+          .ifPresent(
+              name ->
+                  absolute.computeIfPresent(
+                      name,
+                      (key, value) ->
+                          Places.isUrl(value) ? value : folder(home.settings(), value)));
+    }
+    return absolute;
+  }
+
+  /** A shell does not expand the ~ in --var name=~/data. */
+  private static String folder(Settings settings, String path) {
+    String userHome = Matcher.quoteReplacement(settings.environment().getOrDefault("HOME", "~"));
+    return settings
+        .project()
+        .resolve(path.replaceFirst("^~(?=/|$)", userHome))
+        .normalize()
+        .toString();
+  }
+}

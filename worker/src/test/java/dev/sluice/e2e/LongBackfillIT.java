@@ -1,0 +1,70 @@
+package dev.sluice.e2e;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.sluice.ledger.IntervalState;
+import dev.sluice.testing.Counter;
+import dev.sluice.testing.Project;
+import dev.sluice.testing.Served;
+import dev.sluice.testing.Temporal;
+import dev.sluice.workflow.Window;
+import io.temporal.client.WorkflowStub;
+import io.temporal.common.WorkflowExecutionHistory;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class LongBackfillIT {
+  private static final int RUNS = Integer.getInteger("backfill.runs", 4000);
+
+  @TempDir Path temp;
+
+  /** Every day is absent upstream, so the runs are real and as short as runs can be. */
+  @Test
+  void thousandsOfRunsKeepEveryHistoryAndPayloadSmall() throws Exception {
+    Project project = new Project(temp);
+    Counter counter = Counter.in(project, "counter", "1d", "");
+    Window days = Window.of(Instant.parse("2010-01-01T00:00:00Z"), Duration.ofDays(RUNS));
+    try (Served served = Served.start(project)) {
+      String input =
+          "{'pipeline':'counter','from':'%s','to':'%s','parallel':20}"
+              .formatted(days.from(), days.to());
+
+      WorkflowStub backfill = served.temporal().start("Backfill", input);
+
+      assertThat(Temporal.result(backfill).done()).isEqualTo(RUNS);
+      assertThat(counter.status(days).count(IntervalState.ABSENT)).isEqualTo(RUNS);
+      List<WorkflowExecutionHistory> histories =
+          served
+              .temporal()
+              .histories("WorkflowType='Backfill' OR SluiceWindowStart < '2010-01-05T00:00:00Z'");
+      assertThat(histories)
+          .hasSizeGreaterThan(RUNS / 400)
+          .allSatisfy(
+              history ->
+                  assertThat(history.getEvents())
+                      .hasSizeLessThan(10_000)
+                      .allMatch(event -> event.getSerializedSize() < 256 << 10));
+      System.out.println(
+          "Longest history: "
+              + histories.stream()
+                  .mapToInt(history -> history.getEvents().size())
+                  .max()
+                  .orElseThrow()
+              + " events");
+    }
+  }
+
+  @Test
+  void allOfGdeltIsPlannedWithoutARun() {
+    JsonNode plan =
+        new Project(temp).sluice("run", "gdelt", "--all", "--dry-run", "--json").exits(0).json();
+
+    assertThat(plan.get("intervals").asLong()).isGreaterThan(400_000);
+    assertThat(plan.get("runs").size()).isGreaterThan(4000);
+  }
+}
