@@ -63,6 +63,16 @@
       <artifactId>playwright</artifactId>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>com.google.zetasql</groupId>
+      <artifactId>zetasql-client</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>com.google.zetasql</groupId>
+      <artifactId>zetasql-jni-channel</artifactId>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 
   <build>

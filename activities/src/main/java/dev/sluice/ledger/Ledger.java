@@ -113,6 +113,10 @@ public final class Ledger implements AutoCloseable {
     return new Definitions(sql);
   }
 
+  public Commits commits() {
+    return new Commits(sql);
+  }
+
   public Incidents incidents() {
     return new Incidents(sql);
   }

@@ -1,7 +1,5 @@
 package dev.sluice.pipeline;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.sluice.support.Section;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Values;
@@ -96,7 +94,14 @@ public record Pipeline(
   }
 
   public Model model(TableName name) {
-    return requireNonNull(models.get(name));
+    Model model = models.get(name);
+    if (model == null) {
+      List<String> known = models.keySet().stream().map(TableName::toString).toList();
+      throw SluiceException.invalid(
+          "%s has no model '%s'. %s"
+              .formatted(name(), name, Words.suggest(name.toString(), known)));
+    }
+    return model;
   }
 
   public Source source(String name) {

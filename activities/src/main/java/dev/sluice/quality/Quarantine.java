@@ -17,7 +17,6 @@ import dev.sluice.warehouse.TableName;
 import dev.sluice.warehouse.Warehouse;
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.time.temporal.ChronoUnit;
 import java.util.BitSet;
 import java.util.HashMap;
 import java.util.List;
@@ -81,7 +80,8 @@ record Quarantine(Warehouse warehouse, RawArchive raw, Scratch scratch) {
                 dialect.text(candidate.pipeline().name()),
                 dialect.text(candidate.table()),
                 dialect.text(candidate.run().id()),
-                dialect.timestamp(raw.clock().instant().truncatedTo(ChronoUnit.MILLIS)),
+                dialect.timestamp(
+                    raw.ledger().runs().find(candidate.run().id()).orElseThrow().startedAt()),
                 bad.sql(),
                 dialect.relation(originals),
                 Verdicts.sameRecord("bad", "original"));

@@ -1,5 +1,7 @@
 package dev.sluice.quality;
 
+import static java.util.stream.Collectors.joining;
+
 import dev.sluice.ledger.CheckResult;
 import dev.sluice.ledger.ColumnProfile;
 import dev.sluice.ledger.Ledger;
@@ -23,6 +25,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** Runs all of a model's table checks, and its profile, in one query. */
@@ -31,26 +34,8 @@ record TableChecks(Warehouse warehouse, Ledger ledger, Clock clock) {
 
   Report run(Candidate candidate, Input.Staged rows) {
     Model model = candidate.model();
-    Dialect dialect = warehouse.dialect();
-    List<Check> checks =
-        Stream.concat(builtIn(candidate).stream(), model.checks().stream()).toList();
-    List<String> measures = new ArrayList<>(List.of("count(*)"));
-    List<Input> inputs = new ArrayList<>(List.of(rows));
-    for (Check check : checks) {
-      Query measure =
-          new SqlRenderer(candidate.pipeline(), dialect)
-              .expression(check.measure(), candidate.window(), rows);
-      measures.add(measure.sql());
-      inputs.addAll(measure.inputs());
-    }
-    model.profile().forEach(column -> measures.add("count(" + dialect.quote(column) + ")"));
-    Row values =
-        warehouse
-            .read(
-                new Query(
-                    "select " + String.join(",\n", measures) + "\nfrom " + dialect.relation(rows),
-                    inputs))
-            .get(0);
+    List<Check> checks = checks(candidate, warehouse.dialect());
+    Row values = warehouse.read(query(candidate, warehouse.dialect(), rows)).get(0);
 
     long total = values.count(0);
     List<Finding> findings = new ArrayList<>();
@@ -66,16 +51,58 @@ record TableChecks(Warehouse warehouse, Ledger ledger, Clock clock) {
     return new Report(total, findings, profiles);
   }
 
+  /** Gives one row: the count, each check's measure, then each profiled column's count. */
+  static Query query(Candidate candidate, Dialect dialect, Input.Staged rows) {
+    List<String> measures = new ArrayList<>(List.of("count(*)"));
+    List<Input> inputs = new ArrayList<>(List.of(rows));
+    for (Check check : checks(candidate, dialect)) {
+      Query measure =
+          new SqlRenderer(candidate.pipeline(), dialect)
+              .expression(check.measure(), candidate.window(), rows);
+      measures.add(measure.sql());
+      inputs.addAll(measure.inputs());
+    }
+    candidate
+        .model()
+        .profile()
+        .forEach(column -> measures.add("count(" + dialect.quote(column) + ")"));
+    String named =
+        IntStream.range(0, measures.size())
+            .mapToObj(i -> measures.get(i) + " as measure_" + i)
+            .collect(joining(",\n  "));
+    return new Query("select\n  " + named + "\nfrom " + dialect.relation(rows), inputs);
+  }
+
+  private static List<Check> checks(Candidate candidate, Dialect dialect) {
+    return Stream.concat(builtIn(candidate, dialect).stream(), candidate.model().checks().stream())
+        .toList();
+  }
+
   /** What the materialisation needs to hold, if a rerun is to replace and not add. */
-  private List<Check> builtIn(Candidate candidate) {
+  private static List<Check> builtIn(Candidate candidate, Dialect dialect) {
     Model model = candidate.model();
     String place = model.sql().place();
     String time = model.spec().timeColumn();
     if (model.materialization() == Materialization.MERGE) {
-      return List.of(Check.unique(Check.MERGE_KEY, place, model.key()));
+      Check unique = Check.unique(Check.MERGE_KEY, place, model.key());
+      String lacking =
+          model.key().stream()
+              .map(column -> dialect.quote(column) + " is null")
+              .collect(joining(" or "));
+      Template measure =
+          new Template(
+              place, unique.measure().text() + " + count(case when " + lacking + " then 1 end)");
+      return List.of(
+          new Check(
+              Check.MERGE_KEY,
+              Check.Severity.BLOCK,
+              measure,
+              unique.meaning() + " or lack one",
+              0,
+              false));
     }
     if (model.materialization() == Materialization.WINDOW && time != null) {
-      String inside = warehouse.dialect().within(time, List.of(candidate.window()));
+      String inside = dialect.within(time, List.of(candidate.window()));
       Template outside =
           new Template(place, "count(*) - count(case when " + inside + " then 1 end)");
       String meaning =

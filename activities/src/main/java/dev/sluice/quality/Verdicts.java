@@ -118,7 +118,7 @@ record Verdicts(
   Query counts() {
     Query all = all();
     return all.withSql(
-        "select source_name, interval_start, verdict, count(*) from ("
+        "select source_name, interval_start, verdict, count(*) as n from ("
             + all.sql()
             + ") group by 1, 2, 3");
   }

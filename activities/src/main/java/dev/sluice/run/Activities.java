@@ -125,6 +125,8 @@ public final class Activities implements RunActivities, BackfillActivities {
     Optional<StagedTable> staged =
         attempts.run(
             "build " + table,
+            run,
+            engine.ledger().runs(),
             () -> {
               Pipeline pipeline = start(run, table);
               Optional<StagedTable> built =
@@ -143,6 +145,8 @@ public final class Activities implements RunActivities, BackfillActivities {
   public GateResult gate(Run run, String table, StagedTable staged) {
     return attempts.run(
         "publish " + table,
+        run,
+        engine.ledger().runs(),
         () -> {
           Pipeline pipeline = engine.pipelines().of(run);
           Model model = pipeline.model(TableName.parse(table));
@@ -164,14 +168,19 @@ public final class Activities implements RunActivities, BackfillActivities {
   @Override
   public RunResult finish(Run run, List<Problem> problems) {
     String execution = Activity.getExecutionContext().getInfo().getWorkflowRunId();
-    return attempts.run("record the end of the run", () -> closer.close(run, problems, execution));
+    return attempts.run(
+        "record the end of the run",
+        run,
+        engine.ledger().runs(),
+        () -> closer.close(run, problems, execution));
   }
 
   /** Runs a task that one activity does whole. */
   private <T> T task(Run run, String name, Function<Pipeline, T> work) {
     return attempts.run(
         "finish " + name,
-        note -> engine.ledger().runs().note(run.id(), note),
+        run,
+        engine.ledger().runs(),
         () -> {
           T result = work.apply(start(run, name));
           done(run, name, null);

@@ -2,15 +2,19 @@ package dev.sluice.run;
 
 import static java.util.stream.Collectors.joining;
 
+import dev.sluice.ledger.Runs;
+import dev.sluice.support.Caller;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Threads;
 import dev.sluice.support.Words;
 import dev.sluice.workflow.Problem;
+import dev.sluice.workflow.Run;
 import io.temporal.activity.Activity;
 import io.temporal.activity.ActivityExecutionContext;
 import io.temporal.client.ActivityCompletionException;
 import io.temporal.client.ActivityWorkerShutdownException;
 import io.temporal.failure.ApplicationFailure;
+import io.temporal.failure.TimeoutFailure;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
@@ -19,7 +23,9 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.ScheduledFuture;
 import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -57,17 +63,24 @@ final class Attempts {
 
   /** {@code what} completes "Cannot …" in the message of an error that nobody expected. */
   <T> T run(String what, Supplier<T> body) {
-    return run(what, note -> {}, body);
+    return run(what, note -> {}, cancelled -> body.get());
   }
 
-  /** {@code waiting} is told why, when there is to be another attempt. */
-  <T> T run(String what, Consumer<String> waiting, Supplier<T> body) {
+  /** Runs a step of a run, whose jobs are labelled with it and whose waits are noted in it. */
+  <T> T run(String what, Run run, Runs runs, Supplier<T> body) {
+    return run(
+        what,
+        note -> runs.note(run.id(), note),
+        cancelled -> new Caller(run.pipeline(), run.id(), cancelled).run(body));
+  }
+
+  private <T> T run(String what, Consumer<String> waiting, Function<BooleanSupplier, T> body) {
     Heartbeat heartbeat = new Heartbeat(Activity.getExecutionContext(), Thread.currentThread());
     ScheduledFuture<?> beating =
         timer.scheduleWithFixedDelay(
             heartbeat, HEARTBEAT_MILLIS, HEARTBEAT_MILLIS, TimeUnit.MILLISECONDS);
     try {
-      return body.get();
+      return body.apply(heartbeat::isCancelled);
     } catch (RuntimeException e) {
       throw heartbeat.stop().orElseGet(() -> failure(what, e, waiting));
     } finally {
@@ -130,6 +143,12 @@ final class Attempts {
       } catch (RuntimeException e) {
         LOG.info("Cannot heartbeat", e);
       }
+    }
+
+    /** A missed heartbeat arrives as a cancellation too, but with a time-out as its cause. */
+    synchronized boolean isCancelled() {
+      return unwanted instanceof io.temporal.client.ActivityCanceledException
+          && !(unwanted.getCause() instanceof TimeoutFailure);
     }
 
     private synchronized void interrupt(RuntimeException why) {

@@ -6,6 +6,7 @@ import dev.sluice.support.Hashes;
 import dev.sluice.support.SluiceException;
 import java.nio.file.Path;
 import java.util.Map;
+import java.util.function.Supplier;
 import java.util.regex.Pattern;
 import okhttp3.Credentials;
 import okhttp3.Headers;
@@ -17,7 +18,11 @@ import okhttp3.HttpUrl;
  * @param project the folder that a relative path starts from
  * @param environment what {@code env_var()} reads
  */
-public record Places(Http http, Path project, Map<String, String> environment) {
+public record Places(
+    Http http,
+    Supplier<com.google.cloud.storage.Storage> gcs,
+    Path project,
+    Map<String, String> environment) {
   private static final Pattern SCHEME = Pattern.compile("(?s)[a-zA-Z][\\w+.-]*://.*");
 
   public static boolean isUrl(String location) {
@@ -45,10 +50,13 @@ public record Places(Http http, Path project, Map<String, String> environment) {
       return new Place(
           new FolderRemote(project.resolve(url.replaceFirst("^file://", "")).normalize()), label);
     }
+    if (url.startsWith("gs://")) {
+      return new Place(GcsRemote.of(gcs.get(), url), label);
+    }
     HttpUrl base = HttpUrl.parse(url.replaceAll("(?<=[^:/])/{2,}", "/"));
     if (base == null) {
       throw SluiceException.invalid(
-          "Cannot read from %s. The url of source '%s' must be http://, https:// or a folder."
+          "Cannot read from %s. The url of source '%s' must be http://, https://, gs:// or a folder."
               .formatted(label, source.name()));
     }
     return new Place(new HttpRemote(http, base, headers(pipeline, source, base)), label);

@@ -11,6 +11,8 @@ import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
+import java.util.List;
+import java.util.stream.Stream;
 
 /** An object store in a local folder. */
 public final class FolderStore implements ObjectStore {
@@ -57,6 +59,20 @@ public final class FolderStore implements ObjectStore {
   @Override
   public void delete(String key) throws IOException {
     Files.deleteIfExists(path(key));
+  }
+
+  @Override
+  public List<String> list(String folder) throws IOException {
+    if (!Files.isDirectory(path(folder))) {
+      return List.of();
+    }
+    try (Stream<Path> files = Files.walk(path(folder))) {
+      return files
+          .filter(Files::isRegularFile)
+          .map(file -> root.relativize(file).toString())
+          .sorted()
+          .toList();
+    }
   }
 
   private Path path(String key) {

@@ -3,6 +3,7 @@ package dev.sluice.store;
 import dev.sluice.support.Scratch;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.List;
 
 /**
  * Objects that never change once written. A key is a relative path with forward slashes.
@@ -28,6 +29,9 @@ public interface ObjectStore {
 
   /** Does nothing if there is no such object. */
   void delete(String key) throws IOException;
+
+  /** Returns the keys below {@code folder + "/"}, in order. */
+  List<String> list(String folder) throws IOException;
 
   /** Refuses a key that could name something outside the store. */
   static String checkKey(String key) {

@@ -29,6 +29,24 @@ public final class Values {
     return Integer.parseInt(text.strip());
   }
 
+  /** Reads "1000000", "500MB" or "2TiB". */
+  public static long bytes(String text) {
+    Matcher amount =
+        Pattern.compile("(?i)(\\d{1,18}(?:\\.\\d+)?) ?(?:([KMGT])(i?)B)?").matcher(text.strip());
+    if (!amount.matches()) {
+      throw SluiceException.invalid(
+          "'" + text + "' is not a number of bytes. Write 500MB or 10GB.");
+    }
+    int power =
+        amount.group(2) == null ? 0 : "KMGT".indexOf(amount.group(2).toUpperCase(Locale.ROOT)) + 1;
+    BigDecimal unit =
+        BigDecimal.valueOf(power == 0 || amount.group(3).isEmpty() ? 1000 : 1024).pow(power);
+    return new BigDecimal(amount.group(1))
+        .multiply(unit)
+        .min(BigDecimal.valueOf(Long.MAX_VALUE))
+        .longValue();
+  }
+
   public static int port(String text) {
     if (!text.matches("\\d{1,5}") || Integer.parseInt(text) > 65_535) {
       throw SluiceException.invalid("'" + text + "' is not a port.");

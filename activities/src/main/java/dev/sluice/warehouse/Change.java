@@ -4,6 +4,7 @@ import static java.util.stream.Collectors.joining;
 
 import dev.sluice.workflow.Window;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
@@ -20,22 +21,31 @@ public sealed interface Change {
    */
   record Replace(List<Window> windows, Map<String, String> matching, Window guard, long version)
       implements Change {
+    public Replace {
+      matching = Collections.unmodifiableSortedMap(new TreeMap<>(matching));
+    }
+
     public static Replace window(Window window, long version) {
       return new Replace(List.of(window), Map.of(), window, version);
+    }
+
+    /** Returns the time that it writes to. */
+    public Window written() {
+      return windows.stream().reduce(Window::span).orElse(guard);
     }
 
     /** Returns the condition that the rows to be removed meet. */
     public String condition(Dialect dialect, @Nullable String timeColumn) {
       List<String> terms = new ArrayList<>();
       terms.add(timeColumn == null ? "true" : dialect.within(timeColumn, windows));
-      new TreeMap<>(matching)
-          .forEach((name, value) -> terms.add(dialect.quote(name) + " = " + dialect.text(value)));
+      matching.forEach(
+          (name, value) -> terms.add(dialect.quote(name) + " = " + dialect.text(value)));
       return String.join(" and ", terms);
     }
   }
 
   /**
-   * Keeps one row for each key, of which the stage has one at most.
+   * Keeps one row for each key, of which the stage has one at most. No part of a key is null.
    *
    * @param newestBy the row with the highest value wins, and ties go by the other columns; with
    *     null, the staged row wins

@@ -1,5 +1,6 @@
 package dev.sluice.warehouse;
 
+import dev.sluice.support.SluiceException;
 import dev.sluice.support.Values;
 import java.util.List;
 import java.util.stream.Stream;
@@ -29,6 +30,12 @@ public record Column(String name, Type type, boolean list) {
         .map(column -> column.strip().split(" "))
         .map(words -> new Column(words[0], Values.choice(Type.class, words[1])))
         .toList();
+  }
+
+  public static SluiceException unsupported(String name, String type) {
+    return SluiceException.invalid(
+        "Column '%s' has the type %s. Cast it to text, a number, a boolean, a date, a timestamp or a list of one of these."
+            .formatted(name, type));
   }
 
   public String typeLabel() {

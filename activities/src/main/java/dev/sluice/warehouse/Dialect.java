@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.joining;
 import dev.sluice.workflow.Window;
 import java.time.Instant;
 import java.util.List;
+import java.util.Optional;
 
 /** The pieces of SQL that the engine writes differently for each warehouse. */
 public interface Dialect {
@@ -19,6 +20,11 @@ public interface Dialect {
   String text(String value);
 
   String timestamp(Instant time);
+
+  /** Shows the form of the statement that publishes a stage, where a statement is what does. */
+  default Optional<String> publication(TableSpec table, Input.Staged staged, Change change) {
+    return Optional.empty();
+  }
 
   /** Returns a condition that holds for a date or timestamp column in any of the windows. */
   default String within(String column, List<Window> windows) {

@@ -21,5 +21,9 @@ public sealed interface Input {
   record Staged(String id) implements Input {}
 
   /** A local file that a {@link RecordWriter} wrote. */
-  record Records(String id, Path file, List<Column> columns, int longestLine) implements Input {}
+  record Records(String id, Path file, List<Column> columns, int longestLine) implements Input {
+    public boolean isEmpty() {
+      return longestLine == 0;
+    }
+  }
 }

@@ -2,6 +2,7 @@ package dev.sluice.warehouse;
 
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 
 /** A table or view as readers see it. */
 public record TableInfo(
@@ -13,6 +14,11 @@ public record TableInfo(
 
   public boolean isDescribedAs(TableSpec spec) {
     return description.equals(spec.description())
-        && columnDescriptions.equals(spec.columnDescriptions());
+        && columns.stream()
+            .map(Column::name)
+            .allMatch(
+                name ->
+                    Objects.equals(
+                        columnDescriptions.get(name), spec.columnDescriptions().get(name)));
   }
 }

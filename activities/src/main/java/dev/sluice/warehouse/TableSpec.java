@@ -3,6 +3,7 @@ package dev.sluice.warehouse;
 import dev.sluice.support.SluiceException;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -32,6 +33,20 @@ public record TableSpec(
           "The time_column of %s is '%s', but its SQL gives no date or timestamp of that name."
               .formatted(name, timeColumn));
     }
+  }
+
+  public void checkSameTimeColumn(@Nullable String published) {
+    if (!Objects.equals(published, timeColumn)) {
+      throw SluiceException.invalid(
+          "Cannot change the time_column of %s. Give the model a new name and fill it with --rerun."
+              .formatted(name));
+    }
+  }
+
+  public SluiceException cannotBecomeView() {
+    return SluiceException.invalid(
+        "Cannot make %s a view: it is a table with published rows. Give the view a new name."
+            .formatted(name));
   }
 
   /** Returns the columns that the table lacks. Refuses a change that would lose published data. */

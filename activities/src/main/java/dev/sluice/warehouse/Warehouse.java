@@ -1,8 +1,11 @@
 package dev.sluice.warehouse;
 
+import dev.sluice.support.SluiceException;
+import dev.sluice.support.Words;
 import dev.sluice.workflow.Window;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
 import java.util.Optional;
 
@@ -16,6 +19,8 @@ import java.util.Optional;
 public interface Warehouse extends AutoCloseable {
   /** The version of a table that nothing was published to. */
   long NO_VERSION = 0;
+
+  String ONLY_SELECT = "Only one SELECT can be run here.";
 
   Dialect dialect();
 
@@ -67,6 +72,20 @@ public interface Warehouse extends AutoCloseable {
 
   /** Writes the result of a user's query to a Parquet file. */
   void export(String sql, Path file);
+
+  /** Lets a principal read a view and nothing behind it, or stops it. */
+  default void grant(TableName view, String principal, boolean allowed) {
+    throw SluiceException.invalid(
+        "The local warehouse has no accounts: whoever can read its folder can read every table.");
+  }
+
+  static SluiceException noSuchTable(String name, Collection<TableName> known) {
+    String hint =
+        known.isEmpty()
+            ? "No pipeline has published a table here yet."
+            : Words.suggest(name, known.stream().map(TableName::toString).toList());
+    return SluiceException.permanent("There is no table " + name + ". " + hint);
+  }
 
   @Override
   void close();

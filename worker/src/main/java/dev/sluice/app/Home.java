@@ -9,6 +9,7 @@ import dev.sluice.source.Http;
 import dev.sluice.source.Places;
 import dev.sluice.source.RawArchive;
 import dev.sluice.store.FolderStore;
+import dev.sluice.store.GcsStore;
 import dev.sluice.store.ObjectStore;
 import dev.sluice.support.Disk;
 import dev.sluice.support.Hashes;
@@ -16,11 +17,11 @@ import dev.sluice.support.Scratch;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Values;
 import dev.sluice.support.Words;
-import dev.sluice.warehouse.Dialect;
 import dev.sluice.warehouse.Warehouse;
+import dev.sluice.warehouse.bigquery.BigQueryWarehouse;
 import dev.sluice.warehouse.local.DuckDb;
-import dev.sluice.warehouse.local.DuckDialect;
 import dev.sluice.warehouse.local.LocalWarehouse;
+import dev.sluice.warehouse.local.ParquetFiles;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
@@ -40,6 +41,7 @@ public final class Home implements AutoCloseable {
   private final Deque<Runnable> closers = new ArrayDeque<>();
   private final Supplier<Scratch> scratch = once(this::openScratch);
   private final Supplier<Ledger> ledger = once(this::openLedger);
+  private final Supplier<com.google.cloud.storage.Storage> gcs = once(this::openGcs);
   private final Supplier<Warehouse> warehouse = once(this::openWarehouse);
   private final Supplier<Engine> engine = once(this::openEngine);
 
@@ -103,11 +105,17 @@ public final class Home implements AutoCloseable {
   }
 
   public ObjectStore store() {
-    return new FolderStore(folder);
+    return Cloud.of(settings)
+        .<ObjectStore>map(this::bucket)
+        .orElseGet(() -> new FolderStore(folder));
   }
 
-  public Dialect dialect() {
-    return DuckDialect.INSTANCE;
+  private GcsStore bucket(Cloud cloud) {
+    return new GcsStore(gcs.get(), cloud.bucket());
+  }
+
+  private com.google.cloud.storage.Storage openGcs() {
+    return Cloud.gcs(settings).storage();
   }
 
   private Scratch openScratch() {
@@ -117,69 +125,66 @@ public final class Home implements AutoCloseable {
   }
 
   private Ledger openLedger() {
-    Ledger opened =
-        settings
-            .postgres()
-            .map(Ledger::postgres)
-            .orElseGet(() -> Ledger.sqlite(folder.resolve("ledger.db")));
+    Optional<Cloud> cloud = Cloud.of(settings);
+    // Each warehouse has a ledger of its own, so moving to another starts with nothing done.
+    Path file =
+        folder.resolve(
+            cloud.map(found -> "ledger-" + Hashes.of(found.identity())).orElse("ledger") + ".db");
+    Ledger opened = settings.postgres().map(Ledger::postgres).orElseGet(() -> Ledger.sqlite(file));
     closers.push(opened::close);
-    if (settings.postgres().isEmpty() && !LocalWarehouse.exists(folder.resolve("warehouse"))) {
+    if (cloud.isEmpty() && settings.postgres().isEmpty() && !LocalWarehouse.exists(tables())) {
       opened.forgetTables();
     }
     return opened;
   }
 
   private Warehouse openWarehouse() {
-    if (!LocalWarehouse.exists(folder.resolve("warehouse"))) {
-      Ledger unused = ledger(); // It must see that the warehouse is gone before a new one is made.
-    }
     DuckDb duckDb =
         new DuckDb(
             settings.memoryLimit(),
             writes ? settings.get(Setting.PARALLEL, Values::positive) : 1,
-            scratch.get().newFile());
+            scratch().newFile());
     closers.push(duckDb::close);
-    Path root = folder.resolve("warehouse");
-    Optional<PostgresAddress> postgres = settings.postgres();
-    postgres.ifPresent(this::requireSharedFolder);
     Warehouse opened =
-        postgres
-            .map(
-                database ->
-                    new LocalWarehouse(
-                        root, database.jdbcUrl(), database.properties(), duckDb, scratch.get()))
-            .orElseGet(() -> LocalWarehouse.open(root, duckDb, scratch.get()));
+        Cloud.of(settings)
+            .map(cloud -> openBigQuery(cloud, duckDb))
+            .orElseGet(() -> openLocal(duckDb));
     closers.push(opened::close);
     return opened;
   }
 
-  /** A shared ledger names files in one home. A worker with another home would not find them. */
-  private void requireSharedFolder(PostgresAddress database) {
-    try {
-      Path marks = Files.createDirectories(folder.resolve("ledgers"));
-      String fresh = Hashes.randomId();
-      Path mine = Files.createFile(marks.resolve(fresh));
-      String agreed = ledger().marks().putIfAbsent("home", fresh);
-      if (!agreed.equals(fresh)) {
-        Files.delete(mine);
-      }
-      if (!Files.exists(marks.resolve(agreed))) {
-        throw SluiceException.invalid(
-            "The ledger at %s belongs to another home than %s. Give all its workers and commands one home, with SLUICE_HOME."
-                .formatted(database, settings.home()));
-      }
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
+  private Warehouse openBigQuery(Cloud cloud, DuckDb duckDb) {
+    settings
+        .postgres()
+        .ifPresent(database -> new LedgerOwner(ledger(), database).requireCloud(cloud));
+    return new BigQueryWarehouse(
+        cloud.bigQuery(), bucket(cloud), ledger().commits(), new ParquetFiles(duckDb), scratch());
+  }
+
+  private Warehouse openLocal(DuckDb duckDb) {
+    Optional<PostgresAddress> postgres = settings.postgres();
+    if (postgres.isPresent()) {
+      new LedgerOwner(ledger(), postgres.get()).requireHome(folder);
+      return new LocalWarehouse(
+          tables(), postgres.get().jdbcUrl(), postgres.get().properties(), duckDb, scratch());
     }
+    if (!LocalWarehouse.exists(tables())) {
+      Ledger unused = ledger(); // It must see that the warehouse is gone before a new one is made.
+    }
+    return LocalWarehouse.open(tables(), duckDb, scratch());
+  }
+
+  private Path tables() {
+    return folder.resolve("warehouse");
   }
 
   private Engine openEngine() {
     return new Engine(
-        new Pipelines(settings.library(), ledger(), dialect()),
+        new Pipelines(settings.library(), ledger(), settings.dialect()),
         ledger(),
         new RawArchive(store(), ledger(), clock),
         warehouse(),
-        new Places(new Http(Version.userAgent()), settings.project(), settings.environment()),
+        new Places(new Http(Version.userAgent()), gcs, settings.project(), settings.environment()),
         new Alerts(ledger(), settings.channels(), clock),
         scratch.get(),
         settings.limits());

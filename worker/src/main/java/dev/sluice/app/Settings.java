@@ -7,10 +7,13 @@ import dev.sluice.alert.Email;
 import dev.sluice.alert.Webhook;
 import dev.sluice.ledger.PostgresAddress;
 import dev.sluice.pipeline.Library;
+import dev.sluice.pipeline.Pipeline;
 import dev.sluice.run.Engine;
 import dev.sluice.support.Section;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Values;
+import dev.sluice.warehouse.Dialect;
+import dev.sluice.warehouse.local.DuckDialect;
 import dev.sluice.workflow.Durations;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -30,6 +33,8 @@ import java.util.stream.Stream;
 public record Settings(
     Path project, Map<String, String> environment, Map<Setting, Section> values) {
   public static final String FILE = "sluice.yaml";
+
+  public static final Dialect LOCAL_DIALECT = DuckDialect.INSTANCE;
 
   public static Settings load(Path project, Map<String, String> environment) {
     Path file = project.resolve(FILE);
@@ -76,6 +81,15 @@ public record Settings(
             .toList());
   }
 
+  public Dialect dialect() {
+    return Cloud.of(this).<Dialect>map(cloud -> cloud.bigQuery().dialect()).orElse(LOCAL_DIALECT);
+  }
+
+  /** Reads a pipeline as it is on disk, without opening anything. */
+  public Pipeline pipeline(String name, Map<String, String> vars) {
+    return Pipeline.read(library().read(name), vars, dialect());
+  }
+
   public Library ownLibrary() {
     return new Library(List.of(path(Setting.PIPELINES)));
   }
@@ -113,19 +127,14 @@ public record Settings(
         get(Setting.ATTEMPTS, Values::positive),
         get(Setting.RETRY_DELAY, Durations::parse),
         get(Setting.DOWNLOADS, Values::positive),
-        Math.min(8, Runtime.getRuntime().availableProcessors() + 1));
+        // In the cloud a build mostly waits for its job.
+        Cloud.of(this).isPresent()
+            ? 16
+            : Math.min(8, Runtime.getRuntime().availableProcessors() + 1));
   }
 
   String memoryLimit() {
-    return get(
-        Setting.MEMORY_LIMIT,
-        text -> {
-          if (!text.matches("(?i)\\d+(\\.\\d+)? ?[MGT]i?B")) {
-            throw SluiceException.invalid(
-                "'" + text + "' is not an amount of memory. Write 512MB or 4GB.");
-          }
-          return text;
-        });
+    return get(Setting.MEMORY_LIMIT, Values::bytes) + "B";
   }
 
   /** The environment holds secrets. */

@@ -4,8 +4,6 @@ import static java.util.stream.Collectors.joining;
 
 import dev.sluice.alert.Channel;
 import dev.sluice.app.Home;
-import dev.sluice.pipeline.Library;
-import dev.sluice.pipeline.Pipeline;
 import dev.sluice.support.Hashes;
 import dev.sluice.support.Scratch;
 import dev.sluice.support.SluiceException;
@@ -96,9 +94,8 @@ final class DoctorCommand implements Callable<Integer> {
   }
 
   private static String pipelines(Home home) {
-    Library library = home.settings().library();
-    return library.names().stream()
-        .map(name -> Pipeline.read(library.read(name), Map.of(), home.dialect()).name())
+    return home.settings().library().names().stream()
+        .map(name -> home.settings().pipeline(name, Map.of()).name())
         .collect(joining(", "));
   }
 

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.sluice.app.Home;
 import dev.sluice.app.Logs;
 import dev.sluice.ledger.CheckResult;
+import dev.sluice.ledger.Commits;
 import dev.sluice.ledger.RunRow;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.run.Host;
@@ -122,6 +123,9 @@ final class JobRunner implements AutoCloseable {
                         result.status() == CheckResult.Status.WARNED
                             || result.status() == CheckResult.Status.ACCEPTED)
                 .toList(),
+            finished.keySet().stream()
+                .map(home.ledger().commits()::cost)
+                .reduce(Commits.Cost.NONE, Commits.Cost::plus),
             Duration.between(began, Instant.now()));
     report.print(main, json);
     return ExitCode.of(report.outcome());

@@ -39,6 +39,8 @@ import picocli.CommandLine.UnmatchedArgumentException;
       ServeCommand.class,
       WorkerCommand.class,
       ScheduleCommand.class,
+      RenderCommand.class,
+      GrantCommand.class,
       DoctorCommand.class
     },
     synopsisSubcommandLabel = "COMMAND",

@@ -53,7 +53,7 @@ final class RunCommand implements Callable<Integer> {
   public Integer call() {
     Settings settings = main.settings();
     try (Home home = dryRun ? Home.look(settings) : Home.open(settings)) {
-      Work work = Work.of(name, options.vars.resolve(home, name), rerun, recheck);
+      Work work = Work.of(name, options.vars.resolve(home.settings(), name), rerun, recheck);
       Window window =
           range
               .resolve(home.engine().pipelines().current(name, work.vars()), home.engine().now())

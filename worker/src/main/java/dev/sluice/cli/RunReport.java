@@ -1,6 +1,7 @@
 package dev.sluice.cli;
 
 import dev.sluice.ledger.CheckResult;
+import dev.sluice.ledger.Commits;
 import dev.sluice.ledger.IntervalState;
 import dev.sluice.ledger.RunRow;
 import dev.sluice.pipeline.Pipeline;
@@ -30,6 +31,7 @@ record RunReport(
     List<RunRow> runs,
     Optional<Problem> problem,
     List<CheckResult> warnings,
+    Commits.Cost cost,
     Duration took) {
   private static final int WARNINGS_SHOWN = 5;
 
@@ -47,12 +49,22 @@ record RunReport(
   private String json() {
     Map<String, @Nullable Object> report =
         JsonOutput.object(
-            "outcome", outcome().label(),
-            "seconds", took.toMillis() / 1000.0,
-            "runs", runs.size(),
-            "downloaded_files", total(RunRow::downloadedFiles),
-            "downloaded_bytes", total(RunRow::downloadedBytes),
-            "warnings", warningLines());
+            "outcome",
+            outcome().label(),
+            "seconds",
+            took.toMillis() / 1000.0,
+            "runs",
+            runs.size(),
+            "downloaded_files",
+            total(RunRow::downloadedFiles),
+            "downloaded_bytes",
+            total(RunRow::downloadedBytes),
+            "jobs",
+            cost.jobs(),
+            "bytes_billed",
+            cost.bytesBilled(),
+            "warnings",
+            warningLines());
     report.putAll(new StatusReport(status).json());
     return JsonOutput.text(report);
   }
@@ -78,6 +90,12 @@ record RunReport(
                   + Formats.bytes(total(RunRow::downloadedBytes))));
     }
     lines.add(report.rows());
+    if (cost.jobs() > 0) {
+      lines.add(
+          Formats.field(
+              "Billed",
+              Formats.bytes(cost.bytesBilled()) + " in " + Words.count(cost.jobs(), "job")));
+    }
     if (!warnings.isEmpty()) {
       lines.add(Formats.field("Warnings", Words.some(warningLines(), WARNINGS_SHOWN, "\n")));
     }

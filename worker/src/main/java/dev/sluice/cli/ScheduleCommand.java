@@ -57,7 +57,8 @@ final class ScheduleCommand {
       Map<Pipeline, Map<String, String>> chosen = new LinkedHashMap<>();
       for (String name : names != null ? names : declared(home)) {
         chosen.put(
-            engine.pipelines().current(name, vars.resolve(home, name)), vars.resolve(home, name));
+            engine.pipelines().current(name, vars.resolve(home.settings(), name)),
+            vars.resolve(home.settings(), name));
       }
       Schedules schedules = new Schedules(cluster);
       chosen.forEach(

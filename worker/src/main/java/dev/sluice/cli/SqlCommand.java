@@ -9,6 +9,7 @@ import dev.sluice.support.Hashes;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Words;
 import dev.sluice.warehouse.Row;
+import dev.sluice.warehouse.TableInfo;
 import dev.sluice.warehouse.Warehouse;
 import java.io.IOException;
 import java.io.PrintWriter;
@@ -17,6 +18,8 @@ import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.util.List;
 import java.util.concurrent.Callable;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 import picocli.CommandLine.Command;
@@ -130,12 +133,43 @@ final class SqlCommand implements Callable<Integer> {
                             table.name().toString(),
                             table.view() ? "view" : "table",
                             table.description())));
-      } else {
+      } else if (!describe(warehouse, sql, writer)) {
         warehouse.ask(sql, writer);
       }
       writer.finish();
     } catch (ResultWriter.ReaderGone e) {
       LoggerFactory.getLogger(SqlCommand.class).debug("The output was closed, as by head", e);
     }
+  }
+
+  /**
+   * Answers "describe layer.table" alike for every warehouse. Returns false for any other query.
+   */
+  private static boolean describe(Warehouse warehouse, String sql, ResultWriter writer) {
+    Matcher describe =
+        Pattern.compile("(?i)\\s*desc(?:ribe)?\\s+(\\w+\\.\\w+)[\\s;]*").matcher(sql);
+    if (!describe.matches()) {
+      return false;
+    }
+    List<TableInfo> tables = warehouse.tables();
+    TableInfo table =
+        tables.stream()
+            .filter(each -> each.name().toString().equalsIgnoreCase(describe.group(1)))
+            .findAny()
+            .orElseThrow(
+                () ->
+                    Warehouse.noSuchTable(
+                        describe.group(1), tables.stream().map(TableInfo::name).toList()));
+    writer.columns(List.of("column_name", "column_type", "description"));
+    table
+        .columns()
+        .forEach(
+            column ->
+                writer.accept(
+                    Row.of(
+                        column.name(),
+                        column.typeLabel(),
+                        table.columnDescriptions().getOrDefault(column.name(), ""))));
+    return true;
   }
 }

@@ -3,7 +3,6 @@ package dev.sluice.cli;
 import dev.sluice.app.Home;
 import dev.sluice.ledger.IntervalState;
 import dev.sluice.ledger.RunRow;
-import dev.sluice.pipeline.Library;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.run.Host;
 import dev.sluice.run.Recovery;
@@ -53,12 +52,11 @@ final class StatusCommand implements Callable<Integer> {
   public Integer call() {
     try (Home home = Home.look(main.settings())) {
       Temporal temporal = sweep(home);
-      Library library = home.settings().library();
       Instant now = Instant.now();
       List<Object> objects = new ArrayList<>();
       List<String> paragraphs = new ArrayList<>();
-      for (String each : name == null ? library.names() : Set.of(name)) {
-        Pipeline pipeline = Pipeline.read(library.read(each), Map.of(), home.dialect());
+      for (String each : name == null ? home.settings().library().names() : Set.of(name)) {
+        Pipeline pipeline = home.settings().pipeline(each, Map.of());
         Optional<Status> status =
             range
                 .resolve(pipeline, now)

@@ -1,6 +1,5 @@
 package dev.sluice.cli;
 
-import dev.sluice.app.Home;
 import dev.sluice.app.Settings;
 import dev.sluice.pipeline.Source;
 import dev.sluice.source.Places;
@@ -19,18 +18,19 @@ final class VarOptions {
   private Map<String, String> vars = new LinkedHashMap<>();
 
   /** Returns the variables with folders made absolute: a worker or a retry may start elsewhere. */
-  Map<String, String> resolve(Home home, String pipeline) {
+  Map<String, String> resolve(Settings settings, String pipeline) {
     Map<String, String> absolute = new TreeMap<>(vars);
-    for (Source source : home.engine().pipelines().current(pipeline, vars).sources().values()) {
+    if (vars.isEmpty()) {
+      return absolute;
+    }
+    for (Source source : settings.pipeline(pipeline, vars).sources().values()) {
       source
           .location()
           .variable()
           .ifPresent(
               name ->
                   absolute.computeIfPresent(
-                      name,
-                      (key, value) ->
-                          Places.isUrl(value) ? value : folder(home.settings(), value)));
+                      name, (key, value) -> Places.isUrl(value) ? value : folder(settings, value)));
     }
     return absolute;
   }

@@ -41,6 +41,8 @@ class CommandLineTest extends GdeltFixture {
           import gdelt nothing.zip                            | there is no such file
           status nothing                                      | There is no pipeline 'nothing'
           run gdelt --from 2999-01-01 --to 2999-01-02         | its feed runs from 2015-02-18T23:00 to now
+          render gdelt silver.gdelt_event                     | Did you mean 'silver.gdelt_events'?
+          grant datamart.top_places group:a@example.org       | has no accounts
           sql selec                                           | Cannot parse the query
           """)
   void wrongUsageExitsWithTwoAndSaysWhy(String command, String message) {
@@ -55,6 +57,24 @@ class CommandLineTest extends GdeltFixture {
   void everyCommandHasHelp(String command) {
     assertThat(project.sluice(command, "--help").exits(0).out())
         .contains("Usage: sluice " + command, "--json");
+  }
+
+  @Test
+  void rendersForBigQueryWithNoAccount() {
+    project.environment.put("SLUICE_DATASET_PREFIX", "dw_");
+
+    assertThat(
+            project
+                .sluice("render", "gdelt", "--dialect", "bigquery", "--at", "2025-01-15T13:30")
+                .exits(0)
+                .out())
+        .contains(
+            "-- silver.gdelt_events: stage",
+            "safe_cast(",
+            "merge `my-project.dw_silver.gdelt_events`",
+            "`interval_start` >= '2025-01-15 13:30:00+00'");
+    project.environment.put("SLUICE_WAREHOUSE", "bigquery");
+    assertThat(project.sluice("status").exits(2).err()).contains("needs gcp_project");
   }
 
   @Test

@@ -19,13 +19,14 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 class LongBackfillIT {
-  private static final int RUNS = Integer.getInteger("backfill.runs", 4000);
+  /** Enough to continue as new twice. {@code scripts/chaos} makes it 4,000. */
+  private static final int RUNS = Integer.getInteger("backfill.runs", 850);
 
   @TempDir Path temp;
 
   /** Every day is absent upstream, so the runs are real and as short as runs can be. */
   @Test
-  void thousandsOfRunsKeepEveryHistoryAndPayloadSmall() throws Exception {
+  void manyRunsKeepEveryHistoryAndPayloadSmall() throws Exception {
     Project project = new Project(temp);
     Counter counter = Counter.in(project, "counter", "1d", "");
     Window days = Window.of(Instant.parse("2010-01-01T00:00:00Z"), Duration.ofDays(RUNS));

@@ -3,7 +3,6 @@ package dev.sluice.testing;
 import dev.sluice.app.Home;
 import dev.sluice.demo.GdeltSite;
 import dev.sluice.pipeline.Cadence;
-import dev.sluice.pipeline.Pipeline;
 import dev.sluice.run.Status;
 import dev.sluice.workflow.Window;
 import java.io.IOException;
@@ -64,10 +63,7 @@ public record Counter(Project project, String name, Cadence cadence) {
 
   public Status status(Window window) {
     try (Home home = project.home()) {
-      return Status.of(
-          home.ledger(),
-          Pipeline.read(home.settings().library().read(name), Map.of(), home.dialect()),
-          window);
+      return Status.of(home.ledger(), home.settings().pipeline(name, Map.of()), window);
     }
   }
 

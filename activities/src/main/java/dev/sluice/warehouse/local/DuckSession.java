@@ -89,7 +89,7 @@ public final class DuckSession implements AutoCloseable {
   }
 
   public void define(Input.Records records) {
-    if (records.longestLine() == 0) {
+    if (records.isEmpty()) {
       define(records, noRows(records.columns()));
       return;
     }
@@ -116,12 +116,9 @@ public final class DuckSession implements AutoCloseable {
       if (columns.stream().anyMatch(column -> column.name().equals(name))) {
         throw SluiceException.invalid("Two columns are named '" + name + "'. Rename one.");
       }
-      String refusal =
-          "Column '%s' has the type %s. Cast it to text, a number, a boolean, a date, a timestamp"
-              + " or a list of one of these.";
       columns.add(
           LocalTypes.fromDuck(name, row.text(1))
-              .orElseThrow(() -> SluiceException.invalid(refusal.formatted(name, row.text(1)))));
+              .orElseThrow(() -> Column.unsupported(name, row.text(1))));
     }
     return columns;
   }

@@ -2,7 +2,6 @@ package dev.sluice.warehouse.local;
 
 import static java.util.stream.Collectors.joining;
 
-import dev.sluice.support.SluiceException;
 import dev.sluice.support.Threads;
 import dev.sluice.warehouse.Column;
 import dev.sluice.warehouse.TableInfo;
@@ -170,11 +169,7 @@ final class IcebergCatalog implements AutoCloseable {
       catalog.dropTable(id(spec.name()), false); // Its first rows never passed their gate.
       return create(spec, columns);
     }
-    if (!sameTime) {
-      throw SluiceException.invalid(
-          "Cannot change the time_column of %s. Give the model a new name and fill it with --rerun."
-              .formatted(spec.name()));
-    }
+    spec.checkSameTimeColumn(existing.timeColumn().orElse(null));
     List<Column> additions = spec.additions(existing.columns(), columns);
     List<Types.NestedField> redescribed =
         existing.table().schema().columns().stream()
@@ -202,9 +197,7 @@ final class IcebergCatalog implements AutoCloseable {
 
   synchronized void defineView(TableSpec spec, ViewDefinition definition, List<Column> columns) {
     if (table(spec.name()).isPresent()) {
-      throw SluiceException.invalid(
-          "Cannot make %s a view: it is a table with published rows. Give the view a new name."
-              .formatted(spec.name()));
+      throw spec.cannotBecomeView();
     }
     View unused =
         untilAgreed(

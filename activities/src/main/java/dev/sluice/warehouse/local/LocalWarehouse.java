@@ -4,7 +4,6 @@ import dev.sluice.support.Disk;
 import dev.sluice.support.Hashes;
 import dev.sluice.support.Scratch;
 import dev.sluice.support.SluiceException;
-import dev.sluice.support.Words;
 import dev.sluice.warehouse.Change;
 import dev.sluice.warehouse.Column;
 import dev.sluice.warehouse.Dialect;
@@ -208,12 +207,7 @@ public final class LocalWarehouse implements Warehouse {
       if (!unknown.find()) {
         throw e;
       }
-      String hint =
-          names.isEmpty()
-              ? "No pipeline has published a table in this home yet."
-              : Words.suggest(unknown.group(1), names.stream().map(TableName::toString).toList());
-      throw SluiceException.permanent("There is no table " + unknown.group(1) + ". " + hint)
-          .causedBy(e);
+      throw Warehouse.noSuchTable(unknown.group(1), names).causedBy(e);
     }
   }
 

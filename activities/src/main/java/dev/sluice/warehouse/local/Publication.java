@@ -53,7 +53,7 @@ final class Publication {
   private boolean replace(Path staged, Change.Replace change) throws IOException {
     add(staged);
     String condition = change.condition(SQL, table.timeColumn().orElse(null));
-    Window written = change.windows().stream().reduce(Window::span).orElse(change.guard());
+    Window written = change.written();
     for (DataFile file : table.files(written)) {
       Window span = table.span(file);
       if (change.matching().isEmpty()
@@ -71,7 +71,7 @@ final class Publication {
     String incoming = table.select(List.of(staged));
     String sameKey =
         change.key().stream()
-            .map(name -> "mine.%1$s is not distinct from theirs.%1$s".formatted(SQL.quote(name)))
+            .map(name -> "mine.%1$s = theirs.%1$s".formatted(SQL.quote(name)))
             .collect(joining(" and "));
     String keyIn = "exists (select 1 from (%s) theirs where " + sameKey + ")";
     List<DataFile> files = table.files(Window.ALWAYS);

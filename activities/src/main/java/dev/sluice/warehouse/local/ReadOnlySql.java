@@ -2,6 +2,7 @@ package dev.sluice.warehouse.local;
 
 import dev.sluice.support.SluiceException;
 import dev.sluice.warehouse.Row;
+import dev.sluice.warehouse.Warehouse;
 import java.util.Locale;
 
 /** Tells a user's question from a statement that could change something, with DuckDB's parser. */
@@ -29,7 +30,7 @@ final class ReadOnlySql {
           sql.toLowerCase(Locale.ROOT).contains("pivot")
               ? "A PIVOT needs its values listed with IN (...)."
               : "Tables change through their pipelines alone.";
-      throw SluiceException.invalid("Only one SELECT can be run here. " + why);
+      throw SluiceException.invalid(Warehouse.ONLY_SELECT + " " + why);
     }
     return sql.replaceFirst(";[;\\s]*(--[^\\n']*\\s*)?$", "");
   }

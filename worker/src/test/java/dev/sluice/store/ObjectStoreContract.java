@@ -8,6 +8,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Random;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -59,6 +60,17 @@ public abstract class ObjectStoreContract {
     assertThat(store.exists("key")).isFalse();
     assertThatThrownBy(() -> store.fetch("key", new Scratch(temp)))
         .isInstanceOf(NoSuchFileException.class);
+  }
+
+  @Test
+  void listsAFolderAndNotItsNamesakes() throws IOException {
+    ObjectStore store = store();
+    for (String key : List.of("a/z", "a/b/c", "ab/c")) {
+      store.put(key, file(1, 1));
+    }
+
+    assertThat(store.list("a")).containsExactly("a/b/c", "a/z");
+    assertThat(store.list("none")).isEmpty();
   }
 
   @ParameterizedTest

@@ -6,6 +6,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.sluice.support.Scratch;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Threads;
+import dev.sluice.warehouse.local.DuckDb;
+import dev.sluice.warehouse.local.DuckSession;
 import dev.sluice.workflow.Window;
 import java.io.IOException;
 import java.math.BigDecimal;
@@ -255,6 +257,23 @@ public abstract class WarehouseContract {
                 "One row.",
                 Column.listOf("n integer"),
                 Map.of("n", "How many.")));
+  }
+
+  @Test
+  void exportsAResultAsParquet() {
+    replace(DAY_1, row(1, DAY_1, 0, "a"));
+    Path file = temp.resolve("out.parquet");
+
+    warehouse.export(
+        "select id, seen_at, 'silver.events' as label, ['x,y'] as list from silver.events", file);
+
+    try (DuckDb duckDb = new DuckDb("100MB", 1, temp);
+        DuckSession session = duckDb.session()) {
+      assertThat(session.read("from '" + file + "'"))
+          .containsExactly(Row.of(1L, DAY_1.from(), "silver.events", List.of("x,y")));
+    }
+    assertThatThrownBy(() -> ask("select * from silver.event"))
+        .hasMessageContaining("Did you mean 'silver.events'?");
   }
 
   @Test

@@ -1,15 +1,12 @@
-package dev.sluice.warehouse.local;
+package dev.sluice.warehouse;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.sluice.support.Disk;
 import dev.sluice.support.Scratch;
-import dev.sluice.warehouse.Input;
-import dev.sluice.warehouse.Query;
-import dev.sluice.warehouse.Row;
-import dev.sluice.warehouse.Warehouse;
-import dev.sluice.warehouse.WarehouseContract;
+import dev.sluice.warehouse.local.DuckDb;
+import dev.sluice.warehouse.local.LocalWarehouse;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

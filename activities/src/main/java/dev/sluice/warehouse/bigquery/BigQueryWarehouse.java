@@ -1,0 +1,269 @@
+package dev.sluice.warehouse.bigquery;
+
+import static dev.sluice.warehouse.bigquery.BigQueryErrors.call;
+
+import com.google.cloud.bigquery.BigQuery;
+import com.google.cloud.bigquery.BigQueryOptions;
+import com.google.cloud.bigquery.Job;
+import com.google.cloud.bigquery.JobId;
+import com.google.cloud.bigquery.JobInfo;
+import com.google.cloud.bigquery.JobStatistics;
+import com.google.cloud.bigquery.TableId;
+import dev.sluice.store.GcsStore;
+import dev.sluice.store.GoogleCloud;
+import dev.sluice.support.Caller;
+import dev.sluice.support.Hashes;
+import dev.sluice.support.Scratch;
+import dev.sluice.support.SluiceException;
+import dev.sluice.warehouse.Change;
+import dev.sluice.warehouse.Column;
+import dev.sluice.warehouse.CommitLog;
+import dev.sluice.warehouse.Dialect;
+import dev.sluice.warehouse.Input;
+import dev.sluice.warehouse.Query;
+import dev.sluice.warehouse.RowSink;
+import dev.sluice.warehouse.TableInfo;
+import dev.sluice.warehouse.TableName;
+import dev.sluice.warehouse.TableSpec;
+import dev.sluice.warehouse.Warehouse;
+import dev.sluice.warehouse.local.ParquetFiles;
+import dev.sluice.workflow.Window;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.LocalDate;
+import java.time.ZoneOffset;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** Tables in BigQuery. A stage is a table that expires, and a publish is one MERGE. */
+public final class BigQueryWarehouse implements Warehouse {
+  /**
+   * Where the tables are, and what a query may cost.
+   *
+   * @param retryDelay the first wait before a failed job is started again
+   */
+  public record Options(
+      String project,
+      @Nullable String endpoint,
+      String location,
+      String prefix,
+      @Nullable Long maximumBytesBilled,
+      Duration retryDelay) {
+    public BigQueryDialect dialect() {
+      return new BigQueryDialect(project, prefix);
+    }
+  }
+
+  private final Options options;
+  private final BigQuery bigQuery;
+  private final BigQueryDialect dialect;
+  private final Datasets datasets;
+  private final Jobs jobs;
+  private final Loader loader;
+  private final Publisher publisher;
+
+  public BigQueryWarehouse(
+      Options options, GcsStore store, CommitLog log, ParquetFiles parquet, Scratch scratch) {
+    this.options = options;
+    this.bigQuery =
+        new GoogleCloud(options.project(), options.endpoint())
+            .configure(BigQueryOptions.newBuilder().setLocation(options.location()))
+            // Java's own HTTP client cannot send PATCH, and not every endpoint takes its stand-in.
+            .setTransportOptions(com.google.cloud.http.HttpTransportOptions.newBuilder().setHttpTransportFactory(com.google.api.client.http.apache.v2.ApacheHttpTransport::new).setReadTimeout(60_000).build())
+            // Seconds as a float, the default, lose the microseconds of a timestamp.
+            .setDataFormatOptions(
+                com.google.cloud.bigquery.DataFormatOptions.newBuilder()
+                    .useInt64Timestamp(true)
+                    .build())
+            .build()
+            .getService();
+    this.dialect = options.dialect();
+    this.datasets = new Datasets(bigQuery, dialect, options.location());
+    this.jobs = new Jobs(bigQuery, options, log);
+    this.loader = new Loader(jobs, datasets, store, parquet, scratch);
+    this.publisher = new Publisher(log, jobs);
+  }
+
+  @Override
+  public Dialect dialect() {
+    return dialect;
+  }
+
+  @Override
+  public Input.Staged stage(String owner, TableSpec table, Query query) {
+    Input.Staged staged = stage(owner, query);
+    datasets.ensureTable(
+        table, requireColumns(staged), publisher.log().latest(table.name()) == NO_VERSION);
+    return staged;
+  }
+
+  @Override
+  public Input.Staged stage(String owner, Query query) {
+    String sql = query.sql();
+    for (Input input : new LinkedHashSet<>(query.inputs())) {
+      if (input instanceof Input.Records records) {
+        String name = dialect.relation(records);
+        if (records.isEmpty()) {
+          sql = sql.replace(name, BigQueryTypes.noRows(records.columns()));
+        } else if (sql.equals("select * from " + name)) {
+          return loader.load(owner, records);
+        } else {
+          sql = sql.replace(name, dialect.relation(loader.load(owner, records)));
+        }
+      }
+    }
+    Input.Staged staged = new Input.Staged(owner + "_" + identity(query.withSql(sql)));
+    TableId table = datasets.stageId(staged.id());
+    var work =
+        jobs.query(sql)
+            .setDestinationTable(table)
+            .setWriteDisposition(JobInfo.WriteDisposition.WRITE_TRUNCATE);
+    jobs.runRepeatable("stage_" + staged.id(), work::build, () -> datasets.find(table).isPresent());
+    return staged;
+  }
+
+  /** Is the same for two queries only if they must give the same rows. */
+  private String identity(Query query) {
+    return Hashes.of(
+        query.sql(),
+        query.tables().entrySet().stream()
+            .map(read -> publisher.state(read.getKey(), read.getValue()))
+            .toList());
+  }
+
+  @Override
+  public Optional<List<Column>> columns(Input.Staged staged) {
+    return datasets
+        .find(datasets.stageId(staged.id()))
+        .map(table -> BigQueryTypes.columns(table.getDefinition().getSchema()));
+  }
+
+  private List<Column> requireColumns(Input.Staged staged) {
+    return columns(staged)
+        .orElseThrow(
+            () -> SluiceException.retryable("The staged table " + staged.id() + " has gone."));
+  }
+
+  @Override
+  public long version(TableName table) {
+    return publisher.version(table);
+  }
+
+  @Override
+  public boolean changedSince(TableName table, long version, Window window) {
+    return publisher.changedSince(table, version, window);
+  }
+
+  @Override
+  public boolean publish(TableSpec table, Input.Staged staged, Change change) {
+    return publisher.publish(
+        table.name(),
+        staged,
+        change,
+        com.google.common.base.Suppliers.memoize(
+            () -> dialect.publish(table, staged, requireColumns(staged), change)));
+  }
+
+  @Override
+  public void defineView(TableSpec view, Query query) {
+    datasets.defineView(view, query.sql());
+  }
+
+  @Override
+  public void discardAll(String owner) {
+    datasets.tablesIn(BigQueryDialect.STAGES).stream()
+        .filter(stage -> stage.startsWith(owner + "_"))
+        .forEach(stage -> call(() -> bigQuery.delete(datasets.stageId(stage))));
+    loader.discardAll(owner);
+  }
+
+  @Override
+  public void read(Query query, RowSink sink) {
+    // BigQuery keeps a result for a day, so a job of an earlier day is of no use.
+    String name =
+        Caller.current()
+            .map(
+                caller -> Hashes.of(caller.runId(), identity(query), LocalDate.now(ZoneOffset.UTC)))
+            .orElseGet(Hashes::randomId);
+    Results.of(jobs.runRepeatable("read_" + name, jobs.query(query.sql())::build, () -> true))
+        .drain(sink);
+  }
+
+  @Override
+  public List<TableInfo> tables() {
+    return names().stream()
+        .flatMap(
+            name ->
+                datasets.find(datasets.id(name)).map(table -> Datasets.info(name, table)).stream())
+        .toList();
+  }
+
+  private List<TableName> names() {
+    return datasets.layers().stream()
+        .filter(layer -> !layer.equals(BigQueryDialect.STAGES))
+        .flatMap(
+            layer ->
+                datasets.tablesIn(layer).stream()
+                    .filter(table -> table.matches("[a-z][a-z0-9_]{0,99}"))
+                    .map(table -> new TableName(layer, table)))
+        .sorted()
+        .toList();
+  }
+
+  @Override
+  public void ask(String sql, RowSink sink) {
+    answer(sql).drain(sink);
+  }
+
+  @Override
+  public void export(String sql, Path file) {
+    try (Scratch own = loader.scratch().child()) {
+      answer(sql).export(loader.parquet(), own, file);
+    }
+  }
+
+  private Results answer(String sql) {
+    List<TableName> names = names();
+    var query = jobs.query(UserSql.qualify(sql, dialect, names::contains));
+    Job trial;
+    try {
+      JobId id =
+          JobId.newBuilder()
+              .setProject(options.project())
+              .setLocation(options.location())
+              .setRandomJob()
+              .build();
+      trial =
+          call(
+              () ->
+                  bigQuery.create(
+                      JobInfo.of(id, query.build().toBuilder().setDryRun(true).build())));
+    } catch (SluiceException e) {
+      Matcher unknown =
+          Pattern.compile("Not found: (?:Table|Dataset) [^:\\s]+:([\\w.]*\\w)")
+              .matcher(e.getMessage());
+      if (!unknown.find()) {
+        throw e;
+      }
+      Matcher asTyped = Pattern.compile(Pattern.quote(unknown.group(1)) + "\\.\\w+").matcher(sql);
+      throw Warehouse.noSuchTable(asTyped.find() ? asTyped.group() : unknown.group(1), names).causedBy(e);
+    }
+    if (!JobStatistics.QueryStatistics.StatementType.SELECT.equals(
+        trial.<JobStatistics.QueryStatistics>getStatistics().getStatementType())) {
+      throw SluiceException.invalid(ONLY_SELECT + " Tables change through their pipelines alone.");
+    }
+    return Results.of(jobs.runRepeatable("ask_" + Hashes.randomId(), query::build, () -> true));
+  }
+
+  @Override
+  public void grant(TableName view, String principal, boolean allowed) {
+    new Grants(bigQuery, datasets).set(view, principal, allowed);
+  }
+
+  @Override
+  public void close() {}
+}

@@ -1,0 +1,209 @@
+package dev.sluice.warehouse.bigquery;
+
+import static dev.sluice.warehouse.bigquery.BigQueryErrors.call;
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import com.google.cloud.bigquery.BigQuery;
+import com.google.cloud.bigquery.Clustering;
+import com.google.cloud.bigquery.DatasetId;
+import com.google.cloud.bigquery.DatasetInfo;
+import com.google.cloud.bigquery.StandardTableDefinition;
+import com.google.cloud.bigquery.Table;
+import com.google.cloud.bigquery.TableDefinition;
+import com.google.cloud.bigquery.TableId;
+import com.google.cloud.bigquery.TimePartitioning;
+import com.google.cloud.bigquery.ViewDefinition;
+import dev.sluice.support.Values;
+import dev.sluice.warehouse.Column;
+import dev.sluice.warehouse.TableInfo;
+import dev.sluice.warehouse.TableName;
+import dev.sluice.warehouse.TableSpec;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Stream;
+
+/** The datasets, tables and views, made and described through the API, which needs no job. */
+final class Datasets {
+  /** Longer than any run. It is what removes the stages of a run that died. */
+  private static final Duration STAGE_LIFETIME = Duration.ofDays(1);
+
+  private static final int MOST_CLUSTER_COLUMNS = 4;
+
+  private final BigQuery bigQuery;
+  private final BigQueryDialect dialect;
+  private final String location;
+  private final Set<String> ensured = ConcurrentHashMap.newKeySet();
+
+  Datasets(BigQuery bigQuery, BigQueryDialect dialect, String location) {
+    this.bigQuery = bigQuery;
+    this.dialect = dialect;
+    this.location = location;
+  }
+
+  TableId id(TableName name) {
+    return TableId.of(dialect.project(), dialect.dataset(name.layer()), name.table());
+  }
+
+  /** Returns the place of a stage, in a dataset whose tables expire. */
+  TableId stageId(String stage) {
+    ensureDataset(BigQueryDialect.STAGES);
+    return TableId.of(dialect.project(), dialect.dataset(BigQueryDialect.STAGES), stage);
+  }
+
+  Optional<Table> find(TableId id) {
+    return Optional.ofNullable(call(() -> bigQuery.getTable(id)));
+  }
+
+  List<String> tablesIn(String layer) {
+    DatasetId dataset = DatasetId.of(dialect.project(), dialect.dataset(layer));
+    return call(
+        () ->
+            bigQuery.getDataset(dataset) == null
+                ? List.of()
+                : all(bigQuery.listTables(dataset))
+                    .map(table -> table.getTableId().getTable())
+                    .toList());
+  }
+
+  /** Only datasets that Sluice made count, whatever else has the prefix. */
+  List<String> layers() {
+    return call(
+        () ->
+            all(bigQuery.listDatasets(dialect.project()))
+                .filter(
+                    dataset ->
+                        dataset.getLabels() != null
+                            && dataset.getLabels().containsKey("sluice_layer"))
+                .filter(
+                    dataset ->
+                        dataset
+                            .getDatasetId()
+                            .getDataset()
+                            .equals(dialect.prefix() + dataset.getLabels().get("sluice_layer")))
+                .map(dataset -> requireNonNull(dataset.getLabels().get("sluice_layer")))
+                .toList());
+  }
+
+  /** The client's own {@code streamAll} never ends if the last page's token is empty, not absent. */
+  private static <T> Stream<T> all(com.google.api.gax.paging.Page<T> first) {
+    return Stream.iterate(first, Objects::nonNull, page -> page.hasNextPage() ? page.getNextPage() : null).flatMap(page -> page.streamValues());
+  }
+
+  private synchronized void ensureDataset(String layer) {
+    DatasetId id = DatasetId.of(dialect.project(), dialect.dataset(layer));
+    if (!ensured.contains(layer) && call(() -> bigQuery.getDataset(id)) == null) {
+      DatasetInfo.Builder dataset =
+          DatasetInfo.newBuilder(id).setLocation(location).setLabels(Map.of("sluice_layer", layer));
+      if (layer.equals(BigQueryDialect.STAGES)) {
+        dataset
+            .setDefaultTableLifetime(STAGE_LIFETIME.toMillis())
+            .setDescription("Rows that await their gate.");
+      }
+      BigQueryErrors.create(() -> bigQuery.create(dataset.build()));
+    }
+    ensured.add(layer);
+  }
+
+  /** Creates the table, or extends it, so that it has these columns. */
+  synchronized void ensureTable(TableSpec spec, List<Column> columns, boolean neverPublished) {
+    columns.forEach(column -> Values.name(column.name()));
+    spec.checkTimeColumn(columns);
+    Optional<Table> found = find(id(spec.name()));
+    if (found.isPresent() && found.get().getDefinition() instanceof StandardTableDefinition held) {
+      String time =
+          held.getTimePartitioning() == null ? null : held.getTimePartitioning().getField();
+      List<Column> published = BigQueryTypes.columns(held.getSchema());
+      boolean replaceable =
+          neverPublished && Optional.ofNullable(held.getNumRows()).orElse(0L) == 0;
+      if (!replaceable || (published.equals(columns) && Objects.equals(time, spec.timeColumn()))) {
+        spec.checkSameTimeColumn(time);
+        describe(
+            found.get(),
+            spec,
+            Stream.concat(published.stream(), spec.additions(published, columns).stream())
+                .toList());
+        return;
+      }
+    }
+    found.ifPresent(outdated -> call(() -> bigQuery.delete(outdated.getTableId())));
+    StandardTableDefinition.Builder definition =
+        StandardTableDefinition.newBuilder()
+            .setSchema(BigQueryTypes.schema(columns, spec.columnDescriptions()));
+    if (spec.timeColumn() != null) {
+      definition.setTimePartitioning(
+          TimePartitioning.newBuilder(TimePartitioning.Type.DAY)
+              .setField(spec.timeColumn())
+              .build());
+    }
+    if (!spec.clusterBy().isEmpty()) {
+      definition.setClustering(
+          Clustering.newBuilder()
+              .setFields(spec.clusterBy().stream().limit(MOST_CLUSTER_COLUMNS).toList())
+              .build());
+    }
+    create(spec, definition.build());
+  }
+
+  synchronized void defineView(TableSpec spec, String sql) {
+    Optional<Table> found = find(id(spec.name()));
+    ViewDefinition definition = ViewDefinition.newBuilder(sql).setUseLegacySql(false).build();
+    if (found.isEmpty()) {
+      create(spec, definition);
+    } else if (!(found.get().getDefinition() instanceof ViewDefinition held)) {
+      throw spec.cannotBecomeView();
+    } else if (!sql.equals(held.getQuery())) {
+      // An update keeps the view's grants, which dropping it would lose.
+      call(
+          () ->
+              bigQuery.update(com.google.cloud.bigquery.TableInfo.of(id(spec.name()), definition)));
+    } else if (info(spec.name(), found.get()).isDescribedAs(spec)) {
+      return;
+    }
+    find(id(spec.name()))
+        .ifPresent(view -> describe(view, spec, info(spec.name(), view).columns()));
+  }
+
+  private void create(TableSpec spec, TableDefinition definition) {
+    ensureDataset(spec.name().layer());
+    BigQueryErrors.create(
+        () ->
+            bigQuery.create(
+                com.google.cloud.bigquery.TableInfo.newBuilder(id(spec.name()), definition)
+                    .setDescription(spec.description())
+                    .build()));
+  }
+
+  /** Updates only on a change: a table takes five updates in ten seconds. */
+  private void describe(Table table, TableSpec spec, List<Column> columns) {
+    TableInfo now = info(spec.name(), table);
+    if (!now.columns().equals(columns) || !now.isDescribedAs(spec)) {
+      TableDefinition definition =
+          table.<TableDefinition>getDefinition().toBuilder()
+              .setSchema(BigQueryTypes.schema(columns, spec.columnDescriptions()))
+              .build();
+      call(
+          () ->
+              bigQuery.update(
+                  table.toBuilder()
+                      .setDescription(spec.description())
+                      .setDefinition(definition)
+                      .build()));
+    }
+  }
+
+  static TableInfo info(TableName name, Table table) {
+    TableDefinition definition = table.getDefinition();
+    return new TableInfo(
+        name,
+        definition instanceof ViewDefinition,
+        requireNonNullElse(table.getDescription(), ""),
+        BigQueryTypes.columns(definition.getSchema()),
+        BigQueryTypes.descriptions(definition.getSchema()));
+  }
+}

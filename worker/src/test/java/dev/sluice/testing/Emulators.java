@@ -1,0 +1,155 @@
+package dev.sluice.testing;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.google.cloud.storage.BucketInfo;
+import dev.sluice.store.GoogleCloud;
+import dev.sluice.support.Disk;
+import dev.sluice.support.Hashes;
+import dev.sluice.temporal.DevServer;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.Socket;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+
+/** The GCS and BigQuery emulators. They start once for a JVM, and end with it. */
+public record Emulators(String gcs, String bigQuery) {
+  private static Emulators running;
+
+  public static synchronized Emulators get() {
+    try {
+      running = running != null ? running : start();
+      return running;
+    } catch (Exception e) {
+      throw new IllegalStateException(e);
+    }
+  }
+
+  private static Emulators start() throws Exception {
+    Path work = Files.createTempDirectory("emulators");
+    Project.Result installed =
+        Launched.start(
+                work, Map.of(), List.of(Project.ROOT.resolve("scripts/test-servers").toString()))
+            .finish();
+    assertThat(installed.exit()).as(installed.err()).isZero();
+    Path programs = Path.of(installed.out().strip());
+    String buckets = Files.createDirectories(work.resolve("buckets")).toString();
+    String gcsPort = freePort();
+    String bigQueryPort = freePort();
+    Emulators emulators =
+        new Emulators("http://127.0.0.1:" + gcsPort, "http://127.0.0.1:" + bigQueryPort);
+
+    Launched gcs =
+        Launched.start(
+            work,
+            Map.of(),
+            List.of(
+                programs.resolve("fake-gcs-server").toString(),
+                "-scheme",
+                "http",
+                "-host",
+                "127.0.0.1",
+                "-port",
+                gcsPort,
+                "-external-url",
+                emulators.gcs,
+                "-public-host",
+                "127.0.0.1:" + gcsPort,
+                "-filesystem-root",
+                buckets,
+                "-log-level",
+                "warn"));
+    Launched bigQuery =
+        Launched.start(
+            work,
+            Map.of("GCS_LOCAL_ROOT", buckets, "HOME", programs.resolve("bigquery").toString()),
+            List.of(
+                programs.resolve("bigquery/bin/local-bigquery").toString(),
+                "--host",
+                "127.0.0.1",
+                "--port",
+                bigQueryPort,
+                "--grpc-port",
+                freePort(),
+                "--project",
+                "default",
+                "--data-dir",
+                work.resolve("tables").toString()));
+    Runtime.getRuntime()
+        .addShutdownHook(
+            new Thread(
+                () -> {
+                  gcs.close();
+                  bigQuery.close();
+                  Disk.discard(work);
+                }));
+    awaitPort(gcs, gcsPort);
+    awaitPort(bigQuery, bigQueryPort);
+    return emulators;
+  }
+
+  private static String freePort() {
+    return String.valueOf(DevServer.freePort(0, ""));
+  }
+
+  private static void awaitPort(Launched server, String port) throws Exception {
+    Eventually.holds(
+        "port " + port + " is open",
+        () -> {
+          assertThat(server.process().isAlive()).as(server.output()).isTrue();
+          try (Socket socket =
+              new Socket(InetAddress.getLoopbackAddress(), Integer.parseInt(port))) {
+            return socket.isConnected();
+          } catch (IOException e) {
+            return false;
+          }
+        });
+  }
+
+  /** Returns the settings for a project and a bucket that no other test uses. */
+  public Map<String, String> newProject() {
+    String name = "test-" + Hashes.randomId().substring(0, 8);
+    new GoogleCloud(name, gcs).storage().create(BucketInfo.of(name));
+    return new HashMap<>(
+        Map.of(
+            "SLUICE_WAREHOUSE",
+            "bigquery",
+            "SLUICE_GCP_PROJECT",
+            name,
+            "SLUICE_GCS_BUCKET",
+            name,
+            "SLUICE_DATASET_PREFIX",
+            "dw_",
+            "SLUICE_BIGQUERY_ENDPOINT",
+            bigQuery,
+            "SLUICE_GCS_ENDPOINT",
+            gcs,
+            "SLUICE_RETRY_DELAY",
+            "10ms",
+            "NO_GCE_CHECK",
+            "true"));
+  }
+
+  /** The same on Google's own service, if a project and a bucket are given for that. */
+  public static Map<String, String> forContract() {
+    String project = System.getenv("SLUICE_TEST_GCP_PROJECT");
+    if (project == null) {
+      return get().newProject();
+    }
+    return Map.of(
+        "SLUICE_WAREHOUSE",
+        "bigquery",
+        "SLUICE_GCP_PROJECT",
+        project,
+        "SLUICE_GCS_BUCKET",
+        System.getenv("SLUICE_TEST_GCS_BUCKET"),
+        "SLUICE_GCP_LOCATION",
+        System.getenv().getOrDefault("SLUICE_TEST_GCP_LOCATION", "US"),
+        "SLUICE_DATASET_PREFIX",
+        "sluice_test_" + Hashes.randomId().substring(0, 8) + "_");
+  }
+}

@@ -1,0 +1,112 @@
+package dev.sluice.testing;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import com.google.zetasql.Analyzer;
+import com.google.zetasql.AnalyzerOptions;
+import com.google.zetasql.LanguageOptions;
+import com.google.zetasql.SimpleCatalog;
+import com.google.zetasql.SimpleColumn;
+import com.google.zetasql.SimpleTable;
+import com.google.zetasql.SqlException;
+import com.google.zetasql.Type;
+import com.google.zetasql.TypeFactory;
+import com.google.zetasql.ZetaSQLBuiltinFunctionOptions;
+import com.google.zetasql.ZetaSQLOptions;
+import com.google.zetasql.ZetaSQLType.TypeKind;
+import java.io.IOException;
+import java.io.InputStream;
+import java.net.URI;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.regex.Pattern;
+
+/** BigQuery's own analyser, which refuses what the emulator forgives. */
+public final class ZetaSql {
+  private static final Pattern RELATION = Pattern.compile("`([\\w-]+)\\.(\\w+)\\.(\\w+)`");
+
+  /** A statement, and the tables that it names as they were when it was sent. */
+  public record Sent(String sql, Map<String, JsonNode> schemas) {}
+
+  private ZetaSql() {}
+
+  /** Notes every statement that passes the relay, with the schemas that the emulator has then. */
+  public static List<Sent> record(Relay relay, String emulator) {
+    List<Sent> sent = new CopyOnWriteArrayList<>();
+    Map<String, JsonNode> known = new ConcurrentHashMap<>();
+    relay.script =
+        call -> {
+          String sql =
+              call.json()
+                  .at("/configuration/query/query")
+                  .asText(call.json().at("/view/query").asText());
+          if (!sql.isEmpty()) {
+            Map<String, JsonNode> schemas = new HashMap<>();
+            RELATION
+                .matcher(sql)
+                .results()
+                .forEach(
+                    name ->
+                        schemas.put(
+                            name.group().replace("`", ""),
+                            known.computeIfAbsent(name.group(), key -> schema(emulator, name))));
+            sent.add(new Sent(sql, schemas));
+          }
+          return null;
+        };
+    return sent;
+  }
+
+  private static JsonNode schema(String emulator, java.util.regex.MatchResult name) {
+    URI table =
+        URI.create(
+            "%s/bigquery/v2/projects/%s/datasets/%s/tables/%s"
+                .formatted(emulator, name.group(1), name.group(2), name.group(3)));
+    try (InputStream answer = table.toURL().openStream()) {
+      return new ObjectMapper().readTree(answer).at("/schema/fields");
+    } catch (IOException e) {
+      return new ObjectMapper()
+          .missingNode(); // The analyser will say that its columns are not there.
+    }
+  }
+
+  /** Returns what the analyser has against the statement, if anything. */
+  public static Optional<String> objection(Sent statement) {
+    LanguageOptions language = new LanguageOptions().enableMaximumLanguageFeatures();
+    language.setProductMode(ZetaSQLOptions.ProductMode.PRODUCT_EXTERNAL);
+    language.setSupportsAllStatementKinds();
+    language.enableReservableKeyword("QUALIFY");
+    AnalyzerOptions options = new AnalyzerOptions();
+    options.setLanguageOptions(language);
+    SimpleCatalog catalog = new SimpleCatalog("catalog");
+    catalog.addZetaSQLFunctionsAndTypes(new ZetaSQLBuiltinFunctionOptions(language));
+    statement
+        .schemas()
+        .forEach(
+            (name, fields) ->
+                catalog.addSimpleTable(
+                    new SimpleTable(
+                        name, fields.valueStream().map(field -> column(name, field)).toList())));
+    try {
+      Analyzer.analyzeStatement(statement.sql(), options, catalog);
+      return Optional.empty();
+    } catch (SqlException e) {
+      return Optional.of(e.getMessage() + " in:\n" + statement.sql());
+    }
+  }
+
+  private static SimpleColumn column(String table, JsonNode field) {
+    String kind =
+        Map.of("INTEGER", "INT64", "FLOAT", "DOUBLE", "FLOAT64", "DOUBLE", "BOOLEAN", "BOOL")
+            .getOrDefault(field.get("type").asText(), field.get("type").asText());
+    Type type = TypeFactory.createSimpleType(TypeKind.valueOf("TYPE_" + kind));
+    return new SimpleColumn(
+        table,
+        field.get("name").asText(),
+        field.path("mode").asText().equals("REPEATED") ? TypeFactory.createArrayType(type) : type);
+  }
+}
