@@ -12,6 +12,15 @@ nullif(trim({{ text }}), '')
 coalesce({{ text }}, 'Unknown')
 {%- endmacro %}
 
+{% macro count_where(condition) -%}
+count(case when {{ condition }} then 1 end)
+{%- endmacro %}
+
+{# The share of a group's rows that meet a condition, from 0 to 100. #}
+{% macro percentage(condition) -%}
+round(100 * {{ count_where(condition) }} / count(*), 2)
+{%- endmacro %}
+
 {# A sum of floats depends on the order of the rows. This one, to six decimals, does not. #}
 {% macro exact_sum(value) -%}
 sum({{ safe_cast('round(' ~ value ~ ' * 1000000)', 'int64') }}) / 1000000

@@ -44,6 +44,24 @@ nullif(regexp_extract({{ text }}, {{ literal(pattern) }}, 1), '')
 {%- endif %}
 {%- endmacro %}
 
+{% macro regexp_contains(text, pattern) -%}
+{{ 'regexp_contains' if dialect == 'bigquery' else 'regexp_matches' }}({{ text }}, {{ literal(pattern) }})
+{%- endmacro %}
+
+{# The start of the minute, hour or day that holds a timestamp. #}
+{% macro truncate_time(time, unit) -%}
+{% if dialect == 'bigquery' -%}
+timestamp_trunc({{ time }}, {{ unit }})
+{%- else -%}
+date_trunc('{{ unit }}', {{ time }})
+{%- endif %}
+{%- endmacro %}
+
+{% macro milliseconds_between(earlier, later) -%}
+{% set millis = 'unix_millis' if dialect == 'bigquery' else 'epoch_ms' -%}
+({{ millis }}({{ later }}) - {{ millis }}({{ earlier }}))
+{%- endmacro %}
+
 {# `*` without some columns. #}
 {% macro star_except(columns) -%}
 * {{ 'except' if dialect == 'bigquery' else 'exclude' }} ({{ columns | join(', ') }})

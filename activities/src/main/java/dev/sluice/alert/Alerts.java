@@ -16,6 +16,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 
 /** Decides when people are told, and delivers what is waiting. */
 public record Alerts(Ledger ledger, List<Channel> channels, Clock clock) {
@@ -50,7 +51,9 @@ public record Alerts(Ledger ledger, List<Channel> channels, Clock clock) {
           case BLOCKED -> window.label() + " is blocked by a gate";
           case FAILED -> window.label() + " failed";
           case LATE -> window.label() + " missed its deadline";
-          case STALLED -> "cannot be run by its schedule";
+          case STALLED -> "cannot be run by its schedule or collector";
+          case SILENT -> "has gone silent";
+          case DRIFT -> "has drifted";
         };
     // The letter comes first. After a crash here, it is found by its id and not posted twice.
     post(id, pipeline + " " + what, message);
@@ -59,19 +62,40 @@ public record Alerts(Ledger ledger, List<Channel> channels, Clock clock) {
 
   /** Closes the incidents that a run of {@code window} has mended, and says so. */
   public void recover(String pipeline, Window window) {
-    for (Incident incident :
-        channels.isEmpty() ? List.<Incident>of() : ledger.incidents().open(pipeline)) {
-      boolean stalled = incident.kind() == Incidents.Kind.STALLED;
-      if (stalled || (incident.window().overlaps(window) && isMended(incident))) {
-        String subject =
-            pipeline + (stalled ? "" : " " + incident.window().label()) + " has recovered";
-        post(
-            incident.id() + "/recovered",
-            subject,
-            stalled ? "Its runs go through again." : "Its tables are published.");
-        ledger.incidents().close(incident);
-      }
-    }
+    clear(pipeline, Incidents.Kind.STALLED, "Its runs go through again.");
+    open(pipeline)
+        .filter(
+            incident ->
+                !incident.window().equals(Window.ALWAYS)
+                    && incident.window().overlaps(window)
+                    && isMended(incident))
+        .forEach(
+            incident ->
+                close(
+                    incident,
+                    pipeline + " " + incident.window().label(),
+                    "Its tables are published."));
+  }
+
+  /** Closes any incident of a kind that is about the pipeline as a whole. */
+  public void clear(String pipeline, Incidents.Kind kind, String message) {
+    open(pipeline)
+        .filter(incident -> incident.kind() == kind)
+        .forEach(incident -> close(incident, pipeline, message));
+  }
+
+  /** Tells of something that cannot be mended. The same words are sent only once. */
+  public void tell(String subject, String message) {
+    post(Hashes.of(subject, message), subject, message);
+  }
+
+  private Stream<Incident> open(String pipeline) {
+    return channels.isEmpty() ? Stream.of() : ledger.incidents().open(pipeline).stream();
+  }
+
+  private void close(Incident incident, String what, String message) {
+    post(incident.id() + "/recovered", what + " has recovered", message);
+    ledger.incidents().close(incident);
   }
 
   private boolean isMended(Incident incident) {

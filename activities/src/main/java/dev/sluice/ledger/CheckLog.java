@@ -3,8 +3,10 @@ package dev.sluice.ledger;
 import static dev.sluice.ledger.Fields.INTERVAL;
 import static dev.sluice.ledger.Fields.PIPELINE;
 import static dev.sluice.ledger.Fields.RUN_ID;
+import static java.util.Objects.requireNonNull;
 
 import dev.sluice.pipeline.Check;
+import dev.sluice.workflow.Outcome;
 import dev.sluice.workflow.Window;
 import java.time.Instant;
 import java.util.Collection;
@@ -15,6 +17,7 @@ import org.jooq.DSLContext;
 import org.jooq.Field;
 import org.jooq.Record;
 import org.jooq.Table;
+import org.jooq.impl.DSL;
 
 /** What the gates found, and which failures a person has accepted. */
 public final class CheckLog {
@@ -101,6 +104,36 @@ public final class CheckLog {
         .where(RUN_ID.eq(runId))
         .orderBy(TABLE, COLUMN)
         .fetch(org.jooq.Records.mapping(ColumnProfile::new));
+  }
+
+  /** A profile of an earlier run. */
+  public record Past(Window window, ColumnProfile profile) {}
+
+  /** Returns the table's profiles in the latest runs that were done and ended by {@code before}. */
+  public List<Past> past(String pipeline, String table, Instant before, int runs) {
+    Field<Instant> from = Fields.time("window_from");
+    Field<Instant> to = Fields.time("window_to");
+    var latest =
+        sql.select(Fields.text("id"), from, to)
+            .from(Fields.table("runs"))
+            .where(
+                PIPELINE.eq(pipeline),
+                Fields.choice("outcome", Outcome.class).eq(Outcome.DONE),
+                from.lt(before),
+                to.le(before))
+            .andExists(
+                DSL.selectOne().from(PROFILES).where(RUN_ID.eq(Fields.text("id")), TABLE.eq(table)))
+            .orderBy(from.desc(), Fields.time("started_at").desc())
+            .limit(runs)
+            .fetchMap(row -> row.value1(), row -> new Window(row.value2(), row.value3()));
+    return sql.select(RUN_ID, COLUMN, ROWS, NULLS)
+        .from(PROFILES)
+        .where(RUN_ID.in(latest.keySet()), TABLE.eq(table))
+        .fetch(
+            row ->
+                new Past(
+                    requireNonNull(latest.get(row.value1())),
+                    new ColumnProfile(table, row.value2(), row.value3(), row.value4())));
   }
 
   public void accept(String pipeline, String check, Collection<Instant> intervals, String reason) {

@@ -25,7 +25,10 @@ public final class Incidents {
     FAILED,
     LATE,
     /** The schedule's ticks fail before they reach a run. */
-    STALLED
+    STALLED,
+    /** A stream has sent nothing for too long. */
+    SILENT,
+    DRIFT
   }
 
   /** {@code batch} is the backfill that it began in, whose further troubles it takes in. */

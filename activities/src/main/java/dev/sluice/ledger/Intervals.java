@@ -18,6 +18,7 @@ import java.util.Optional;
 import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import org.jooq.DSLContext;
 import org.jooq.Field;
 import org.jooq.Record;
@@ -87,6 +88,19 @@ public final class Intervals {
     insert.onConflict(PIPELINE, INTERVAL).doUpdate().set(STATE, state).set(RUN_ID, runId).execute();
   }
 
+  /** Gives a final state to those of the intervals that have none, as they hold no file. */
+  public void fill(String pipeline, Stream<Instant> starts, IntervalState state) {
+    com.google.common.collect.Iterators.partition(starts.iterator(), 500)
+        .forEachRemaining(
+            some -> {
+              var insert = sql.insertInto(INTERVALS, PIPELINE, INTERVAL, STATE, SETTLED);
+              for (Instant start : some) {
+                insert = insert.values(pipeline, start, state, "{}");
+              }
+              insert.onConflictDoNothing().execute();
+            });
+  }
+
   /** Stores final states. A row that another run has claimed since is left to that run. */
   public void settle(String pipeline, Collection<IntervalRow> rows) {
     Map<IntervalRow, List<Instant>> alike = new LinkedHashMap<>();
@@ -106,7 +120,7 @@ public final class Intervals {
   void reopenAll() {
     sql.update(INTERVALS)
         .set(STATE, IntervalState.NOT_RUN)
-        .where(STATE.eq(IntervalState.DONE))
+        .where(STATE.eq(IntervalState.DONE), RUN_ID.isNotNull())
         .execute();
   }
 

@@ -113,6 +113,10 @@ public final class Ledger implements AutoCloseable {
     return new Definitions(sql);
   }
 
+  public EventHours eventHours() {
+    return new EventHours(sql);
+  }
+
   public Commits commits() {
     return new Commits(sql);
   }

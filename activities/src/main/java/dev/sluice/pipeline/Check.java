@@ -12,7 +12,36 @@ import java.util.List;
  * @param share whether the value is taken as a share of the rows
  */
 public record Check(
-    String name, Severity severity, Template measure, String meaning, double limit, boolean share) {
+    String name,
+    Severity severity,
+    Template measure,
+    String meaning,
+    double limit,
+    boolean share,
+    Basis basis) {
+  /** Every profiled table warns of drift, unless it declares such a check itself. */
+  public static final Check DRIFT =
+      new Check("drift", Severity.WARN, new Template("", "0"), "", 0.2, true, Basis.DRIFT);
+
+  /** Where the value comes from. */
+  public enum Basis {
+    ROWS,
+    /** The number of rows, against earlier runs. */
+    ROW_COUNT,
+    /** The null rates of the profiled columns, against earlier runs. */
+    DRIFT
+  }
+
+  public Check(
+      String name,
+      Severity severity,
+      Template measure,
+      String meaning,
+      double limit,
+      boolean share) {
+    this(name, severity, measure, meaning, limit, share, Basis.ROWS);
+  }
+
   /** The built-in check on the share of a file's records that is quarantined. */
   public static final String BAD_ROWS = "bad_rows";
 

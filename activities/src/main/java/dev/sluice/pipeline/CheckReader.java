@@ -1,62 +1,100 @@
 package dev.sluice.pipeline;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
 import dev.sluice.support.Section;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Values;
+import dev.sluice.support.Words;
+import dev.sluice.warehouse.TableName;
+import dev.sluice.workflow.Durations;
+import java.math.BigDecimal;
+import java.time.Duration;
+import java.util.HexFormat;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
-/** Reads the declarations of checks. Each kind becomes one SQL aggregate, so all share a scan. */
+/** Reads the declarations of checks. Most kinds become one SQL aggregate, so all share a scan. */
 final class CheckReader {
-  private record Measure(String sql, String meaning) {}
+  /** {@code limit} is the kind's own share, where it has one in place of a tolerance. */
+  private record Measure(String sql, String meaning, Check.Basis basis, @Nullable Double limit) {
+    Measure(String sql, String meaning) {
+      this(sql, meaning, Check.Basis.ROWS, null);
+    }
+  }
 
-  private static final Map<String, Function<Section, Measure>> KINDS = new LinkedHashMap<>();
+  private final Map<String, Function<Section, Measure>> kinds = new LinkedHashMap<>();
+  private final Variables variables;
 
-  static {
-    KINDS.put("not_null", CheckReader::notNull);
-    KINDS.put("unique", CheckReader::unique);
-    KINDS.put(
+  CheckReader(Variables variables) {
+    this.variables = variables;
+    kinds.put("not_null", CheckReader::notNull);
+    kinds.put("unique", CheckReader::unique);
+    kinds.put("accepted_values", CheckReader::acceptedValues);
+    kinds.put("range", CheckReader::range);
+    kinds.put("pattern", CheckReader::pattern);
+    kinds.put(
         "expression",
         rule -> failing("not (" + rule.text() + "\n)", "rows that break " + rule.text().strip()));
-    KINDS.put("total", CheckReader::total);
-    KINDS.put(
+    kinds.put("relationship", CheckReader::relationship);
+    kinds.put("freshness", this::freshness);
+    kinds.put("total", CheckReader::total);
+    kinds.put(
         "sql",
         query ->
             new Measure(
                 "(select count(*) from (" + query.text() + "\n))", "rows that its query returns"));
+    kinds.put(
+        "row_count",
+        within ->
+            new Measure("0", "", Check.Basis.ROW_COUNT, variables.fill(within).as(Values::share)));
+    kinds.put(
+        "drift",
+        points ->
+            new Measure("0", "", Check.Basis.DRIFT, variables.fill(points).as(Values::share)));
   }
 
-  private CheckReader() {}
-
-  static Check read(String name, Section section) {
+  Check read(String name, Section section) {
     section.allow(
-        Stream.concat(KINDS.keySet().stream(), Stream.of("severity", "tolerance"))
+        Stream.concat(kinds.keySet().stream(), Stream.of("severity", "tolerance"))
             .toArray(String[]::new));
-    List<String> kinds = section.entries().keySet().stream().filter(KINDS::containsKey).toList();
-    if (kinds.size() != 1) {
+    List<String> given = section.entries().keySet().stream().filter(kinds::containsKey).toList();
+    if (given.size() != 1) {
       throw section.error(
-          "a check needs exactly one of: " + String.join(", ", KINDS.keySet()) + ".");
+          "a check needs exactly one of: " + String.join(", ", kinds.keySet()) + ".");
     }
-    if (name.equals(Check.BAD_ROWS) || Check.FIRM.contains(name)) {
+    if (name.equals(Check.BAD_ROWS)
+        || name.equals(Check.DRIFT.name())
+        || Check.FIRM.contains(name)) {
       throw section.error("'" + name + "' is the name of a built-in check. Choose another.");
     }
-    Section declaration = section.require(kinds.get(0));
-    Measure measure = requireNonNull(KINDS.get(kinds.get(0))).apply(declaration);
-    Section tolerance = section.get("tolerance");
-    boolean share = tolerance.textOr("").endsWith("%");
+    Section declaration = section.require(given.get(0));
+    Measure measure = requireNonNull(kinds.get(given.get(0))).apply(declaration);
+    Section tolerance = variables.fill(section.get("tolerance"));
+    Double own = measure.limit();
+    if (own != null && tolerance.isText()) {
+      throw tolerance.error(
+          "a " + given.get(0) + " check has its own limit, and takes no tolerance.");
+    }
+    boolean share = own != null || tolerance.textOr("").endsWith("%");
     return new Check(
         Section.of(section.place(), name).as(Values::name),
-        section.get("severity").as("block", text -> Values.choice(Check.Severity.class, text)),
+        variables
+            .fill(section.get("severity"))
+            .as("block", text -> Values.choice(Check.Severity.class, text)),
         new Template(declaration.place(), measure.sql()),
         measure.meaning(),
-        share ? tolerance.as(Values::share) : tolerance.as("0", CheckReader::amount),
-        share);
+        own != null
+            ? own
+            : share ? tolerance.as(Values::share) : tolerance.as("0", CheckReader::amount),
+        share,
+        measure.basis());
   }
 
   private static double amount(String text) {
@@ -78,6 +116,15 @@ final class CheckReader {
     return ModelReader.names(section);
   }
 
+  private static String column(Section section, String key) {
+    return section.require(key).as(Values::name);
+  }
+
+  /** Returns a Jinja expression that gives the text as a literal, whatever is in it. */
+  private static String constant(String text) {
+    return "literal_of_hex('" + HexFormat.of().formatHex(text.getBytes(UTF_8)) + "')";
+  }
+
   private static Measure notNull(Section section) {
     List<String> columns = columns(section);
     return failing(
@@ -88,6 +135,69 @@ final class CheckReader {
   private static Measure unique(Section section) {
     Check check = Check.unique("unique", section.place(), columns(section));
     return new Measure(check.measure().text(), check.meaning());
+  }
+
+  private static Measure acceptedValues(Section section) {
+    String column = column(section.allow("of", "in"), "of");
+    List<String> values = section.require("in").texts();
+    if (values.isEmpty()) {
+      throw section.error("list at least one value.");
+    }
+    return failing(
+        values.stream()
+            .map(value -> "{{ " + constant(value) + " }}")
+            .collect(joining(", ", "cast(" + column + " as string) not in (", ")")),
+        "rows whose " + column + " is none of " + Words.some(values, 8, ", "));
+  }
+
+  private static Measure range(Section section) {
+    List<String> columns = columns(section.allow("of", "min", "max").require("of"));
+    List<String> bounds =
+        Stream.concat(
+                section.find("min").map(min -> " < " + min.text()).stream(),
+                section.find("max").map(max -> " > " + max.text()).stream())
+            .toList();
+    if (bounds.isEmpty()) {
+      throw section.error("give a min, a max or both.");
+    }
+    String outside =
+        columns.stream()
+            .flatMap(column -> bounds.stream().map(bound -> column + bound))
+            .collect(joining(" or "));
+    return failing(outside, "rows with " + outside);
+  }
+
+  private static Measure pattern(Section section) {
+    String column = column(section.allow("of", "matches"), "of");
+    String pattern = section.require("matches").text();
+    return failing(
+        "not {{ regexp_contains('" + column + "', " + constant(pattern) + ") }}",
+        "rows whose " + column + " does not match " + pattern);
+  }
+
+  private static Measure relationship(Section section) {
+    String column = column(section.allow("of", "to", "column"), "of");
+    TableName parent = section.require("to").as(TableName::parse);
+    String key = section.get("column").as(column, Values::name);
+    return new Measure(
+        "(select count(*) from {{ this }} child where child.%1$s is not null and not exists (select 1 from {{ ref('%2$s', all=true) }} parent where parent.%3$s = child.%1$s))"
+            .formatted(column, parent, key),
+        "rows whose " + column + " is not in " + parent);
+  }
+
+  /** "The 95th percentile is within the limit" is the same as "at most 5% are over it". */
+  private Measure freshness(Section section) {
+    String event = column(section.allow("of", "at", "percentile", "max"), "of");
+    String arrival = column(section, "at");
+    Duration most = variables.fill(section.require("max")).as(Durations::parse);
+    double percentile = section.get("percentile").as("95", text -> Values.share(text + "%"));
+    String lag = "{{ milliseconds_between('%s', '%s') }}".formatted(event, arrival);
+    return new Measure(
+        "count(case when %1$s > %2$d then 1 end) * count(*) / nullif(count(%1$s), 0)"
+            .formatted(lag, most.toMillis()),
+        "rows whose " + arrival + " is over " + Durations.format(most) + " after their " + event,
+        Check.Basis.ROWS,
+        BigDecimal.ONE.subtract(BigDecimal.valueOf(percentile)).doubleValue());
   }
 
   private static Measure total(Section section) {

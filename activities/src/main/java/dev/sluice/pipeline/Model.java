@@ -42,6 +42,14 @@ public record Model(
     return records != null && records.dedupes();
   }
 
+  /**
+   * Tells whether it carries records but is partitioned by their own time. Its children are then
+   * built for the hours that a run's records fall in, however late they came.
+   */
+  public boolean isByEventTime() {
+    return records != null && !Lineage.INTERVAL.equals(spec.timeColumn());
+  }
+
   /** Returns the time that a run over {@code window} builds. */
   public Window scope(Window window) {
     return materialization.isIncremental() ? grain.widen(window) : Window.ALWAYS;
@@ -49,6 +57,6 @@ public record Model(
 
   /** Returns the grain that children need: removing a duplicate can change the rest of its day. */
   Grain grainForChildren() {
-    return dedupes() ? Grain.DAY : grain;
+    return isByEventTime() ? Grain.HOUR : dedupes() ? Grain.DAY : grain;
   }
 }

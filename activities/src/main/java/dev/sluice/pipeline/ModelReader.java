@@ -124,7 +124,16 @@ final class ModelReader {
     settings
         .get("checks")
         .entries()
-        .forEach((check, section) -> checks.add(CheckReader.read(check, section)));
+        .forEach(
+            (check, section) ->
+                checks.add(new CheckReader(scope.variables()).read(check, section)));
+    boolean profiled = !settings.get("profile").items().isEmpty();
+    if (profiled != checks.stream().anyMatch(check -> check.basis() == Check.Basis.DRIFT)) {
+      if (!profiled) {
+        throw settings.get("checks").error("a drift check needs columns under 'profile'.");
+      }
+      checks.add(Check.DRIFT);
+    }
 
     usage.inCheck = true;
     Stream.concat(

@@ -20,7 +20,7 @@ record ModelRules(Map<TableName, Model> models, Map<String, Source> sources) {
       for (Check check : model.checks()) {
         require(
             model,
-            checkNames.add(check.name()),
+            check.equals(Check.DRIFT) || checkNames.add(check.name()),
             "another model has a check named '" + check.name() + "'. Rename one.");
       }
       if (model.records() != null) {
@@ -67,10 +67,8 @@ record ModelRules(Map<TableName, Model> models, Map<String, Source> sources) {
     if (model.records() != null) {
       require(
           model,
-          kind == Materialization.WINDOW && Lineage.INTERVAL.equals(model.spec().timeColumn()),
-          "a model that carries a source's records must be a 'window' with the time_column "
-              + Lineage.INTERVAL
-              + ".");
+          kind == Materialization.WINDOW,
+          "a model that carries a source's records must be a 'window'.");
     }
   }
 
@@ -92,6 +90,10 @@ record ModelRules(Map<TableName, Model> models, Map<String, Source> sources) {
         parents.size() == 1 && model.sources().isEmpty(),
         "a model with 'records' must read source(), or ref() exactly one model that carries"
             + " records.");
+    require(
+        model,
+        !requireNonNull(models.get(TableName.parse(parents.get(0)))).isByEventTime(),
+        "its parent is partitioned by event time, which must be the last step with 'records'.");
     return parents;
   }
 

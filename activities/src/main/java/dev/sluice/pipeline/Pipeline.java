@@ -133,6 +133,33 @@ public record Pipeline(
         : Optional.empty();
   }
 
+  /** Returns the ancestors whose records decide which time {@code model} is built for. */
+  public List<Model> eventTimeAncestors(Model model) {
+    return model.refs().stream()
+        .map(this::model)
+        .flatMap(
+            parent ->
+                parent.isByEventTime() ? Stream.of(parent) : eventTimeAncestors(parent).stream())
+        .distinct()
+        .toList();
+  }
+
+  public boolean hasStream() {
+    return !sources(Source.Stream.class).isEmpty();
+  }
+
+  /** Returns the stream that a collector reads. */
+  public Source.Stream stream() {
+    List<Source.Stream> enabled =
+        sources(Source.Stream.class).stream().filter(Source.Stream::enabled).toList();
+    if (enabled.size() != 1) {
+      throw SluiceException.invalid(
+          "%s has %s enabled, and a collector needs exactly one."
+              .formatted(name(), Words.count(enabled.size(), "stream")));
+    }
+    return enabled.get(0);
+  }
+
   /** Returns the tables at which the row account of a source ends. */
   public List<TableName> accountedTables() {
     List<Model> carriers =

@@ -2,6 +2,7 @@ package dev.sluice.pipeline;
 
 import dev.sluice.format.Format;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -43,6 +44,58 @@ public sealed interface Source {
       FileNames names,
       @Nullable String listing)
       implements Source {}
+
+  /**
+   * How a stream is cut up, and watched.
+   *
+   * @param age how long after its first event a batch lands
+   * @param bytes the size at which it lands sooner
+   * @param cadence how often what has landed is run
+   * @param alertAfter how long a silence may last
+   */
+  record Batching(Duration age, long bytes, Duration cadence, Duration alertAfter) {}
+
+  /** Events that a collector lands in raw. An interval holds those that arrived in it. */
+  sealed interface Stream extends Source {
+    boolean enabled();
+
+    /** The path of an event's own time. */
+    String time();
+
+    Batching batching();
+  }
+
+  /**
+   * Server-sent events.
+   *
+   * @param since where the first connection starts; if absent, at the stream's head
+   * @param rewind how far before the highest time seen a new connection starts
+   * @param history how far back the server can go
+   * @param silence how long a connection may say nothing before it is replaced
+   */
+  record Sse(
+      String name,
+      Format format,
+      Location location,
+      boolean enabled,
+      String time,
+      Batching batching,
+      @Nullable Instant since,
+      Duration rewind,
+      Duration history,
+      Duration silence)
+      implements Stream {}
+
+  /** A Kafka topic. The location holds the servers, and the client's properties as its headers. */
+  record Kafka(
+      String name,
+      Format format,
+      Location location,
+      boolean enabled,
+      String time,
+      Batching batching,
+      String topic)
+      implements Stream {}
 
   /**
    * Files that belong to no interval, such as code lists.

@@ -1,25 +1,32 @@
 package dev.sluice.pipeline;
 
 import dev.sluice.format.Format;
+import dev.sluice.format.JsonField;
+import dev.sluice.format.JsonRecords;
 import dev.sluice.format.TabSeparated;
 import dev.sluice.support.Section;
 import dev.sluice.support.Values;
 import dev.sluice.warehouse.Column;
 import dev.sluice.workflow.Durations;
+import dev.sluice.workflow.Times;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 
 /** Reads the {@code sources} of a pipeline.yaml. */
 final class SourceReader {
   private enum Type {
     FILES,
-    REFERENCE
+    REFERENCE,
+    SSE,
+    KAFKA
   }
 
   private enum FormatType {
-    TSV
+    TSV,
+    JSON
   }
 
   private final Variables variables;
@@ -44,6 +51,32 @@ final class SourceReader {
                 .map(listing -> variables.fill(listing).as(FileNames::checkPath))
                 .orElse(null));
       }
+      case SSE -> {
+        allowForStream(section, "url", "headers", "since", "rewind", "history", "silence");
+        String since = setting(section, "since").textOr("");
+        yield new Source.Sse(
+            name,
+            jsonFormat(section),
+            location(section),
+            setting(section, "enabled").as("true", Values::flag),
+            section.require("time").text(),
+            batching(section),
+            since.isEmpty() ? null : setting(section, "since").as(Times::parse),
+            setting(section, "rewind").as("2m", Durations::parse),
+            setting(section, "history").as("7d", Durations::parse),
+            setting(section, "silence").as("30s", Durations::parse));
+      }
+      case KAFKA -> {
+        allowForStream(section, "servers", "properties", "topic");
+        yield new Source.Kafka(
+            name,
+            jsonFormat(section),
+            location(section, "servers", "properties"),
+            setting(section, "enabled").as("true", Values::flag),
+            section.require("time").text(),
+            batching(section),
+            variables.fill(section.require("topic")).text());
+      }
       case REFERENCE -> {
         section.allow("type", "url", "headers", "format", "files", "refresh");
         yield new Source.Reference(
@@ -58,17 +91,77 @@ final class SourceReader {
     };
   }
 
+  private Section setting(Section section, String key) {
+    return variables.fill(section.get(key));
+  }
+
+  private static void allowForStream(Section section, String... own) {
+    Stream<String> shared =
+        Stream.of(
+            "type",
+            "format",
+            "enabled",
+            "time",
+            "batch_age",
+            "batch_size",
+            "cadence",
+            "alert_after");
+    section.allow(Stream.concat(shared, Stream.of(own)).toArray(String[]::new));
+  }
+
+  private Source.Batching batching(Section section) {
+    return new Source.Batching(
+        setting(section, "batch_age").as("10s", Durations::parse),
+        setting(section, "batch_size").as("32MB", Values::bytes),
+        setting(section, "cadence").as("30s", Durations::parse),
+        setting(section, "alert_after").as("10m", Durations::parse));
+  }
+
   private static Source.Location location(Section section) {
+    return location(section, "url", "headers");
+  }
+
+  private static Source.Location location(Section section, String urlKey, String headersKey) {
     Map<String, Template> headers = new LinkedHashMap<>();
     section
-        .get("headers")
+        .get(headersKey)
         .entries()
         .forEach((name, value) -> headers.put(name, Template.of(value)));
-    return new Source.Location(Template.of(section.require("url")), headers);
+    return new Source.Location(Template.of(section.require(urlKey)), headers);
+  }
+
+  private static Format jsonFormat(Section source) {
+    if (format(source.require("format")) instanceof JsonRecords json) {
+      return json;
+    }
+    throw source.require("format").error("a stream's format must be json.");
+  }
+
+  private static JsonField jsonField(String name, Section declared) {
+    if (declared.isText()) {
+      return new JsonField(column(name, declared), List.of(name));
+    }
+    List<String> paths = declared.allow("type", "path").get("path").texts();
+    return new JsonField(
+        column(name, declared.require("type")), paths.isEmpty() ? List.of(name) : paths);
+  }
+
+  private static Column column(String name, Section type) {
+    if (Lineage.NAMES.contains(name)) {
+      throw type.error("Sluice adds a column named '" + name + "' itself. Choose another name.");
+    }
+    return new Column(
+        Section.of(type.place(), name).as(Values::name),
+        type.as(text -> Values.choice(Column.Type.class, text)));
   }
 
   private static Format format(Section section) {
     return switch (section.require("type").as(text -> Values.choice(FormatType.class, text))) {
+      case JSON ->
+          new JsonRecords(
+              section.allow("type", "columns").require("columns").entries().entrySet().stream()
+                  .map(entry -> jsonField(entry.getKey(), entry.getValue()))
+                  .toList());
       case TSV -> {
         section.allow("type", "header", "columns");
         yield new TabSeparated(
@@ -83,15 +176,11 @@ final class SourceReader {
         .entries()
         .forEach(
             (name, declared) -> {
-              if (Lineage.NAMES.contains(name)) {
-                throw declared.error(
-                    "Sluice adds a column named '" + name + "' itself. Choose another name.");
-              }
-              Column.Type type = declared.as(text -> Values.choice(Column.Type.class, text));
-              if (!TabSeparated.TYPES.contains(type)) {
+              Column column = column(name, declared);
+              if (!TabSeparated.TYPES.contains(column.type())) {
                 throw declared.error("read this column as string, and convert it in a model.");
               }
-              columns.add(new Column(Section.of(declared.place(), name).as(Values::name), type));
+              columns.add(column);
             });
     if (columns.isEmpty()) {
       throw section.error("list the columns in the file's order, as 'name: type'.");

@@ -22,13 +22,13 @@ import org.jspecify.annotations.Nullable;
  */
 public record SqlRenderer(Pipeline pipeline, Dialect dialect) {
   /** Returns the model's select. {@code sources} has the parsed records of each that it reads. */
-  public Query model(Model model, Window window, Map<String, Input> sources) {
-    return render(model.sql(), window, sources, null);
+  public Query model(Model model, List<Window> windows, Map<String, Input> sources) {
+    return render(model.sql(), windows, sources, null);
   }
 
   /** Returns a rule or a measure, in which {@code this} stands for the staged rows. */
-  public Query expression(Template template, Window window, Input.Staged staged) {
-    return render(template, window, Map.of(), staged);
+  public Query expression(Template template, List<Window> windows, Input.Staged staged) {
+    return render(template, windows, Map.of(), staged);
   }
 
   /** Returns a view's select as readers get it: over other views by name, and over all time. */
@@ -51,13 +51,16 @@ public record SqlRenderer(Pipeline pipeline, Dialect dialect) {
   }
 
   private Query render(
-      Template template, Window window, Map<String, Input> sources, Input.@Nullable Staged staged) {
+      Template template,
+      List<Window> windows,
+      Map<String, Input> sources,
+      Input.@Nullable Staged staged) {
     List<Input> inputs = new ArrayList<>();
     SqlScope.Relations relations =
         new SqlScope.Relations() {
           @Override
           public String ref(TableName name, boolean all) {
-            Query parent = rows(pipeline.model(name), all ? Window.ALWAYS : window);
+            Query parent = rows(pipeline.model(name), all ? List.of(Window.ALWAYS) : windows);
             inputs.addAll(parent.inputs());
             return parent.sql();
           }
@@ -74,7 +77,7 @@ public record SqlRenderer(Pipeline pipeline, Dialect dialect) {
             return Optional.ofNullable(staged).map(dialect::relation);
           }
         };
-    String sql = scope(window).render(template, relations);
+    String sql = scope(Window.span(windows)).render(template, relations);
     if (staged != null) {
       inputs.add(staged);
     }
@@ -82,23 +85,19 @@ public record SqlRenderer(Pipeline pipeline, Dialect dialect) {
   }
 
   /** Returns a relation with the model's rows in the window, or all if it has no time column. */
-  public Query rows(Model model, Window wanted) {
+  private Query rows(Model model, List<Window> wanted) {
     String time = model.spec().timeColumn();
-    Window window = time == null ? Window.ALWAYS : wanted;
+    List<Window> windows = time == null ? List.of(Window.ALWAYS) : wanted;
     if (model.isView()) {
-      Query view = render(model.sql(), window, Map.of(), null);
+      Query view = render(model.sql(), windows, Map.of(), null);
       return view.withSql("(\n" + view.sql() + "\n)");
     }
-    Input table = new Input.Published(model.name(), window);
+    Input table = new Input.Published(model.name(), windows);
     String relation = dialect.relation(table);
     return Query.of(
-        time == null || window.equals(Window.ALWAYS)
+        time == null || windows.contains(Window.ALWAYS)
             ? relation
-            : "(select * from "
-                + relation
-                + " where "
-                + dialect.within(time, List.of(window))
-                + ")",
+            : "(select * from " + relation + " where " + dialect.within(time, windows) + ")",
         table);
   }
 

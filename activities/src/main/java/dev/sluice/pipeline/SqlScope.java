@@ -1,11 +1,14 @@
 package dev.sluice.pipeline;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.sluice.warehouse.Dialect;
 import dev.sluice.warehouse.TableName;
 import dev.sluice.workflow.Times;
 import dev.sluice.workflow.Window;
 import java.time.Instant;
 import java.util.HashMap;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -55,6 +58,8 @@ record SqlScope(Variables variables, List<Template> macros, Dialect dialect, Win
                         ? literals.text(value)
                         : variables.call(call),
             "literal", call -> literals.text(call.text(0)),
+            "literal_of_hex",
+                call -> literals.text(new String(HexFormat.of().parseHex(call.text(0)), UTF_8)),
             "config",
                 call -> {
                   relations.config(call.named());

@@ -1,5 +1,7 @@
 package dev.sluice.quality;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.sluice.pipeline.Model;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.warehouse.Input;
@@ -7,6 +9,7 @@ import dev.sluice.workflow.Run;
 import dev.sluice.workflow.StagedTable;
 import dev.sluice.workflow.Window;
 import dev.sluice.workflow.Work;
+import java.util.List;
 import java.util.Optional;
 
 /** A model's staged rows, on their way through its gate. */
@@ -26,6 +29,10 @@ public record Candidate(Run run, Pipeline pipeline, Model model, StagedTable sta
 
   Window window() {
     return staged.window();
+  }
+
+  List<Window> spans() {
+    return requireNonNullElse(staged.spans(), List.of(staged.window()));
   }
 
   String table() {

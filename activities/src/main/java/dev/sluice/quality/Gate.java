@@ -102,6 +102,12 @@ public final class Gate {
       throw SluiceException.invalid(
           "It carries records, so its SQL must select " + Lineage.SQL + ". Add {{ lineage() }}.");
     }
+    if (candidate.model().isByEventTime()
+        && !columns.contains(
+            new Column(
+                requireNonNull(candidate.model().spec().timeColumn()), Column.Type.TIMESTAMP))) {
+      throw SluiceException.invalid("It carries records, so its time_column must be a timestamp.");
+    }
     return Optional.of(screener.screen(candidate));
   }
 
@@ -165,6 +171,15 @@ public final class Gate {
     Model model = candidate.model();
     long version = requireNonNull(candidate.staged().versions().get(candidate.table()));
     Window window = candidate.window();
+    if (model.isByEventTime()) {
+      List<Window> hours = ledger.eventHours().of(model.name(), window, Grain.HOUR);
+      return new Change.Replace(
+          hours,
+          Map.of(),
+          Window.span(hours),
+          version,
+          new Change.Replace.Delivered(Lineage.INTERVAL, window));
+    }
     return switch (model.materialization()) {
       case MERGE -> new Change.Merge(model.key(), model.newestBy());
       case PARTITIONS -> {
@@ -175,7 +190,7 @@ public final class Gate {
       // Whether a record is a duplicate depends on its whole day, so all of that is guarded.
       case WINDOW, TABLE, VIEW ->
           new Change.Replace(
-              screening.map(Screening::windows).orElse(List.of(window)),
+              screening.map(Screening::windows).orElse(candidate.spans()),
               Map.of(),
               model.dedupes() ? Grain.DAY.widen(window) : window,
               version);

@@ -48,10 +48,13 @@ public record Preview(Pipeline pipeline, Dialect dialect) {
             Map.of());
     Candidate candidate =
         new Candidate(
-            run, pipeline, model, new StagedTable(model.name().table(), null, scope, Map.of(), 0));
+            run,
+            pipeline,
+            model,
+            new StagedTable(model.name().table(), null, scope, Map.of(), 0, null));
 
     Map<String, String> statements = new LinkedHashMap<>();
-    statements.put("stage", renderer.model(model, scope, sources).sql());
+    statements.put("stage", renderer.model(model, List.of(scope), sources).sql());
     if (model.records() != null) {
       statements.put(
           "count by verdict",

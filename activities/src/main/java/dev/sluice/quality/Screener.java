@@ -1,13 +1,17 @@
 package dev.sluice.quality;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.sluice.ledger.Account;
 import dev.sluice.ledger.Accounts;
 import dev.sluice.ledger.Ledger;
 import dev.sluice.ledger.Slice;
 import dev.sluice.pipeline.Check;
+import dev.sluice.pipeline.Grain;
 import dev.sluice.pipeline.Lineage;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.support.SluiceException;
+import dev.sluice.warehouse.Dialect;
 import dev.sluice.warehouse.Input;
 import dev.sluice.warehouse.Query;
 import dev.sluice.warehouse.Row;
@@ -37,7 +41,11 @@ record Screener(Warehouse warehouse, Ledger ledger) {
         ledger.accounts().in(pipeline.name(), parent, candidate.window());
 
     Verdicts verdicts =
-        new Verdicts(candidate, warehouse.dialect(), List.of(Window.ALWAYS), List.of());
+        new Verdicts(
+            candidate,
+            warehouse.dialect(),
+            List.of(Window.ALWAYS),
+            candidate.model().isByEventTime() ? noteEventHours(candidate) : List.of());
     SortedMap<Slice, Account> step = count(verdicts);
     Set<Instant> unfit = unfitNeighbours(candidate, add(before, step));
     List<Window> windows = List.of(candidate.window());
@@ -73,6 +81,21 @@ record Screener(Warehouse warehouse, Ledger ledger) {
       }
     }
     return new Screening(windows, kept, add(before, step), bad.stream().reduce(Screener::unionAll));
+  }
+
+  /**
+   * Records the hours before anything is published to them, and returns them with any from before.
+   */
+  private List<Window> noteEventHours(Candidate candidate) {
+    Dialect dialect = warehouse.dialect();
+    String time = dialect.quote(requireNonNull(candidate.model().spec().timeColumn()));
+    String sql =
+        "select distinct interval_start, %s as hour_start from %s where %s is not null"
+            .formatted(dialect.hourOf(time), dialect.relation(candidate.rows()), time);
+    ledger
+        .eventHours()
+        .add(candidate.model().name(), warehouse.read(Query.of(sql, candidate.rows())));
+    return ledger.eventHours().of(candidate.model().name(), candidate.window(), Grain.HOUR);
   }
 
   /**

@@ -38,15 +38,27 @@ record TableChecks(Warehouse warehouse, Ledger ledger, Clock clock) {
     Row values = warehouse.read(query(candidate, warehouse.dialect(), rows)).get(0);
 
     long total = values.count(0);
-    List<Finding> findings = new ArrayList<>();
-    int next = 1;
-    for (Check check : checks) {
-      findings.add(judge(candidate, check, values.number(next++), total));
-    }
     List<ColumnProfile> profiles = new ArrayList<>();
+    int next = 1 + checks.size();
     for (String column : model.profile()) {
       profiles.add(
           new ColumnProfile(candidate.table(), column, total, total - values.count(next++)));
+    }
+    if (checks.stream().anyMatch(check -> check.basis() == Check.Basis.ROW_COUNT)) {
+      profiles.add(new ColumnProfile(candidate.table(), History.ALL_COLUMNS, total, 0));
+    }
+    History history =
+        profiles.isEmpty() ? new History(List.of()) : History.before(ledger, candidate);
+    List<Finding> findings = new ArrayList<>();
+    for (int i = 0; i < checks.size(); i++) {
+      Check check = checks.get(i);
+      History.Move found =
+          switch (check.basis()) {
+            case ROWS -> measured(check, values.number(1 + i), total);
+            case ROW_COUNT -> history.rowCount(total, candidate.run().window());
+            case DRIFT -> history.drift(profiles);
+          };
+      findings.add(judge(candidate, check, found));
     }
     return new Report(total, findings, profiles);
   }
@@ -58,7 +70,7 @@ record TableChecks(Warehouse warehouse, Ledger ledger, Clock clock) {
     for (Check check : checks(candidate, dialect)) {
       Query measure =
           new SqlRenderer(candidate.pipeline(), dialect)
-              .expression(check.measure(), candidate.window(), rows);
+              .expression(check.measure(), candidate.spans(), rows);
       measures.add(measure.sql());
       inputs.addAll(measure.inputs());
     }
@@ -102,7 +114,10 @@ record TableChecks(Warehouse warehouse, Ledger ledger, Clock clock) {
               false));
     }
     if (model.materialization() == Materialization.WINDOW && time != null) {
-      String inside = dialect.within(time, List.of(candidate.window()));
+      String inside =
+          model.isByEventTime()
+              ? dialect.quote(time) + " is not null"
+              : dialect.within(time, candidate.spans());
       Template outside =
           new Template(place, "count(*) - count(case when " + inside + " then 1 end)");
       String meaning =
@@ -114,14 +129,27 @@ record TableChecks(Warehouse warehouse, Ledger ledger, Clock clock) {
     return List.of();
   }
 
-  private Finding judge(Candidate candidate, Check check, double measured, long rows) {
+  private static History.Move measured(Check check, double measured, long rows) {
     double value = check.share() && rows > 0 ? measured / rows : measured;
-    String detail =
+    String meaning =
+        measured == 1
+            ? check
+                .meaning()
+                .replaceFirst("^rows", "row")
+                .replaceFirst("^row that (break|repeat)", "row that $1s")
+            : check.meaning();
+    return new History.Move(
+        value,
         "found "
             + number(measured)
             + " "
-            + check.meaning()
-            + (check.share() ? " (" + Words.percent(value) + ")" : "");
+            + meaning
+            + (check.share() ? " (" + Words.percent(value) + ")" : ""));
+  }
+
+  private Finding judge(Candidate candidate, Check check, History.Move found) {
+    double value = found.amount();
+    String detail = found.detail();
     if (check.limit() > 0) {
       detail +=
           ", and the limit is "

@@ -19,7 +19,7 @@ import java.util.stream.Stream;
 /**
  * The SQL that says of each staged record whether it is published, and if not, why.
  *
- * @param untouched time of the same day whose published rows stay, and so keep their keys
+ * @param untouched time of the table whose rows from other runs stay, and so keep their keys
  */
 record Verdicts(
     Candidate candidate, Dialect dialect, List<Window> windows, List<Window> untouched) {
@@ -36,7 +36,7 @@ record Verdicts(
         template -> {
           Query condition =
               new SqlRenderer(candidate.pipeline(), dialect)
-                  .expression(template, candidate.window(), candidate.rows());
+                  .expression(template, candidate.spans(), candidate.rows());
           inputs.addAll(condition.inputs());
           return "when not (" + condition.sql() + "\n)";
         };
@@ -58,7 +58,13 @@ record Verdicts(
     }
     String columns =
         dialect.quote(
-            Stream.concat(Lineage.NAMES.stream(), rules.dedupeBy().stream()).distinct().toList());
+            Stream.concat(
+                    Lineage.NAMES.stream(),
+                    Stream.concat(
+                        Stream.ofNullable(candidate.model().spec().timeColumn()),
+                        rules.dedupeBy().stream()))
+                .distinct()
+                .toList());
     String sql =
         """
         select %s, sluice_reason as reason,
@@ -88,7 +94,11 @@ record Verdicts(
         "when exists (select 1 from %s held where %s and %s) then '%s'\n"
             .formatted(
                 dialect.relation(published()),
-                dialect.within(Lineage.INTERVAL, untouched),
+                dialect.within(requireNonNull(candidate.model().spec().timeColumn()), untouched)
+                    + (candidate.model().isByEventTime()
+                        ? " and not "
+                            + dialect.within(Lineage.INTERVAL, List.of(candidate.window()))
+                        : ""),
                 key.stream()
                     .map(column -> "held.%1$s = judged.%1$s".formatted(dialect.quote(column)))
                     .collect(joining(" and ")),
@@ -96,19 +106,20 @@ record Verdicts(
     return (untouched.isEmpty() ? "" : keyIsKept)
         + """
             when %s and row_number() over (
-          partition by cast(interval_start as date), %s, sluice_filtered or sluice_reason is not null
+          partition by cast(%s as date), %s, sluice_filtered or sluice_reason is not null
           order by interval_start, source_name, raw_file, raw_line) > 1 then '%s'\
         """
             .formatted(
                 key.stream()
                     .map(column -> dialect.quote(column) + " is not null")
                     .collect(joining(" and ")),
+                dialect.quote(requireNonNull(candidate.model().spec().timeColumn())),
                 dialect.quote(key),
                 DUPLICATE);
   }
 
   private Input published() {
-    return new Input.Published(candidate.model().name(), candidate.window());
+    return new Input.Published(candidate.model().name(), untouched);
   }
 
   private static String describe(String name, Template rule) {

@@ -23,7 +23,6 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.ScheduledFuture;
 import java.util.concurrent.TimeUnit;
-import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -63,7 +62,19 @@ final class Attempts {
 
   /** {@code what} completes "Cannot …" in the message of an error that nobody expected. */
   <T> T run(String what, Supplier<T> body) {
-    return run(what, note -> {}, cancelled -> body.get());
+    return run(what, note -> {}, heartbeat -> body.get());
+  }
+
+  /** For work that has no end of its own: a draining worker stops it, and another takes it up. */
+  void runUntilStopped(String what, Runnable body) {
+    run(
+        what,
+        note -> {},
+        heartbeat -> {
+          heartbeat.endless = true;
+          body.run();
+          return what;
+        });
   }
 
   /** Runs a step of a run, whose jobs are labelled with it and whose waits are noted in it. */
@@ -71,16 +82,16 @@ final class Attempts {
     return run(
         what,
         note -> runs.note(run.id(), note),
-        cancelled -> new Caller(run.pipeline(), run.id(), cancelled).run(body));
+        heartbeat -> new Caller(run.pipeline(), run.id(), heartbeat::isCancelled).run(body));
   }
 
-  private <T> T run(String what, Consumer<String> waiting, Function<BooleanSupplier, T> body) {
+  private <T> T run(String what, Consumer<String> waiting, Function<Heartbeat, T> body) {
     Heartbeat heartbeat = new Heartbeat(Activity.getExecutionContext(), Thread.currentThread());
     ScheduledFuture<?> beating =
         timer.scheduleWithFixedDelay(
             heartbeat, HEARTBEAT_MILLIS, HEARTBEAT_MILLIS, TimeUnit.MILLISECONDS);
     try {
-      return body.apply(heartbeat::isCancelled);
+      return body.apply(heartbeat);
     } catch (RuntimeException e) {
       throw heartbeat.stop().orElseGet(() -> failure(what, e, waiting));
     } finally {
@@ -126,6 +137,7 @@ final class Attempts {
     private final Thread thread;
     private @Nullable RuntimeException unwanted;
     private boolean stopped;
+    private volatile boolean endless;
 
     Heartbeat(ActivityExecutionContext context, Thread thread) {
       this.context = context;
@@ -137,7 +149,9 @@ final class Attempts {
       try {
         context.heartbeat(null);
       } catch (ActivityWorkerShutdownException e) {
-        LOG.debug("The worker is draining, so the activity goes on to its end");
+        if (endless) {
+          interrupt(e);
+        }
       } catch (ActivityCompletionException e) {
         interrupt(e);
       } catch (RuntimeException e) {

@@ -71,7 +71,7 @@ public record Planner(Engine engine) {
   /** Returns the whole intervals in the range that the feed can have by now. */
   public Optional<Window> clip(Pipeline pipeline, Work work, Window range) {
     Window whole = pipeline.cadence().cover(range);
-    if (work.imported() || work.retry() != null) {
+    if (work.imported() || work.retry() != null || Selection.of(pipeline, work).onlyWhatLanded()) {
       return engine
           .ledger()
           .intervals()
@@ -127,7 +127,7 @@ public record Planner(Engine engine) {
         windows.add(
             group.equals(openGroup) ? windows.remove(windows.size() - 1).span(interval) : interval);
         openGroup = group;
-      } else if (row == null || row.state() != IntervalState.ABSENT) {
+      } else if (row == null ? !selection.onlyWhatLanded() : row.state() != IntervalState.ABSENT) {
         openGroup = null;
       }
     }

@@ -2,6 +2,7 @@ package dev.sluice.run;
 
 import static java.util.stream.Collectors.joining;
 
+import dev.sluice.ledger.CheckResult;
 import dev.sluice.ledger.Incidents;
 import dev.sluice.ledger.IntervalRow;
 import dev.sluice.ledger.IntervalState;
@@ -9,16 +10,19 @@ import dev.sluice.ledger.Ledger;
 import dev.sluice.ledger.RawFile;
 import dev.sluice.ledger.RunRow;
 import dev.sluice.ledger.Tasks;
+import dev.sluice.pipeline.Check;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.pipeline.Source;
 import dev.sluice.quality.Audit;
 import dev.sluice.quality.Candidate;
+import dev.sluice.source.Downloader;
 import dev.sluice.workflow.Batch;
 import dev.sluice.workflow.Outcome;
 import dev.sluice.workflow.Problem;
 import dev.sluice.workflow.Run;
 import dev.sluice.workflow.RunResult;
 import dev.sluice.workflow.Task;
+import dev.sluice.workflow.Window;
 import java.time.Instant;
 import java.util.EnumSet;
 import java.util.HashSet;
@@ -80,7 +84,38 @@ record RunCloser(Engine engine, Audit audit) {
           .alerts()
           .raise(run.pipeline(), kind, run.window(), batch.id() + "@" + batch.startedAt(), message);
     }
+    alertOfDrift(run);
     return engine.alerts().anyWaiting();
+  }
+
+  private void alertOfDrift(Run run) {
+    Set<String> checks =
+        engine.pipelines().of(run).models().values().stream()
+            .flatMap(model -> model.checks().stream())
+            .filter(check -> check.basis() == Check.Basis.DRIFT)
+            .map(Check::name)
+            .collect(Collectors.toSet());
+    List<CheckResult> results =
+        engine.ledger().checks().results(run.id()).stream()
+            .filter(result -> checks.contains(result.check()))
+            .toList();
+    String drifted =
+        results.stream()
+            .filter(result -> result.status() == CheckResult.Status.WARNED)
+            .map(
+                result ->
+                    result.table() + " in " + run.window().label() + ": " + result.detail() + ".")
+            .collect(joining("\n"));
+    if (!drifted.isEmpty()) {
+      engine.alerts().raise(run.pipeline(), Incidents.Kind.DRIFT, Window.ALWAYS, run.id(), drifted);
+    } else if (!results.isEmpty()) {
+      engine
+          .alerts()
+          .clear(
+              run.pipeline(),
+              Incidents.Kind.DRIFT,
+              "Its null rates are near their baseline again.");
+    }
   }
 
   /** A failed download spoils only its own intervals, provided that the tables were then built. */
@@ -116,8 +151,7 @@ record RunCloser(Engine engine, Audit audit) {
         settled.put(source, file.isStored() ? IntervalRow.STORED : file.origin());
       }
     }
-    boolean hasRows =
-        states.contains(RawFile.State.STORED) || pipeline.sources(Source.Files.class).isEmpty();
+    boolean hasRows = states.contains(RawFile.State.STORED) || Downloader.needsNoFiles(pipeline);
     IntervalState state;
     if (states.contains(RawFile.State.FAILED) || !seen.containsAll(expected)) {
       state = IntervalState.FAILED;
@@ -126,7 +160,7 @@ record RunCloser(Engine engine, Audit audit) {
     } else if (states.contains(RawFile.State.WAITING)) {
       state = IntervalState.WAITING;
     } else {
-      state = hasRows ? IntervalState.DONE : IntervalState.ABSENT;
+      state = hasRows || pipeline.hasStream() ? IntervalState.DONE : IntervalState.ABSENT;
     }
     return new IntervalRow(start, state, run.id(), settled);
   }

@@ -13,16 +13,20 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** Decides from the ledger which intervals some work needs to run. */
-record Selection(Work work, Map<String, String> origins) {
+record Selection(Work work, Map<String, String> origins, boolean onlyWhatLanded) {
   static Selection of(Pipeline pipeline, Work work) {
     Map<String, String> origins = new HashMap<>();
     pipeline
         .enabledSources()
         .forEach(source -> origins.put(source.name(), Places.id(pipeline, source)));
-    return new Selection(work, origins);
+    return new Selection(work, origins, origins.isEmpty() && pipeline.hasStream());
   }
 
   boolean includes(Instant interval, @Nullable IntervalRow row) {
+    // A stream's past cannot be fetched. An interval that was filled in as empty has no run.
+    if (onlyWhatLanded && (row == null || (row.runId() == null && row.state().isSettled()))) {
+      return false;
+    }
     Work.CatchUp catchUp = work.catchUp();
     if (catchUp != null) {
       return switch (row == null ? IntervalState.NOT_RUN : row.stateFor(origins.keySet())) {

@@ -44,10 +44,31 @@ record TableBuilder(Engine engine) {
     readVersions(pipeline, model, versions);
     long ticket = model.records() == null ? 0 : engine.ledger().accounts().nextTicket();
     Window window = model.scope(run.window());
-    StagedTable staged = stage(run, pipeline, model, window, versions, ticket);
+    List<Window> eventTimes =
+        pipeline.eventTimeAncestors(model).stream()
+            .filter(ancestor -> model.materialization().isIncremental())
+            .flatMap(
+                ancestor ->
+                    engine
+                        .ledger()
+                        .eventHours()
+                        .of(ancestor.name(), run.window(), model.grain())
+                        .stream())
+            .toList();
+    StagedTable staged =
+        stage(
+            run,
+            pipeline,
+            model,
+            eventTimes.isEmpty() ? List.of(window) : Window.join(eventTimes),
+            versions,
+            ticket);
     Window day = Grain.DAY.widen(window);
-    if (model.dedupes() && !day.equals(window) && affectsRestOfDay(model, staged, day)) {
-      staged = stage(run, pipeline, model, day, versions, ticket);
+    if (model.dedupes()
+        && !model.isByEventTime()
+        && !day.equals(window)
+        && affectsRestOfDay(model, staged, day)) {
+      staged = stage(run, pipeline, model, List.of(day), versions, ticket);
     }
     return Optional.of(staged);
   }
@@ -61,16 +82,17 @@ record TableBuilder(Engine engine) {
       Run run,
       Pipeline pipeline,
       Model model,
-      Window window,
+      List<Window> spans,
       Map<String, Long> versions,
       long ticket) {
+    Window window = Window.span(spans);
     Warehouse warehouse = engine.warehouse();
     String owner = Candidate.stageOwner(run.id());
     try (Scratch scratch = engine.scratch().child()) {
       RecordLoader.Parsed parsed =
           new RecordLoader(engine.raw()).parse(pipeline, model.sources(), window, scratch);
       Query select =
-          new SqlRenderer(pipeline, warehouse.dialect()).model(model, window, parsed.records());
+          new SqlRenderer(pipeline, warehouse.dialect()).model(model, spans, parsed.records());
       Input.Staged rows = at(model, () -> warehouse.stage(owner, model.spec(), select));
       Optional<Input.Staged> malformed =
           parsed
@@ -82,7 +104,12 @@ record TableBuilder(Engine engine) {
                           Query.of("select * from " + warehouse.dialect().relation(list), list)));
       engine.ledger().accounts().put(pipeline.name(), Accounts.PARSER, parsed.accounts(), ticket);
       return new StagedTable(
-          rows.id(), malformed.map(Input.Staged::id).orElse(null), window, versions, ticket);
+          rows.id(),
+          malformed.map(Input.Staged::id).orElse(null),
+          window,
+          versions,
+          ticket,
+          spans.size() > 1 ? spans : null);
     }
   }
 

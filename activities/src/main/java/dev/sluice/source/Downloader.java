@@ -94,12 +94,19 @@ public final class Downloader {
               .orElseThrow());
     }
     return new Downloaded(
-        (int)
-            ledger.files().in(pipeline.name(), run.window()).stream()
-                .filter(RawFile::isStored)
-                .count(),
+        needsNoFiles(pipeline)
+            ? 1
+            : (int)
+                ledger.files().in(pipeline.name(), run.window()).stream()
+                    .filter(RawFile::isStored)
+                    .count(),
         ledger.runs().find(run.id()).orElseThrow().downloadedFiles() > 0,
         errors.isEmpty() ? null : failure);
+  }
+
+  /** Such a pipeline has something to build in every interval. */
+  public static boolean needsNoFiles(Pipeline pipeline) {
+    return pipeline.sources().values().stream().allMatch(Source.Reference.class::isInstance);
   }
 
   private List<FileFetch.Result> fetch(

@@ -2,6 +2,7 @@ package dev.sluice.source;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.sluice.format.JsonRecords;
 import dev.sluice.format.Packing;
 import dev.sluice.ledger.IntervalRow;
 import dev.sluice.ledger.IntervalState;
@@ -11,6 +12,7 @@ import dev.sluice.ledger.Slice;
 import dev.sluice.pipeline.FileNames;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.pipeline.Source;
+import dev.sluice.support.Hashes;
 import dev.sluice.support.Scratch;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Words;
@@ -21,15 +23,22 @@ import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
-import java.util.SortedMap;
-import java.util.TreeMap;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Takes files that a user already has into raw, as if they had been downloaded. */
 public record Importer(RawArchive raw, Scratch scratch) {
-  private record Assignment(Path file, Source.Files source, Instant interval) {
+  /** {@code name} is what the file is called in raw. */
+  private record Assignment(Path file, Source source, Instant interval, String name) {
+    Assignment(Path file, Source.Files source, Instant interval) {
+      this(file, source, interval, FileNames.baseName(source.names().of(interval)));
+    }
+
     Slice slice() {
       return new Slice(source.name(), interval);
     }
@@ -44,11 +53,12 @@ public record Importer(RawArchive raw, Scratch scratch) {
    */
   public Window importAll(
       Pipeline pipeline, List<Path> files, @Nullable Instant at, @Nullable String sourceName) {
-    SortedMap<Slice, Assignment> assignments = new TreeMap<>();
+    Map<List<Object>, Assignment> assignments = new LinkedHashMap<>();
     for (Path file : files) {
       Assignment assignment = assign(pipeline, file, at, sourceName);
-      Assignment rival = assignments.put(assignment.slice(), assignment);
-      if (rival != null && !rival.file().equals(file)) {
+      Assignment rival =
+          assignments.put(List.of(assignment.slice(), assignment.name()), assignment);
+      if (rival != null && !Hashes.md5(rival.file()).equals(Hashes.md5(file))) {
         throw SluiceException.invalid(
             "%s and %s are both for the interval %s. Import one of them."
                 .formatted(rival.file(), file, Times.minute(assignment.interval())));
@@ -58,9 +68,10 @@ public record Importer(RawArchive raw, Scratch scratch) {
     assignments
         .values()
         .forEach(assignment -> attempt(assignment.file(), () -> store(pipeline, assignment)));
-    return new Window(
-        assignments.firstKey().interval(),
-        pipeline.cadence().intervalAt(assignments.lastKey().interval()).to());
+    return Window.span(
+        assignments.values().stream()
+            .map(assignment -> pipeline.cadence().intervalAt(assignment.interval()))
+            .toList());
   }
 
   private static Assignment assign(
@@ -72,6 +83,13 @@ public record Importer(RawArchive raw, Scratch scratch) {
               + (Files.isDirectory(file)
                   ? ": it is a folder. Name its files."
                   : ": there is no such file."));
+    }
+    Optional<Source> chosen =
+        Optional.ofNullable(sourceName)
+            .map(pipeline::source)
+            .or(() -> pipeline.sources().values().stream().findFirst());
+    if (chosen.orElse(null) instanceof Source.Stream stream) {
+      return assignCapture(pipeline, stream, file, at);
     }
     List<Source.Files> candidates =
         pipeline.sources(Source.Files.class).stream()
@@ -96,8 +114,30 @@ public record Importer(RawArchive raw, Scratch scratch) {
     return new Assignment(file, candidates.get(0), pipeline.cadence().floor(at));
   }
 
+  /**
+   * A capture is named by its content and placed by its last event, so a second import adds
+   * nothing.
+   */
+  private static Assignment assignCapture(
+      Pipeline pipeline, Source.Stream stream, Path file, @Nullable Instant at) {
+    List<Instant> times = new ArrayList<>(Stream.ofNullable(at).toList());
+    if (at == null) {
+      attempt(file, () -> JsonRecords.latest(file, stream.time()).ifPresent(times::add));
+    }
+    if (times.isEmpty()) {
+      throw SluiceException.invalid(
+          "Cannot import %s: no event in it has a time at %s. It must hold server-sent events or JSON Lines."
+              .formatted(file, stream.time()));
+    }
+    return new Assignment(
+        file,
+        stream,
+        pipeline.cadence().floor(times.get(0)),
+        "import-" + Hashes.md5(file).substring(0, 12));
+  }
+
   private void store(Pipeline pipeline, Assignment assignment) throws IOException {
-    String name = FileNames.baseName(assignment.source().names().of(assignment.interval()));
+    String name = assignment.name();
     try (Scratch own = scratch.child();
         InputStream content = Files.newInputStream(assignment.file())) {
       raw.keep(

@@ -38,6 +38,11 @@ record LocalCopy(Path file, long size, String md5) {
     }
   }
 
+  /** Describes a file that is already this process's own. */
+  static LocalCopy of(Path file) throws IOException {
+    return new LocalCopy(file, Files.size(file), Hashes.md5(file));
+  }
+
   static Optional<LocalCopy> fetch(Place place, String path, Path file) throws IOException {
     Optional<Remote.Body> opened = place.remote().open(path, 0);
     if (opened.isEmpty()) {

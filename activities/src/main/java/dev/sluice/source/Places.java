@@ -5,6 +5,7 @@ import dev.sluice.pipeline.Source;
 import dev.sluice.support.Hashes;
 import dev.sluice.support.SluiceException;
 import java.nio.file.Path;
+import java.util.HashMap;
 import java.util.Map;
 import java.util.function.Supplier;
 import java.util.regex.Pattern;
@@ -60,6 +61,26 @@ public record Places(
               .formatted(label, source.name()));
     }
     return new Place(new HttpRemote(http, base, headers(pipeline, source, base)), label);
+  }
+
+  HttpRemote openHttp(Pipeline pipeline, Source source) {
+    if (open(pipeline, source).remote() instanceof HttpRemote site) {
+      return site;
+    }
+    throw SluiceException.invalid(
+        "the url of a stream must be http:// or https://. To load a capture, use sluice import.");
+  }
+
+  Map<String, String> kafkaSettings(Pipeline pipeline, Source source) {
+    Map<String, String> settings = new HashMap<>();
+    source
+        .location()
+        .headers()
+        .forEach(
+            (name, value) -> settings.put(name, pipeline.variables().reveal(value, environment)));
+    settings.put(
+        "bootstrap.servers", pipeline.variables().reveal(source.location().url(), environment));
+    return settings;
   }
 
   private Headers headers(Pipeline pipeline, Source source, HttpUrl base) {

@@ -2,6 +2,12 @@ package dev.sluice.support;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
 import java.util.HexFormat;
@@ -24,6 +30,16 @@ public final class Hashes {
   /** For comparing with what feeds publish, not for security. */
   public static MessageDigest md5() {
     return digest("MD5");
+  }
+
+  public static String md5(Path file) {
+    MessageDigest digest = md5();
+    try (InputStream in = new java.security.DigestInputStream(Files.newInputStream(file), digest)) {
+      in.transferTo(OutputStream.nullOutputStream());
+      return hex(digest);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
   }
 
   public static String hex(MessageDigest digest) {

@@ -19,8 +19,24 @@ public sealed interface Change {
    *
    * @param guard the publish is stale if another has written to this time since {@code version}
    */
-  record Replace(List<Window> windows, Map<String, String> matching, Window guard, long version)
+  record Replace(
+      List<Window> windows,
+      Map<String, String> matching,
+      Window guard,
+      long version,
+      @Nullable Delivered delivered)
       implements Change {
+    /** Narrows the removal to the rows whose {@code column} lies in a window of its own. */
+    public record Delivered(String column, Window window) {}
+
+    public Replace(List<Window> windows, Map<String, String> matching, Window guard, long version) {
+      this(windows, matching, guard, version, null);
+    }
+
+    public boolean isByTimeAlone() {
+      return matching.isEmpty() && delivered == null;
+    }
+
     public Replace {
       matching = Collections.unmodifiableSortedMap(new TreeMap<>(matching));
     }
@@ -40,6 +56,9 @@ public sealed interface Change {
       terms.add(timeColumn == null ? "true" : dialect.within(timeColumn, windows));
       matching.forEach(
           (name, value) -> terms.add(dialect.quote(name) + " = " + dialect.text(value)));
+      if (delivered != null) {
+        terms.add(dialect.within(delivered.column(), List.of(delivered.window())));
+      }
       return String.join(" and ", terms);
     }
   }

@@ -21,6 +21,9 @@ public interface Dialect {
 
   String timestamp(Instant time);
 
+  /** Returns the start of the hour that holds a date or a timestamp. */
+  String hourOf(String expression);
+
   /** Shows the form of the statement that publishes a stage, where a statement is what does. */
   default Optional<String> publication(TableSpec table, Input.Staged staged, Change change) {
     return Optional.empty();

@@ -9,9 +9,13 @@ public sealed interface Input {
   /**
    * A published table or view.
    *
-   * @param window the query ignores all rows outside it, so the warehouse may leave them out
+   * @param windows the query ignores all rows outside them, so the warehouse may leave those out
    */
-  record Published(TableName name, Window window) implements Input {
+  record Published(TableName name, List<Window> windows) implements Input {
+    public Published(TableName name, Window window) {
+      this(name, List.of(window));
+    }
+
     public static Published whole(TableName name) {
       return new Published(name, Window.ALWAYS);
     }

@@ -18,11 +18,14 @@ public record Query(String sql, List<Input> inputs) {
   }
 
   /** Returns each published input once, with all the time that is read of it. */
-  public SortedMap<TableName, Window> tables() {
-    SortedMap<TableName, Window> tables = new TreeMap<>();
+  public SortedMap<TableName, List<Window>> tables() {
+    SortedMap<TableName, List<Window>> tables = new TreeMap<>();
     for (Input input : inputs) {
       if (input instanceof Input.Published table) {
-        tables.merge(table.name(), table.window(), Window::span);
+        tables.merge(
+            table.name(),
+            table.windows(),
+            (some, more) -> Window.join(Stream.concat(some.stream(), more.stream()).toList()));
       }
     }
     return tables;

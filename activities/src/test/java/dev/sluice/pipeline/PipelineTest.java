@@ -10,6 +10,7 @@ import dev.sluice.warehouse.local.DuckDialect;
 import dev.sluice.workflow.Window;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.List;
 import java.util.Map;
 import java.util.SortedMap;
 import java.util.TreeMap;
@@ -54,13 +55,14 @@ class PipelineTest {
     Model model = pipeline.model(TableName.parse("gold.a"));
 
     Query query =
-        new SqlRenderer(pipeline, DuckDialect.INSTANCE).model(model, model.scope(HOUR), Map.of());
+        new SqlRenderer(pipeline, DuckDialect.INSTANCE)
+            .model(model, List.of(model.scope(HOUR)), Map.of());
 
     assertThat(pipeline.models().keySet())
         .map(TableName::toString)
         .containsExactly("bronze.feed", "gold.z", "gold.a");
     assertThat(query.tables())
-        .containsExactly(Map.entry(TableName.parse("bronze.feed"), Grain.DAY.widen(HOUR)));
+        .containsExactly(Map.entry(TableName.parse("bronze.feed"), List.of(Grain.DAY.widen(HOUR))));
     assertThat(query.sql())
         .contains("\"interval_start\" >= '2025-01-01' and \"interval_start\" < '2025-01-02'");
   }
@@ -158,7 +160,7 @@ class PipelineTest {
     files.put("p/gold/x.sql", template);
     Pipeline pipeline = read(vars);
     return new SqlRenderer(pipeline, DuckDialect.INSTANCE)
-        .model(pipeline.model(TableName.parse("gold.x")), HOUR, Map.of())
+        .model(pipeline.model(TableName.parse("gold.x")), List.of(HOUR), Map.of())
         .sql();
   }
 

@@ -90,6 +90,12 @@ final class JobRunner implements AutoCloseable {
   }
 
   int run(Job job) {
+    RunReport report = execute(job);
+    report.print(main, json);
+    return ExitCode.of(report.outcome());
+  }
+
+  RunReport execute(Job job) {
     Instant began = Instant.now();
     Pipeline pipeline = planner.check(job.work());
     List<Window> windows = plan(pipeline, job);
@@ -103,32 +109,34 @@ final class JobRunner implements AutoCloseable {
       }
     }
     Optional<Window> clipped = planner.clip(pipeline, job.work(), job.range());
+    if (clipped.isEmpty() && job.work().retry() == null && pipeline.hasStream()) {
+      throw SluiceException.invalid(
+          "Nothing of %s has been collected in %s. %s"
+              .formatted(pipeline.name(), job.range().label(), StatusCommand.howToStart(pipeline)));
+    }
     if (clipped.isEmpty() && job.work().retry() == null) {
       throw SluiceException.invalid(
           "%s has no interval in %s: its feed runs from %s to now."
               .formatted(pipeline.name(), job.range().label(), Times.format(pipeline.start())));
     }
     Window range = clipped.orElse(job.range());
-    RunReport report =
-        new RunReport(
-            pipeline,
-            job.work(),
-            Status.of(home.ledger(), pipeline, range),
-            List.copyOf(finished.values()),
-            problem,
-            finished.keySet().stream()
-                .flatMap(id -> home.ledger().checks().results(id).stream())
-                .filter(
-                    result ->
-                        result.status() == CheckResult.Status.WARNED
-                            || result.status() == CheckResult.Status.ACCEPTED)
-                .toList(),
-            finished.keySet().stream()
-                .map(home.ledger().commits()::cost)
-                .reduce(Commits.Cost.NONE, Commits.Cost::plus),
-            Duration.between(began, Instant.now()));
-    report.print(main, json);
-    return ExitCode.of(report.outcome());
+    return new RunReport(
+        pipeline,
+        job.work(),
+        Status.of(home.ledger(), pipeline, range),
+        List.copyOf(finished.values()),
+        problem,
+        finished.keySet().stream()
+            .flatMap(id -> home.ledger().checks().results(id).stream())
+            .filter(
+                result ->
+                    result.status() == CheckResult.Status.WARNED
+                        || result.status() == CheckResult.Status.ACCEPTED)
+            .toList(),
+        finished.keySet().stream()
+            .map(home.ledger().commits()::cost)
+            .reduce(Commits.Cost.NONE, Commits.Cost::plus),
+        Duration.between(began, Instant.now()));
   }
 
   private List<Window> plan(Pipeline pipeline, Job job) {

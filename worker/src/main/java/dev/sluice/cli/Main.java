@@ -39,6 +39,7 @@ import picocli.CommandLine.UnmatchedArgumentException;
       ServeCommand.class,
       WorkerCommand.class,
       ScheduleCommand.class,
+      CollectCommand.class,
       RenderCommand.class,
       GrantCommand.class,
       DoctorCommand.class
@@ -49,7 +50,8 @@ import picocli.CommandLine.UnmatchedArgumentException;
 public final class Main implements Callable<Integer> {
   private static final Pattern HINT =
       Pattern.compile(
-          "(?<![\\w/.-])sluice (?=(retry|run|sql|status|import|serve|worker|schedule|doctor)\\b)");
+          "(?<![\\w/.-])sluice"
+              + " (?=(retry|run|sql|status|import|serve|worker|schedule|collect|doctor)\\b)");
 
   @Option(
       names = {"-h", "--help"},

@@ -43,10 +43,10 @@ record RunReport(
     List<String> problems = StatusReport.problems(runs);
     (problems.isEmpty() ? problem.stream().map(Problem::message) : problems.stream())
         .forEach(text -> main.terminal().err().println("\n" + main.asTyped(text) + "\n"));
-    main.terminal().out().println(json ? json() : main.asTyped(text()));
+    main.terminal().out().println(json ? JsonOutput.text(json()) : main.asTyped(text()));
   }
 
-  private String json() {
+  Map<String, @Nullable Object> json() {
     Map<String, @Nullable Object> report =
         JsonOutput.object(
             "outcome",
@@ -66,7 +66,7 @@ record RunReport(
             "warnings",
             warningLines());
     report.putAll(new StatusReport(status).json());
-    return JsonOutput.text(report);
+    return report;
   }
 
   private String text() {

@@ -7,6 +7,7 @@ import dev.sluice.run.TickPlanner;
 import dev.sluice.support.SluiceException;
 import dev.sluice.temporal.Cluster;
 import dev.sluice.temporal.Schedules;
+import dev.sluice.temporal.StreamControl;
 import dev.sluice.warehouse.Row;
 import java.time.Instant;
 import java.util.LinkedHashMap;
@@ -65,6 +66,12 @@ final class ScheduleCommand {
           (pipeline, values) ->
               schedules.apply(
                   pipeline, values, new TickPlanner(engine, cluster).since(pipeline, from)));
+      chosen.forEach(
+          (pipeline, values) -> {
+            if (pipeline.hasStream() && new StreamControl(cluster, pipeline.name()).start(values)) {
+              main.terminal().err().println("Started the collector of " + pipeline.name() + ".");
+            }
+          });
       print(
           cluster,
           chosen.keySet().stream()

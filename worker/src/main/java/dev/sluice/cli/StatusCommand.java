@@ -1,12 +1,16 @@
 package dev.sluice.cli;
 
+import static java.util.stream.Collectors.joining;
+
 import dev.sluice.app.Home;
 import dev.sluice.ledger.IntervalState;
 import dev.sluice.ledger.RunRow;
 import dev.sluice.pipeline.Pipeline;
+import dev.sluice.pipeline.Source;
 import dev.sluice.run.Host;
 import dev.sluice.run.Recovery;
 import dev.sluice.run.Status;
+import dev.sluice.source.StreamState;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Words;
 import dev.sluice.temporal.Cluster;
@@ -19,6 +23,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.Callable;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -65,8 +70,9 @@ final class StatusCommand implements Callable<Integer> {
         objects.add(new StatusReport(status.orElseGet(() -> Status.never(each))).json());
         paragraphs.add(
             status
-                .map(found -> text(found, now))
-                .orElse(each + ": never run. Start with: sluice run " + each + " --last 1d"));
+                    .map(found -> text(found, now))
+                    .orElse(each + ": never run. " + howToStart(pipeline))
+                + collector(home, pipeline, now));
       }
       Optional.ofNullable(temporal.warning()).ifPresent(paragraphs::add);
       Object report =
@@ -106,6 +112,36 @@ final class StatusCommand implements Callable<Integer> {
     return temporal;
   }
 
+  static String howToStart(Pipeline pipeline) {
+    return "Start with: sluice "
+        + (pipeline.hasStream()
+            ? "collect start " + pipeline.name()
+            : "run " + pipeline.name() + " --last 1d");
+  }
+
+  private static String collector(Home home, Pipeline pipeline, Instant now) {
+    if (!pipeline.hasStream()) {
+      return "";
+    }
+    StreamState state =
+        new StreamState(
+            home.ledger().marks(), pipeline, pipeline.sources(Source.Stream.class).get(0));
+    String facts =
+        Stream.of(
+                state
+                    .landedAt()
+                    .map(
+                        time ->
+                            "the last batch landed "
+                                + Words.roughly(Duration.between(time, now))
+                                + " ago"),
+                Optional.of(state.trouble()).filter(trouble -> !trouble.isEmpty()),
+                state.lost().map(lost -> "the source no longer had " + lost))
+            .flatMap(Optional::stream)
+            .collect(joining("\n"));
+    return facts.isEmpty() ? "" : "\n" + Formats.field("Collector", facts);
+  }
+
   private static String text(Status status, Instant now) {
     StatusReport report = new StatusReport(status);
     List<String> lines =
@@ -125,7 +161,7 @@ final class StatusCommand implements Callable<Integer> {
     }
     lines.add(report.rows());
     report.gaps().ifPresent(lines::add);
-    if (status.count(IntervalState.ABSENT) > 0) {
+    if (!status.absentFiles().isEmpty()) {
       lines.add(Formats.field("", "To look again for absent files, run with --recheck."));
     }
     StatusReport.problems(status.problems()).forEach(problem -> lines.add("\n" + problem));

@@ -24,6 +24,9 @@ final class VarOptions {
       return absolute;
     }
     for (Source source : settings.pipeline(pipeline, vars).sources().values()) {
+      if (source instanceof Source.Stream) {
+        continue; // It cannot be a folder, and "host:9092" would be taken for one.
+      }
       source
           .location()
           .variable()

@@ -24,10 +24,14 @@ public final class Demo implements AutoCloseable {
 
   private static final String MARKER = "generated-feeds";
 
+  private static final String CAPTURE = "recentchange.sse";
+
+  private final Path feeds;
   private final FileChannel lock;
   private final FolderServer server;
 
-  private Demo(FileChannel lock, FolderServer server) {
+  private Demo(FileChannel lock, Path feeds, FolderServer server) {
+    this.feeds = feeds;
     this.lock = lock;
     this.server = server;
   }
@@ -55,7 +59,12 @@ public final class Demo implements AutoCloseable {
         lock.lock(); // A second demo waits here until the first has closed the channel.
     Disk.list(home).stream().filter(entry -> !entry.equals(feeds)).forEach(Disk::discard);
     GdeltSample.write(feeds, WINDOW);
-    return new Demo(lock, new FolderServer(feeds));
+    WikimediaSample.write(feeds.resolve(CAPTURE), WINDOW, 8000);
+    return new Demo(lock, feeds, new FolderServer(feeds));
+  }
+
+  public Path wikimediaCapture() {
+    return feeds.resolve(CAPTURE);
   }
 
   public String url() {

@@ -2,9 +2,11 @@ package dev.sluice.temporal;
 
 import dev.sluice.run.Activities;
 import dev.sluice.run.AlertSteps;
+import dev.sluice.run.CollectorSteps;
 import dev.sluice.run.Engine;
 import dev.sluice.run.Host;
 import dev.sluice.workflow.BackfillWorkflowImpl;
+import dev.sluice.workflow.CollectorWorkflowImpl;
 import dev.sluice.workflow.RunWorkflowImpl;
 import dev.sluice.workflow.TickWorkflowImpl;
 import io.temporal.worker.Worker;
@@ -19,7 +21,11 @@ public final class Workers {
   public static final String TASK_QUEUE = "sluice";
 
   public static final List<Class<?>> WORKFLOWS =
-      List.of(RunWorkflowImpl.class, BackfillWorkflowImpl.class, TickWorkflowImpl.class);
+      List.of(
+          RunWorkflowImpl.class,
+          BackfillWorkflowImpl.class,
+          TickWorkflowImpl.class,
+          CollectorWorkflowImpl.class);
 
   private Workers() {}
 
@@ -33,6 +39,7 @@ public final class Workers {
             .build();
     Worker worker = factory.newWorker(taskQueue, options);
     worker.registerWorkflowImplementationTypes(WORKFLOWS.toArray(Class<?>[]::new));
-    worker.registerActivitiesImplementations(new Activities(engine, host), new AlertSteps(engine));
+    worker.registerActivitiesImplementations(
+        new Activities(engine, host), new AlertSteps(engine), new CollectorSteps(engine, host));
   }
 }

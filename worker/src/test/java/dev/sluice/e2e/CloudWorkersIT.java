@@ -2,6 +2,7 @@ package dev.sluice.e2e;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import org.junit.jupiter.api.extension.ExtendWith;
 import dev.sluice.app.Home;
 import dev.sluice.temporal.DevServer;
 import dev.sluice.testing.Counter;
@@ -24,6 +25,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Two workers that share GCS, BigQuery, PostgreSQL and Temporal, and no folder. */
+@ExtendWith(Emulators.Stopper.class)
 class CloudWorkersIT {
   @TempDir Path temp;
 

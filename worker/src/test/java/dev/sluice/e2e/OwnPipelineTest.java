@@ -101,9 +101,8 @@ class OwnPipelineTest {
 
     Project.Result result = run().exits(3);
 
-    assertThat(result.err()).contains("Check amounts_small: found 1 rows that break amount < 100");
-    assertThat(result.out())
-        .contains("1 done, 1 blocked", "shops_known: found 1 rows with no shop");
+    assertThat(result.err()).contains("Check amounts_small: found 1 row that breaks amount < 100");
+    assertThat(result.out()).contains("1 done, 1 blocked", "shops_known: found 1 row with no shop");
     assertThat(project.value("select sum(amount) from silver.sales")).isEqualTo("1");
   }
 

@@ -3,8 +3,10 @@ package dev.sluice.e2e;
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import org.junit.jupiter.api.extension.ExtendWith;
 import dev.sluice.demo.GdeltSample;
 import dev.sluice.pipeline.Library;
+import dev.sluice.support.Disk;
 import dev.sluice.testing.Emulators;
 import dev.sluice.testing.Feed;
 import dev.sluice.testing.Project;
@@ -17,12 +19,14 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Every built-in pipeline gives the same rows in both warehouses, with SQL that BigQuery takes. */
+@ExtendWith(Emulators.Stopper.class)
 class ParityIT {
   /** With -Dparity.full=true, all of the real files. The emulator takes minutes over them. */
   private static final boolean FULL = Boolean.getBoolean("parity.full");
@@ -51,6 +55,13 @@ class ParityIT {
                 "2025-01-15T14:15",
                 "--source",
                 "translated_events"));
+      }
+      case "wikimedia" -> {
+        List<String> captures =
+            Disk.list(RealData.path("wikimedia")).stream().map(Path::toString).toList();
+        yield List.of(
+            Stream.concat(Stream.of("import", "wikimedia", "--at", "2026-03-01"), captures.stream())
+                .toList());
       }
       default -> throw new AssertionError("Add the commands that load real data into " + pipeline);
     };

@@ -86,14 +86,18 @@ class ProcessesIT extends GdeltFixture {
     Project.Result demo = project.launch(List.of("demo")).finish().exits(0);
 
     assertThat(demo.out())
-        .contains("191 done, 1 absent upstream", "4 quarantined + 1 duplicate", "United States");
+        .contains(
+            "191 done, 1 absent upstream",
+            "4 quarantined + 1 duplicate",
+            "United States",
+            "en.wikipedia.org");
     assertThat(demo.err()).contains("[2/2]").doesNotContain("\r");
     assertThat(
             project
                 .sluice("--demo", "sql", "select count(*) from audit.quarantine", "--format", "csv")
                 .exits(0)
                 .out())
-        .endsWith("\n4\n");
+        .endsWith("\n5\n");
     assertThat(project.tables()).isEmpty();
   }
 }

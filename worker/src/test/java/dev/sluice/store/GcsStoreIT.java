@@ -3,6 +3,7 @@ package dev.sluice.store;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import org.junit.jupiter.api.extension.ExtendWith;
 import dev.sluice.app.Home;
 import dev.sluice.app.Settings;
 import dev.sluice.support.Scratch;
@@ -21,6 +22,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
+@ExtendWith(Emulators.Stopper.class)
 class GcsStoreIT extends ObjectStoreContract {
   private final Map<String, String> settings = new HashMap<>(Emulators.forContract());
 

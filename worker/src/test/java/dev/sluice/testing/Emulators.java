@@ -1,4 +1,6 @@
 package dev.sluice.testing;
+import java.util.ArrayList;
+import java.util.Optional;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -16,8 +18,18 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
-/** The GCS and BigQuery emulators. They start once for a JVM, and end with it. */
-public record Emulators(String gcs, String bigQuery) {
+/** The GCS and BigQuery emulators. They start when a test class first asks for them. */
+public record Emulators(String gcs, String bigQuery, List<Runnable> stoppers) {
+  /** Stops them after a class, since the BigQuery emulator slows down with every project it holds. */
+  public static final class Stopper implements org.junit.jupiter.api.extension.AfterAllCallback {
+    @Override
+    public void afterAll(org.junit.jupiter.api.extension.ExtensionContext context) {
+      synchronized (Emulators.class) {
+        Optional.ofNullable(running).ifPresent(emulators -> emulators.stoppers.forEach(Runnable::run));
+        running = null;
+      }
+    }
+  }
   private static Emulators running;
 
   public static synchronized Emulators get() {
@@ -41,7 +53,7 @@ public record Emulators(String gcs, String bigQuery) {
     String gcsPort = freePort();
     String bigQueryPort = freePort();
     Emulators emulators =
-        new Emulators("http://127.0.0.1:" + gcsPort, "http://127.0.0.1:" + bigQueryPort);
+        new Emulators("http://127.0.0.1:" + gcsPort, "http://127.0.0.1:" + bigQueryPort, new ArrayList<>());
 
     Launched gcs =
         Launched.start(
@@ -79,14 +91,8 @@ public record Emulators(String gcs, String bigQuery) {
                 "default",
                 "--data-dir",
                 work.resolve("tables").toString()));
-    Runtime.getRuntime()
-        .addShutdownHook(
-            new Thread(
-                () -> {
-                  gcs.close();
-                  bigQuery.close();
-                  Disk.discard(work);
-                }));
+    emulators.stoppers.addAll(List.of(gcs::close, bigQuery::close, () -> Disk.discard(work)));
+    Runtime.getRuntime().addShutdownHook(new Thread(() -> emulators.stoppers.forEach(Runnable::run)));
     awaitPort(gcs, gcsPort);
     awaitPort(bigQuery, bigQueryPort);
     return emulators;

@@ -2,6 +2,7 @@ package dev.sluice.warehouse;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import org.junit.jupiter.api.extension.ExtendWith;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.sluice.app.Home;
 import dev.sluice.app.Settings;
@@ -20,10 +21,8 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -33,6 +32,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** What the emulator cannot show, with replies that are scripted after the REST reference. */
+@ExtendWith(Emulators.Stopper.class)
 class BigQueryJobsIT {
   private static final TableSpec TABLE =
       new TableSpec(
@@ -152,7 +152,9 @@ class BigQueryJobsIT {
     assertThat(warehouse.publish(TABLE, staged, REPLACE)).isTrue();
 
     assertThat(relay.started("publish"))
-        .map(id -> id.substring(id.length() - 2)).containsOnly("_0", "_1").endsWith("_1");
+        .map(id -> id.substring(id.length() - 2))
+        .containsOnly("_0", "_1")
+        .endsWith("_1");
     assertThat(numbers()).containsExactly(1L);
   }
 

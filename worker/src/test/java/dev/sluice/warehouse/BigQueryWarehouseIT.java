@@ -1,5 +1,6 @@
 package dev.sluice.warehouse;
 
+import org.junit.jupiter.api.extension.ExtendWith;
 import com.google.cloud.bigquery.BigQuery;
 import com.google.cloud.bigquery.BigQueryOptions;
 import dev.sluice.app.Home;
@@ -11,6 +12,7 @@ import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.AfterEach;
 
+@ExtendWith(Emulators.Stopper.class)
 class BigQueryWarehouseIT extends WarehouseContract {
   private final Map<String, String> settings = Emulators.forContract();
   private final List<Home> homes = new ArrayList<>();

@@ -1,5 +1,6 @@
 package dev.sluice.workflow;
 
+import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
@@ -9,6 +10,7 @@ import org.jspecify.annotations.Nullable;
  * @param stage the warehouse's name for the rows
  * @param malformed the stage that lists the records which could not be parsed, if there were any
  * @param window the time that the rows cover: the run's window, perhaps widened
+ * @param spans the parts of that time, where late events make it patchy
  * @param versions the versions of the table and its inputs, read before the rows were made
  * @param ticket orders the builds of a table, so that a late writer cannot undo a newer account
  */
@@ -17,4 +19,5 @@ public record StagedTable(
     @Nullable String malformed,
     Window window,
     Map<String, Long> versions,
-    long ticket) {}
+    long ticket,
+    @Nullable List<Window> spans) {}

@@ -39,6 +39,13 @@ public record Window(Instant from, Instant to) {
     return joined;
   }
 
+  /**
+   * Returns the smallest window that holds all of the given ones, of which there is at least one.
+   */
+  public static Window span(List<Window> windows) {
+    return windows.stream().reduce((first, second) -> first.span(second)).orElseThrow();
+  }
+
   public boolean contains(Instant time) {
     return !time.isBefore(from) && time.isBefore(to);
   }

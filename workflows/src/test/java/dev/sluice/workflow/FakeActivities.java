@@ -104,7 +104,7 @@ final class FakeActivities implements RunActivities, BackfillActivities, AlertAc
   @Override
   public StagedTable build(Run run, String table) {
     builds.incrementAndGet();
-    return new StagedTable(table, null, run.window(), Map.of(), 0);
+    return new StagedTable(table, null, run.window(), Map.of(), 0, null);
   }
 
   @Override

@@ -56,6 +56,11 @@ public record BigQueryDialect(String project, String prefix) implements Dialect 
   }
 
   @Override
+  public String hourOf(String expression) {
+    return "timestamp_trunc(cast(" + expression + " as timestamp), hour)";
+  }
+
+  @Override
   public Optional<String> publication(TableSpec table, Input.Staged staged, Change change) {
     return Optional.of(publish(table, staged, List.of(), change));
   }

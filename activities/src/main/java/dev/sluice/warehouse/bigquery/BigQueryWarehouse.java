@@ -73,7 +73,12 @@ public final class BigQueryWarehouse implements Warehouse {
         new GoogleCloud(options.project(), options.endpoint())
             .configure(BigQueryOptions.newBuilder().setLocation(options.location()))
             // Java's own HTTP client cannot send PATCH, and not every endpoint takes its stand-in.
-            .setTransportOptions(com.google.cloud.http.HttpTransportOptions.newBuilder().setHttpTransportFactory(com.google.api.client.http.apache.v2.ApacheHttpTransport::new).setReadTimeout(60_000).build())
+            .setTransportOptions(
+                com.google.cloud.http.HttpTransportOptions.newBuilder()
+                    .setHttpTransportFactory(
+                        com.google.api.client.http.apache.v2.ApacheHttpTransport::new)
+                    .setReadTimeout(60_000)
+                    .build())
             // Seconds as a float, the default, lose the microseconds of a timestamp.
             .setDataFormatOptions(
                 com.google.cloud.bigquery.DataFormatOptions.newBuilder()
@@ -131,7 +136,7 @@ public final class BigQueryWarehouse implements Warehouse {
     return Hashes.of(
         query.sql(),
         query.tables().entrySet().stream()
-            .map(read -> publisher.state(read.getKey(), read.getValue()))
+            .map(read -> publisher.state(read.getKey(), Window.span(read.getValue())))
             .toList());
   }
 
@@ -250,7 +255,8 @@ public final class BigQueryWarehouse implements Warehouse {
         throw e;
       }
       Matcher asTyped = Pattern.compile(Pattern.quote(unknown.group(1)) + "\\.\\w+").matcher(sql);
-      throw Warehouse.noSuchTable(asTyped.find() ? asTyped.group() : unknown.group(1), names).causedBy(e);
+      throw Warehouse.noSuchTable(asTyped.find() ? asTyped.group() : unknown.group(1), names)
+          .causedBy(e);
     }
     if (!JobStatistics.QueryStatistics.StatementType.SELECT.equals(
         trial.<JobStatistics.QueryStatistics>getStatistics().getStatementType())) {

@@ -90,9 +90,13 @@ final class Datasets {
                 .toList());
   }
 
-  /** The client's own {@code streamAll} never ends if the last page's token is empty, not absent. */
+  /**
+   * The client's own {@code streamAll} never ends if the last page's token is empty, not absent.
+   */
   private static <T> Stream<T> all(com.google.api.gax.paging.Page<T> first) {
-    return Stream.iterate(first, Objects::nonNull, page -> page.hasNextPage() ? page.getNextPage() : null).flatMap(page -> page.streamValues());
+    return Stream.iterate(
+            first, Objects::nonNull, page -> page.hasNextPage() ? page.getNextPage() : null)
+        .flatMap(page -> page.streamValues());
   }
 
   private synchronized void ensureDataset(String layer) {

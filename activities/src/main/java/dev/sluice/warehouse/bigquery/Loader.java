@@ -10,13 +10,8 @@ import dev.sluice.support.Scratch;
 import dev.sluice.warehouse.Input;
 import dev.sluice.warehouse.local.ParquetFiles;
 import java.io.IOException;
-import java.io.InputStream;
-import java.io.OutputStream;
 import java.io.UncheckedIOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
-import java.security.DigestInputStream;
-import java.security.MessageDigest;
 import java.util.Map;
 
 /** Brings a worker's records into BigQuery: as Parquet, through GCS, into a table that expires. */
@@ -24,7 +19,7 @@ record Loader(Jobs jobs, Datasets datasets, GcsStore store, ParquetFiles parquet
   /** The stage is named after its content, so a retry finds the load that is under way. */
   Input.Staged load(String owner, Input.Records records) {
     Input.Staged staged =
-        new Input.Staged(owner + "_" + Hashes.of(md5(records.file()), records.columns()));
+        new Input.Staged(owner + "_" + Hashes.of(Hashes.md5(records.file()), records.columns()));
     TableId table = datasets.stageId(staged.id());
     jobs.runRepeatable(
         "load_" + staged.id(),
@@ -47,7 +42,7 @@ record Loader(Jobs jobs, Datasets datasets, GcsStore store, ParquetFiles parquet
     try (Scratch own = scratch.child()) {
       Path file = own.newFile();
       parquet.fromRecords(records, file);
-      String key = folder(owner) + "/" + md5(file) + ".parquet";
+      String key = folder(owner) + "/" + Hashes.md5(file) + ".parquet";
       store.put(key, file);
       return key;
     } catch (IOException e) {
@@ -57,15 +52,5 @@ record Loader(Jobs jobs, Datasets datasets, GcsStore store, ParquetFiles parquet
 
   private static String folder(String owner) {
     return "staging/" + owner;
-  }
-
-  private static String md5(Path file) {
-    MessageDigest digest = Hashes.md5();
-    try (InputStream in = new DigestInputStream(Files.newInputStream(file), digest)) {
-      in.transferTo(OutputStream.nullOutputStream());
-      return Hashes.hex(digest);
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
   }
 }

@@ -53,7 +53,9 @@ record Results(TableResult first) {
   void drain(RowSink sink) {
     FieldList fields = schema().getFields();
     sink.columns(fields.stream().map(Field::getName).toList());
-    for (TableResult page = first; page != null; page = page.hasNextPage() ? call(page::getNextPage) : null) {
+    for (TableResult page = first;
+        page != null;
+        page = page.hasNextPage() ? call(page::getNextPage) : null) {
       for (FieldValueList row : page.getValues()) {
         sink.accept(
             Row.of(

@@ -43,6 +43,11 @@ public final class DuckDialect implements Dialect {
     return "timestamptz " + text(time.toString());
   }
 
+  @Override
+  public String hourOf(String expression) {
+    return "date_trunc('hour', cast(" + expression + " as timestamptz))";
+  }
+
   /** Returns a literal that names this file alone, although DuckDB reads paths as patterns. */
   String file(Path path) {
     return text(path.toString().replaceAll("[\\[*?]", "[$0]"));

@@ -97,16 +97,27 @@ record IcebergTable(Table table, LocalFileIo io) {
         .map(partition -> table.schema().findField(partition.sourceId()));
   }
 
-  /** Returns the files that may hold rows in the window, oldest day first. */
   List<DataFile> files(Window window) {
+    return files(List.of(window));
+  }
+
+  /** Returns the files that may hold rows in any of the windows, oldest day first. */
+  List<DataFile> files(List<Window> windows) {
     TableScan scan = table.newScan().includeColumnStats();
     Optional<Types.NestedField> time = timeField();
-    if (time.isPresent() && !window.equals(Window.ALWAYS)) {
-      Object first = value(time.get(), window.from());
-      Object last = value(time.get(), window.to().minusNanos(1000));
-      scan =
-          scan.filter(Expressions.greaterThanOrEqual(time.get().name(), first))
-              .filter(Expressions.lessThanOrEqual(time.get().name(), last));
+    if (time.isPresent() && !windows.contains(Window.ALWAYS)) {
+      org.apache.iceberg.expressions.Expression any = Expressions.alwaysFalse();
+      for (Window window : windows) {
+        any =
+            Expressions.or(
+                any,
+                Expressions.and(
+                    Expressions.greaterThanOrEqual(
+                        time.get().name(), value(time.get(), window.from())),
+                    Expressions.lessThanOrEqual(
+                        time.get().name(), value(time.get(), window.to().minusNanos(1000)))));
+      }
+      scan = scan.filter(any);
     }
     List<DataFile> files = new ArrayList<>();
     try (CloseableIterable<FileScanTask> tasks = scan.planFiles()) {
@@ -157,10 +168,6 @@ record IcebergTable(Table table, LocalFileIo io) {
             .collect(joining(", "));
     return "select * from read_parquet([%s], hive_partitioning = false, schema = map {%s})"
         .formatted(paths, schema);
-  }
-
-  String select(Window window) {
-    return select(files(window).stream().map(this::path).toList());
   }
 
   /** Writes a select's rows as a Parquet file with this table's types and column ids. */

@@ -215,7 +215,7 @@ public final class LocalWarehouse implements Warehouse {
     DuckSession session = duckDb.session();
     try {
       Set<TableName> defined = new HashSet<>();
-      query.tables().forEach((name, window) -> define(session, name, window, defined));
+      query.tables().forEach((name, windows) -> define(session, name, windows, defined));
       for (Input input : new LinkedHashSet<>(query.inputs())) {
         if (input instanceof Input.Staged staged) {
           session.define(staged, select(staged));
@@ -230,20 +230,23 @@ public final class LocalWarehouse implements Warehouse {
     }
   }
 
-  private void define(DuckSession session, TableName name, Window window, Set<TableName> whole) {
+  private void define(
+      DuckSession session, TableName name, List<Window> windows, Set<TableName> whole) {
     if (whole.contains(name)) {
       return;
     }
-    if (window.equals(Window.ALWAYS)) {
+    if (windows.contains(Window.ALWAYS)) {
       whole.add(name);
     }
     Optional<IcebergTable> table = catalog.table(name);
     if (table.isPresent()) {
-      session.define(Input.Published.whole(name), table.get().select(window));
+      session.define(
+          Input.Published.whole(name),
+          table.get().select(table.get().files(windows).stream().map(table.get()::path).toList()));
       return;
     }
     IcebergCatalog.ViewDefinition view = catalog.view(name).orElseThrow(() -> missing(name));
-    view.reads().forEach(read -> define(session, read, Window.ALWAYS, whole));
+    view.reads().forEach(read -> define(session, read, List.of(Window.ALWAYS), whole));
     session.define(Input.Published.whole(name), view.sql());
   }
 

@@ -54,9 +54,9 @@ final class Publication {
     add(staged);
     String condition = change.condition(SQL, table.timeColumn().orElse(null));
     Window written = change.written();
-    for (DataFile file : table.files(written)) {
+    for (DataFile file : table.files(change.windows())) {
       Window span = table.span(file);
-      if (change.matching().isEmpty()
+      if (change.isByTimeAlone()
           && change.windows().stream().anyMatch(w -> w.span(span).equals(w))) {
         removed.add(file);
       } else {

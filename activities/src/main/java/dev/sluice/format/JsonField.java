@@ -1,0 +1,93 @@
+package dev.sluice.format;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.sluice.support.Words;
+import dev.sluice.warehouse.Column;
+import dev.sluice.workflow.Times;
+import dev.sluice.workflow.Window;
+import java.time.DateTimeException;
+import java.time.Instant;
+import java.time.LocalDate;
+import java.time.ZoneOffset;
+import java.time.temporal.ChronoUnit;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A column of JSON records.
+ *
+ * @param paths places such as {@code meta.id}, of which the first with a value counts
+ */
+public record JsonField(Column column, List<String> paths) {
+  /** The path of the whole record, as its original text. */
+  public static final String WHOLE = "$";
+
+  /** The path of the time at which a collector received the record live. */
+  public static final String RECEIVED_AT = "@received_at";
+
+  /**
+   * Above this, a number is taken for milliseconds since the epoch: as seconds it is after 5000.
+   */
+  private static final long LARGEST_SECONDS = 100_000_000_000L;
+
+  public static JsonNode at(JsonNode record, String path) {
+    JsonNode node = record;
+    for (String name : path.split("\\.", -1)) {
+      node = node.path(name);
+    }
+    return node;
+  }
+
+  /** Throws {@link IllegalArgumentException}, with the reason, if the value is of another type. */
+  @Nullable Object read(JsonNode record, String text, @Nullable Instant receivedAt) {
+    for (String path : paths) {
+      if (path.equals(WHOLE) || path.equals(RECEIVED_AT)) {
+        return path.equals(WHOLE) ? text : receivedAt;
+      }
+      JsonNode value = at(record, path);
+      if (!value.isMissingNode()
+          && !value.isNull()
+          && !(value.isTextual() && value.asText().isEmpty())) {
+        return convert(value)
+            .orElseThrow(
+                () ->
+                    new IllegalArgumentException(
+                        "%s is not of type %s: %s"
+                            .formatted(
+                                path, column.typeLabel(), Words.clip(value.toString(), 40))));
+      }
+    }
+    return null;
+  }
+
+  private Optional<?> convert(JsonNode value) {
+    return switch (column.type()) {
+      case STRING ->
+          Optional.of(
+              value.isValueNode() ? value.asText().replace('\0', '\uFFFD') : value.toString());
+      case INTEGER -> Numbers.integer(value.asText());
+      case FLOAT, NUMERIC -> Numbers.real(value.asText());
+      case BOOLEAN ->
+          Optional.of(value.asText()).filter(text -> text.equals("true") || text.equals("false"));
+      case TIMESTAMP -> time(value);
+      case DATE -> time(value).map(time -> LocalDate.ofInstant(time, ZoneOffset.UTC));
+    };
+  }
+
+  /** Reads ISO 8601, or a whole number of seconds or milliseconds since the epoch. */
+  public static Optional<Instant> time(JsonNode value) {
+    try {
+      long number = value.asLong();
+      Instant time =
+          !value.isIntegralNumber()
+              ? Times.parse(value.asText())
+              : number > LARGEST_SECONDS
+                  ? Instant.ofEpochMilli(number)
+                  : Instant.ofEpochSecond(number);
+      return Optional.of(time.truncatedTo(ChronoUnit.MICROS)).filter(Window.ALWAYS::contains);
+    } catch (IllegalArgumentException | DateTimeException e) {
+      return Optional.empty();
+    }
+  }
+}

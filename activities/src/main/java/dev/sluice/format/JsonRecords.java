@@ -1,0 +1,128 @@
+package dev.sluice.format;
+
+import com.fasterxml.jackson.core.JsonFactory;
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.core.StreamReadConstraints;
+import com.fasterxml.jackson.databind.DeserializationFeature;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import dev.sluice.support.Words;
+import dev.sluice.warehouse.Column;
+import dev.sluice.warehouse.Row;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.BitSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** JSON objects, one a line or one in each server-sent event. The first line tells which. */
+public record JsonRecords(List<JsonField> fields) implements Format {
+  private static final int MAX_DEPTH = 200;
+  private static final ObjectMapper JSON =
+      new ObjectMapper(
+              JsonFactory.builder()
+                  .streamReadConstraints(
+                      StreamReadConstraints.builder().maxNestingDepth(MAX_DEPTH).build())
+                  .build())
+          .enable(DeserializationFeature.FAIL_ON_TRAILING_TOKENS);
+
+  @Override
+  public List<Column> columns() {
+    return fields.stream().map(JsonField::column).toList();
+  }
+
+  @Override
+  public void parse(Path file, RecordSink sink) throws IOException {
+    read(
+        file,
+        frame -> {
+          try {
+            if (frame.isError()) {
+              throw new IllegalArgumentException("the stream reported an error");
+            }
+            JsonNode record = object(frame.data());
+            sink.record(
+                frame.line(),
+                Row.of(
+                    fields.stream()
+                        .map(field -> field.read(record, frame.data(), frame.receivedAt()))
+                        .toArray()));
+          } catch (IllegalArgumentException e) {
+            sink.malformed(frame.line(), Words.reason(e));
+          }
+        });
+  }
+
+  @Override
+  public void originals(Path file, BitSet lines, BiConsumer<Long, String> consumer)
+      throws IOException {
+    read(
+        file,
+        frame -> {
+          if (lines.get(Math.toIntExact(frame.line()))) {
+            consumer.accept(frame.line(), frame.text());
+          }
+        });
+  }
+
+  /** Returns the time at a path of a record, if it is a record and has one there. */
+  public static Optional<Instant> timeOf(String record, String path) {
+    try {
+      return JsonField.time(JsonField.at(object(record), path));
+    } catch (IllegalArgumentException e) {
+      return Optional.empty();
+    }
+  }
+
+  /** Returns the highest time that the file's records have at a path. */
+  public static Optional<Instant> latest(Path file, String path) throws IOException {
+    AtomicReference<Instant> latest = new AtomicReference<>(Instant.MIN);
+    read(
+        file,
+        frame ->
+            timeOf(frame.data(), path)
+                .filter(time -> time.isAfter(latest.get()))
+                .ifPresent(latest::set));
+    return Optional.ofNullable(latest.get()).filter(time -> time.isAfter(Instant.MIN));
+  }
+
+  private static JsonNode object(String text) {
+    try {
+      JsonNode record = JSON.readTree(text);
+      if (!record.isObject()) {
+        throw new IllegalArgumentException("not a JSON object");
+      }
+      return record;
+    } catch (JsonProcessingException e) {
+      throw new IllegalArgumentException(
+          "not valid JSON: "
+              + Words.clip(e.getOriginalMessage().replaceFirst("(?s) \\(start marker.*", ""), 120),
+          e);
+    }
+  }
+
+  /** A last frame with no blank line after it is taken too: if it was cut, it is not valid JSON. */
+  private static void read(Path file, Consumer<Frames.Frame> visitor) throws IOException {
+    Frames frames = new Frames();
+    AtomicReference<@Nullable Boolean> framed = new AtomicReference<>();
+    Lines.read(
+        file,
+        (number, bytes, offset, length) -> {
+          String line = Lines.text(bytes, offset, length);
+          if (framed.get() == null && !line.isBlank()) {
+            framed.set(Frames.begin(line));
+          }
+          if (Boolean.TRUE.equals(framed.get())) {
+            frames.accept(number, line).ifPresent(visitor);
+          } else if (!line.isBlank()) {
+            visitor.accept(new Frames.Frame(number, line, "message", line, null));
+          }
+        });
+    frames.end().ifPresent(visitor);
+  }
+}

@@ -1,0 +1,28 @@
+package dev.sluice.source;
+
+import dev.sluice.workflow.Window;
+import java.io.Closeable;
+import java.io.IOException;
+import java.time.Instant;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** One connection to a stream. */
+interface EventStream extends Closeable {
+  /** An event as a server-sent frame without its blank line, and its own time if it has one. */
+  record Event(String frame, @Nullable Instant time) {}
+
+  /**
+   * Returns the events that come within a short wait, which may be none.
+   *
+   * @throws IOException when the connection has ended; a new one goes on from the cursor
+   */
+  List<Event> poll() throws IOException;
+
+  /** Returns where to go on from, once every event so far is stored. */
+  String cursor();
+
+  /** Returns the time whose events the source no longer had when this connection was made. */
+  Optional<Window> lost();
+}

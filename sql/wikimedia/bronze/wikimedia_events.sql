@@ -1,0 +1,5 @@
+{{ config(materialized='window') }}
+
+select * from {{ source('changes') }}
+union all
+select * from {{ source('topic') }}
