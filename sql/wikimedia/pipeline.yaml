@@ -26,6 +26,8 @@ sources:
     time: meta.dt
     since: "{{ var('since') }}"
     rewind: "{{ var('rewind') }}"
+    # The idle data centre sends only these. In a replay they run days ahead of the real events.
+    heartbeats: {meta.domain: canary}
     history: 7d
     silence: "{{ var('silence') }}"
     <<: &batching

@@ -13,39 +13,47 @@ import dev.sluice.workflow.Window;
 import java.io.IOException;
 import java.time.Clock;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 
 /** Decides when people are told, and delivers what is waiting. */
-public record Alerts(Ledger ledger, List<Channel> channels, Clock clock) {
+public record Alerts(
+    Ledger ledger, List<Channel> channels, Clock clock, Duration restAfterFailure) {
   /** Longer than any channel's time-outs together. */
   private static final Duration CLAIM = Duration.ofMinutes(2);
 
   /**
-   * Raises an alert, unless an open incident covers the window. Further troubles of one backfill
-   * widen its incident, so a thousand failed runs make one alert.
+   * Raises an alert, unless an open incident of the kind is of the same batch, or touches the
+   * window. That one is widened, so a thousand failed runs in a row make one alert.
    */
   public void raise(
       String pipeline, Incidents.Kind kind, Window window, String batch, String message) {
     if (channels.isEmpty()) {
       return;
     }
-    List<Incident> open =
-        ledger.incidents().open(pipeline).stream()
+    Optional<Incident> ongoing =
+        open(pipeline)
             .filter(incident -> incident.kind() == kind)
-            .toList();
-    if (open.stream()
-        .anyMatch(incident -> incident.window().span(window).equals(incident.window()))) {
+            .filter(
+                incident ->
+                    incident.batch().equals(batch)
+                        || Window.join(List.of(incident.window(), window)).size() == 1)
+            .findFirst();
+    if (ongoing.isPresent()) {
+      ledger
+          .incidents()
+          .put(
+              new Incident(
+                  ongoing.get().id(), pipeline, kind, batch, ongoing.get().window().span(window)));
       return;
     }
-    String id = Hashes.of(pipeline, kind, batch);
-    Window whole =
-        open.stream()
-            .filter(incident -> incident.id().equals(id))
-            .map(Incident::window)
-            .reduce(window, Window::span);
+    // Two runs that fail together agree on the id. Trouble after a recovery gets a new one.
+    String id =
+        Hashes.of(pipeline, kind, batch, ledger.marks().get("recovered/" + pipeline).orElse(""));
     String what =
         switch (kind) {
           case BLOCKED -> window.label() + " is blocked by a gate";
@@ -57,7 +65,7 @@ public record Alerts(Ledger ledger, List<Channel> channels, Clock clock) {
         };
     // The letter comes first. After a crash here, it is found by its id and not posted twice.
     post(id, pipeline + " " + what, message);
-    ledger.incidents().put(new Incident(id, pipeline, kind, batch, whole));
+    ledger.incidents().put(new Incident(id, pipeline, kind, batch, window));
   }
 
   /** Closes the incidents that a run of {@code window} has mended, and says so. */
@@ -95,6 +103,7 @@ public record Alerts(Ledger ledger, List<Channel> channels, Clock clock) {
 
   private void close(Incident incident, String what, String message) {
     post(incident.id() + "/recovered", what + " has recovered", message);
+    ledger.marks().put("recovered/" + incident.pipeline(), incident.id());
     ledger.incidents().close(incident);
   }
 
@@ -118,9 +127,19 @@ public record Alerts(Ledger ledger, List<Channel> channels, Clock clock) {
                     clock.instant()));
   }
 
-  public boolean anyWaiting() {
+  /** A channel that has just failed is left alone for a while, or it would slow every run. */
+  public boolean anyDue() {
+    Instant rested = clock.instant().minus(restAfterFailure);
     return channels.stream()
-        .anyMatch(channel -> !ledger.outbox().waiting(channel.name()).isEmpty());
+        .filter(channel -> !ledger.outbox().waiting(channel.name()).isEmpty())
+        .anyMatch(
+            channel ->
+                ledger
+                    .marks()
+                    .get("failed/" + channel.name())
+                    .map(Instant::parse)
+                    .filter(rested::isBefore)
+                    .isEmpty());
   }
 
   /** Sends what is waiting, in order. A channel that fails holds up no other. */
@@ -130,6 +149,7 @@ public record Alerts(Ledger ledger, List<Channel> channels, Clock clock) {
       try {
         send(channel);
       } catch (IOException e) {
+        ledger.marks().put("failed/" + channel.name(), clock.instant().toString());
         failures.add("Cannot send an alert by " + channel.name() + ": " + Words.reason(e) + ".");
       }
     }

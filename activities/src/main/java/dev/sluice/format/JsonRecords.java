@@ -14,6 +14,7 @@ import java.nio.file.Path;
 import java.time.Instant;
 import java.util.BitSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.BiConsumer;
@@ -72,8 +73,18 @@ public record JsonRecords(List<JsonField> fields) implements Format {
 
   /** Returns the time at a path of a record, if it is a record and has one there. */
   public static Optional<Instant> timeOf(String record, String path) {
+    return timeOf(record, path, Map.of());
+  }
+
+  /** The same, but nothing for a record that has any of the given values at their paths. */
+  public static Optional<Instant> timeOf(String record, String path, Map<String, String> unless) {
     try {
-      return JsonField.time(JsonField.at(object(record), path));
+      JsonNode parsed = object(record);
+      boolean excepted =
+          unless.entrySet().stream()
+              .anyMatch(
+                  value -> JsonField.at(parsed, value.getKey()).asText().equals(value.getValue()));
+      return excepted ? Optional.empty() : JsonField.time(JsonField.at(parsed, path));
     } catch (IllegalArgumentException e) {
       return Optional.empty();
     }

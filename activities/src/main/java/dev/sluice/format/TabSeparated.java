@@ -1,5 +1,6 @@
 package dev.sluice.format;
 
+import com.google.common.base.Utf8;
 import dev.sluice.support.Words;
 import dev.sluice.warehouse.Column;
 import dev.sluice.warehouse.Row;
@@ -82,8 +83,7 @@ public record TabSeparated(List<Column> columns, boolean header) implements Form
       }
       start = end + 1;
     }
-    return start > to
-        && (ascii || com.google.common.base.Utf8.isWellFormed(bytes, from, to - from));
+    return start > to && (ascii || Utf8.isWellFormed(bytes, from, to - from));
   }
 
   private void parseWithCare(long line, String text, RecordSink sink) {

@@ -16,6 +16,7 @@ import java.util.TreeSet;
 import org.jooq.DSLContext;
 import org.jooq.Field;
 import org.jooq.Record;
+import org.jooq.Records;
 import org.jooq.Table;
 import org.jooq.impl.DSL;
 
@@ -95,7 +96,7 @@ public final class CheckLog {
         .from(RESULTS)
         .where(RUN_ID.eq(runId))
         .orderBy(CHECKED_AT, TABLE, CHECK)
-        .fetch(org.jooq.Records.mapping(CheckResult::new));
+        .fetch(Records.mapping(CheckResult::new));
   }
 
   public List<ColumnProfile> profiles(String runId) {
@@ -103,7 +104,7 @@ public final class CheckLog {
         .from(PROFILES)
         .where(RUN_ID.eq(runId))
         .orderBy(TABLE, COLUMN)
-        .fetch(org.jooq.Records.mapping(ColumnProfile::new));
+        .fetch(Records.mapping(ColumnProfile::new));
   }
 
   /** A profile of an earlier run. */

@@ -4,6 +4,7 @@ import static dev.sluice.ledger.Fields.INTERVAL;
 import static dev.sluice.ledger.Fields.PIPELINE;
 import static dev.sluice.ledger.Fields.RUN_ID;
 
+import com.google.common.collect.Iterators;
 import dev.sluice.support.Json;
 import dev.sluice.workflow.Window;
 import java.time.Instant;
@@ -90,7 +91,7 @@ public final class Intervals {
 
   /** Gives a final state to those of the intervals that have none, as they hold no file. */
   public void fill(String pipeline, Stream<Instant> starts, IntervalState state) {
-    com.google.common.collect.Iterators.partition(starts.iterator(), 500)
+    Iterators.partition(starts.iterator(), 500)
         .forEachRemaining(
             some -> {
               var insert = sql.insertInto(INTERVALS, PIPELINE, INTERVAL, STATE, SETTLED);

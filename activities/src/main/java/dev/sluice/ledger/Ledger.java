@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.zaxxer.hikari.HikariConfig;
 import com.zaxxer.hikari.HikariDataSource;
+import com.zaxxer.hikari.pool.HikariPool;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Words;
 import java.nio.file.Path;
@@ -50,7 +51,7 @@ public final class Ledger implements AutoCloseable {
     config.setMaximumPoolSize(8);
     try {
       return open(config, SQLDialect.POSTGRES);
-    } catch (com.zaxxer.hikari.pool.HikariPool.PoolInitializationException e) {
+    } catch (HikariPool.PoolInitializationException e) {
       throw SluiceException.retryable(
               "Cannot open the ledger at %s: %s Check the ledger_url setting."
                   .formatted(

@@ -11,6 +11,7 @@ import org.jooq.BatchBindStep;
 import org.jooq.DSLContext;
 import org.jooq.Field;
 import org.jooq.Record;
+import org.jooq.Records;
 import org.jooq.Table;
 import org.jooq.impl.DSL;
 import org.jspecify.annotations.Nullable;
@@ -52,7 +53,7 @@ public final class Listings {
     return sql.select(BYTES_READ, LAST_LINE, LOADED_AT, CHECKED_AT)
         .from(LISTINGS)
         .where(ID.eq(id))
-        .fetchOptional(org.jooq.Records.mapping(Position::new))
+        .fetchOptional(Records.mapping(Position::new))
         .orElse(Position.START);
   }
 
@@ -95,7 +96,7 @@ public final class Listings {
     return sql.select(NAME, SIZE, MD5)
         .from(ENTRIES)
         .where(LISTING.eq(id), NAME.in(names))
-        .fetchMap(row -> row.value1(), org.jooq.Records.mapping(Entry::new));
+        .fetchMap(row -> row.value1(), Records.mapping(Entry::new));
   }
 
   /** Returns the name that sorts last, or the empty text if there is none. */

@@ -7,6 +7,7 @@ import org.jooq.Condition;
 import org.jooq.DSLContext;
 import org.jooq.Field;
 import org.jooq.Record;
+import org.jooq.Records;
 import org.jooq.Table;
 
 /** Alerts on their way out. A sender claims one first, so two workers do not both send it. */
@@ -43,7 +44,7 @@ public final class Outbox {
         .from(ALERTS)
         .where(SENT_AT.isNull(), CHANNEL.eq(channel))
         .orderBy(RAISED_AT, ID)
-        .fetch(org.jooq.Records.mapping(Letter::new));
+        .fetch(Records.mapping(Letter::new));
   }
 
   public boolean claim(Letter letter, Instant now, Duration length) {

@@ -69,6 +69,7 @@ public sealed interface Source {
    * Server-sent events.
    *
    * @param since where the first connection starts; if absent, at the stream's head
+   * @param heartbeats values by path that mark an event as no sign of how far the stream has come
    * @param rewind how far before the highest time seen a new connection starts
    * @param history how far back the server can go
    * @param silence how long a connection may say nothing before it is replaced
@@ -81,6 +82,7 @@ public sealed interface Source {
       String time,
       Batching batching,
       @Nullable Instant since,
+      Map<String, String> heartbeats,
       Duration rewind,
       Duration history,
       Duration silence)

@@ -1,5 +1,6 @@
 package dev.sluice.pipeline;
 
+import com.google.common.collect.Maps;
 import dev.sluice.format.Format;
 import dev.sluice.format.JsonField;
 import dev.sluice.format.JsonRecords;
@@ -52,7 +53,8 @@ final class SourceReader {
                 .orElse(null));
       }
       case SSE -> {
-        allowForStream(section, "url", "headers", "since", "rewind", "history", "silence");
+        allowForStream(
+            section, "url", "headers", "since", "heartbeats", "rewind", "history", "silence");
         String since = setting(section, "since").textOr("");
         yield new Source.Sse(
             name,
@@ -62,6 +64,7 @@ final class SourceReader {
             section.require("time").text(),
             batching(section),
             since.isEmpty() ? null : setting(section, "since").as(Times::parse),
+            Maps.transformValues(section.get("heartbeats").entries(), Section::text),
             setting(section, "rewind").as("2m", Durations::parse),
             setting(section, "history").as("7d", Durations::parse),
             setting(section, "silence").as("30s", Durations::parse));

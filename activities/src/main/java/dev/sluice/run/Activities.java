@@ -172,7 +172,7 @@ public final class Activities implements RunActivities, BackfillActivities {
         "record the end of the run",
         run,
         engine.ledger().runs(),
-        () -> closer.close(run, problems, execution));
+        () -> closer.close(run, problems, execution, attempts.isLast()));
   }
 
   /** Runs a task that one activity does whole. */

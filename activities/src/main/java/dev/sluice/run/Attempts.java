@@ -11,6 +11,7 @@ import dev.sluice.workflow.Problem;
 import dev.sluice.workflow.Run;
 import io.temporal.activity.Activity;
 import io.temporal.activity.ActivityExecutionContext;
+import io.temporal.client.ActivityCanceledException;
 import io.temporal.client.ActivityCompletionException;
 import io.temporal.client.ActivityWorkerShutdownException;
 import io.temporal.failure.ApplicationFailure;
@@ -161,7 +162,7 @@ final class Attempts {
 
     /** A missed heartbeat arrives as a cancellation too, but with a time-out as its cause. */
     synchronized boolean isCancelled() {
-      return unwanted instanceof io.temporal.client.ActivityCanceledException
+      return unwanted instanceof ActivityCanceledException
           && !(unwanted.getCause() instanceof TimeoutFailure);
     }
 

@@ -1,6 +1,7 @@
 package dev.sluice.run;
 
 import dev.sluice.ledger.Incidents;
+import dev.sluice.ledger.RunRow;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.source.Collector;
 import dev.sluice.source.StreamState;
@@ -13,6 +14,7 @@ import dev.sluice.workflow.Window;
 import dev.sluice.workflow.Work;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.List;
 import java.util.Optional;
 
 /** The activities of a collector. */
@@ -51,6 +53,8 @@ public final class CollectorSteps implements CollectorActivities {
         "plan the runs of " + work.pipeline(),
         () -> {
           Pipeline pipeline = engine.pipelines().current(work.pipeline(), work.vars());
+          StreamState.of(engine.ledger(), pipeline).noteVars(work.vars());
+          List<RunRow> unused = new Recovery(engine).sweep(host);
           watch(pipeline, since);
           Window recent = new Window(engine.now().minus(LOOK_BACK), engine.now());
           Work landed =
@@ -63,7 +67,7 @@ public final class CollectorSteps implements CollectorActivities {
                       MOST_RUNS_IN_A_ROUND,
                       host.isIndexed());
           return new Round(
-              landed, page, pipeline.stream().batching().cadence(), engine.alerts().anyWaiting());
+              landed, page, pipeline.stream().batching().cadence(), engine.alerts().anyDue());
         });
   }
 

@@ -123,7 +123,11 @@ public record Planner(Engine engine) {
       if (selection.includes(interval.from(), row)) {
         String resumed =
             selection.work().retry() == null || row == null ? "" : String.valueOf(row.runId());
-        List<Object> group = List.of(interval.from().truncatedTo(ChronoUnit.DAYS), resumed);
+        // A stream's failed interval runs alone, or it would fail every later one with it.
+        boolean alone =
+            selection.onlyWhatLanded() && row != null && row.state() == IntervalState.FAILED;
+        List<Object> group =
+            List.of(alone ? interval : interval.from().truncatedTo(ChronoUnit.DAYS), resumed);
         windows.add(
             group.equals(openGroup) ? windows.remove(windows.size() - 1).span(interval) : interval);
         openGroup = group;

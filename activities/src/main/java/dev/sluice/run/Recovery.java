@@ -5,6 +5,7 @@ import dev.sluice.quality.Candidate;
 import dev.sluice.support.ProcessId;
 import dev.sluice.workflow.Outcome;
 import java.util.List;
+import org.slf4j.LoggerFactory;
 
 /** Closes the runs that can never close themselves, so that no interval stays "running". */
 public record Recovery(Engine engine) {
@@ -26,8 +27,17 @@ public record Recovery(Engine engine) {
           new RunRow.End(
               Outcome.FAILED, "The run was interrupted before it finished.", engine.now());
       engine.ledger().runs().abandon(run.id(), end);
-      engine.warehouse().discardAll(Candidate.stageOwner(run.id()));
+      discardStages(run.id());
     }
     return dead;
+  }
+
+  /** A stage that stays costs only space, so this fails nothing. */
+  void discardStages(String runId) {
+    try {
+      engine.warehouse().discardAll(Candidate.stageOwner(runId));
+    } catch (RuntimeException e) {
+      LoggerFactory.getLogger(Recovery.class).warn("Cannot remove the stages of run {}", runId, e);
+    }
   }
 }

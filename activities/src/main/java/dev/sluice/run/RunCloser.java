@@ -14,8 +14,9 @@ import dev.sluice.pipeline.Check;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.pipeline.Source;
 import dev.sluice.quality.Audit;
-import dev.sluice.quality.Candidate;
 import dev.sluice.source.Downloader;
+import dev.sluice.support.SluiceException;
+import dev.sluice.support.Words;
 import dev.sluice.workflow.Batch;
 import dev.sluice.workflow.Outcome;
 import dev.sluice.workflow.Problem;
@@ -24,6 +25,7 @@ import dev.sluice.workflow.RunResult;
 import dev.sluice.workflow.Task;
 import dev.sluice.workflow.Window;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.EnumSet;
 import java.util.HashSet;
 import java.util.List;
@@ -32,13 +34,33 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** Ends a run. An interval is done only once the audit tables say what became of its records. */
 record RunCloser(Engine engine, Audit audit) {
-  RunResult close(Run run, List<Problem> problems, String execution) {
+  private static final Logger LOG = LoggerFactory.getLogger(RunCloser.class);
+
+  /**
+   * A warehouse that is down fails the run, but does not keep it from being recorded and alerted.
+   */
+  RunResult close(Run run, List<Problem> ofTasks, String execution, boolean lastAttempt) {
     Ledger ledger = engine.ledger();
     Pipeline pipeline = engine.pipelines().of(run);
-    audit.write(run, pipeline);
+    List<Problem> problems = new ArrayList<>(ofTasks);
+    try {
+      audit.write(run, pipeline);
+    } catch (RuntimeException e) {
+      boolean mayPass =
+          !(e instanceof SluiceException known) || known.kind() == SluiceException.Kind.TRANSIENT;
+      if (mayPass && !lastAttempt) {
+        throw e;
+      }
+      LOG.warn("Cannot write the audit tables", e);
+      problems.add(
+          new Problem(
+              "audit", Outcome.FAILED, "Cannot write the audit tables: " + Words.reason(e)));
+    }
     for (Problem problem : problems) {
       Tasks.State state =
           problem.outcome() == Outcome.BLOCKED ? Tasks.State.BLOCKED : Tasks.State.FAILED;
@@ -66,7 +88,7 @@ record RunCloser(Engine engine, Audit audit) {
     Outcome outcome = worst(problems.stream());
     String message = problems.stream().map(Problem::message).distinct().collect(joining("\n"));
     ledger.runs().finish(run.id(), new RunRow.End(outcome, message, engine.now()));
-    engine.warehouse().discardAll(Candidate.stageOwner(run.id()));
+    new Recovery(engine).discardStages(run.id());
     int waiting =
         (int) settled.stream().filter(row -> row.state() == IntervalState.WAITING).count();
     return new RunResult(outcome, message, waiting, execution, alert(run, outcome, message));
@@ -85,7 +107,7 @@ record RunCloser(Engine engine, Audit audit) {
           .raise(run.pipeline(), kind, run.window(), batch.id() + "@" + batch.startedAt(), message);
     }
     alertOfDrift(run);
-    return engine.alerts().anyWaiting();
+    return engine.alerts().anyDue();
   }
 
   private void alertOfDrift(Run run) {

@@ -7,6 +7,7 @@ import dev.sluice.ledger.Ledger;
 import dev.sluice.ledger.RunRow;
 import dev.sluice.ledger.Tasks;
 import dev.sluice.pipeline.Pipeline;
+import dev.sluice.source.StreamState;
 import dev.sluice.workflow.Run;
 import dev.sluice.workflow.RunPlan;
 import dev.sluice.workflow.RunRequest;
@@ -57,7 +58,9 @@ record RunOpener(Engine engine, Host host) {
                 .distinct()
                 .flatMap(id -> ledger.runs().find(id).stream())
                 .toList();
-    Map<String, String> vars = new TreeMap<>();
+    // A tick or a rerun must not drop rows by filtering otherwise than the collector's runs did.
+    Map<String, String> vars =
+        new TreeMap<>(asked.hasStream() ? StreamState.vars(ledger, work.pipeline()) : Map.of());
     earlier.forEach(row -> vars.putAll(row.vars()));
     vars.keySet().retainAll(asked.variables().names());
     vars.putAll(work.vars());

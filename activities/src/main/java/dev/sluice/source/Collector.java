@@ -30,9 +30,6 @@ public final class Collector {
   private static final Logger LOG = LoggerFactory.getLogger(Collector.class);
   private static final Duration LONGEST_PAUSE = Duration.ofMinutes(1);
 
-  /** An event this fresh shows that the replay of history is over. */
-  private static final Duration CAUGHT_UP = Duration.ofSeconds(15);
-
   private static final DateTimeFormatter STAMP =
       DateTimeFormatter.ofPattern("uuuuMMdd'T'HHmmssSSS", Locale.ROOT).withZone(ZoneOffset.UTC);
 
@@ -43,7 +40,6 @@ public final class Collector {
   private final Source.Stream source;
   private final StreamState state;
   private @Nullable MicroBatch batch;
-  private boolean live;
 
   public Collector(RawArchive raw, Places places, Scratch scratch, Pipeline pipeline) {
     this.raw = raw;
@@ -68,6 +64,7 @@ public final class Collector {
       } catch (SluiceException e) {
         error = e;
       }
+      batch = null; // One that is left was not written whole. Its events will come again.
       Threads.checkInterrupt();
       error = error.at(Places.label(pipeline, source));
       state.noteTrouble(error.getMessage());
@@ -86,13 +83,13 @@ public final class Collector {
   private EventStream connect() throws IOException {
     Instant now = raw.clock().instant();
     String cursor = state.cursor();
-    Optional<Instant> began = state.begin(now);
-    live = false;
+    // A stream at a new address goes on from when the old one was last heard.
+    Optional<Instant> began = state.landedAt().or(() -> state.begin(now));
+
     if (source instanceof Source.Sse sse) {
       Instant highest = cursor.isEmpty() ? null : Instant.parse(cursor);
       Instant from =
           highest != null ? highest : sse.since() != null ? sse.since() : began.orElse(null);
-      live = from == null;
       return new SseStream(places.openHttp(pipeline, source), sse, from, highest, raw.clock());
     }
     return new KafkaStream(
@@ -120,9 +117,9 @@ public final class Collector {
       }
       Instant now = raw.clock().instant();
       for (EventStream.Event event : events) {
-        live |= event.time() != null && event.time().isAfter(now.minus(CAUGHT_UP));
+
         batch = batch != null ? batch : new MicroBatch(scratch.newFile(), now);
-        batch.add(event, live ? now : null);
+        batch.add(event, event.live() ? now : null);
       }
       if (batch != null && batch.isDue(source.batching(), now)) {
         land(stream);

@@ -3,15 +3,16 @@ package dev.sluice.source;
 import dev.sluice.workflow.Window;
 import java.io.Closeable;
 import java.io.IOException;
-import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
-import org.jspecify.annotations.Nullable;
 
 /** One connection to a stream. */
 interface EventStream extends Closeable {
-  /** An event as a server-sent frame without its blank line, and its own time if it has one. */
-  record Event(String frame, @Nullable Instant time) {}
+  /**
+   * An event as a server-sent frame without its blank line, and whether any backlog was over by
+   * then.
+   */
+  record Event(String frame, boolean live) {}
 
   /**
    * Returns the events that come within a short wait, which may be none.

@@ -3,6 +3,7 @@ package dev.sluice.source;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
+import com.google.common.base.Suppliers;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Threads;
 import dev.sluice.support.Words;
@@ -32,7 +33,7 @@ public final class Http {
   private record Private(HttpUrl home, Headers headers) {}
 
   private final Supplier<OkHttpClient> client =
-      com.google.common.base.Suppliers.memoize(
+      Suppliers.memoize(
           () ->
               new OkHttpClient.Builder()
                   .connectTimeout(TIMEOUT)

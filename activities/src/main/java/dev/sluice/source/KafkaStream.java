@@ -3,7 +3,6 @@ package dev.sluice.source;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
-import dev.sluice.format.JsonRecords;
 import dev.sluice.pipeline.Source;
 import dev.sluice.support.Json;
 import dev.sluice.support.SluiceException;
@@ -43,6 +42,7 @@ final class KafkaStream implements EventStream {
   private final Clock clock;
   private final Instant openedAt;
   private final Optional<Window> lost;
+  private boolean caughtUp;
 
   /** {@code lastLanded} is when the cursor was stored. */
   KafkaStream(
@@ -119,9 +119,15 @@ final class KafkaStream implements EventStream {
               + record.offset()
               + "\ndata: "
               + value.replaceAll("\r\n|\r|\n", "\ndata: ");
-      events.add(new Event(frame, JsonRecords.timeOf(value, source.time()).orElse(null)));
+      events.add(new Event(frame, caughtUp));
       offsets.put(partition, String.valueOf(record.offset() + 1));
     }
+    caughtUp =
+        caughtUp
+            || call(
+                () ->
+                    consumer.assignment().stream()
+                        .allMatch(partition -> consumer.currentLag(partition).orElse(1) == 0));
     return events;
   }
 

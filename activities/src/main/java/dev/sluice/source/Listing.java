@@ -17,6 +17,9 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import okio.BufferedSource;
+import okio.ByteString;
+import okio.Okio;
 
 /**
  * A source's listing, cached in the ledger. It is read whole once. After that only its tail is
@@ -86,12 +89,12 @@ final class Listing {
         return;
       }
       try (Remote.Body body = opened.get()) {
-        okio.BufferedSource in = okio.Okio.buffer(okio.Okio.source(body.content()));
+        BufferedSource in = Okio.buffer(Okio.source(body.content()));
         if (body.offset() == 0) {
           index(in, new Listings.Position(0, "", now, from.checkedAt()), now);
           return;
         }
-        if (in.rangeEquals(0, okio.ByteString.of(anchor))) {
+        if (in.rangeEquals(0, ByteString.of(anchor))) {
           in.skip(anchor.length);
           index(in, from, now);
           return;
@@ -113,8 +116,7 @@ final class Listing {
     foundMissingAt = now;
   }
 
-  private void index(okio.BufferedSource in, Listings.Position start, Instant now)
-      throws IOException {
+  private void index(BufferedSource in, Listings.Position start, Instant now) throws IOException {
     List<Listings.Entry> entries = new ArrayList<>();
     long offset = start.bytesRead();
     byte[] lastLine = Base64.getDecoder().decode(start.lastLine());

@@ -1,5 +1,6 @@
 package dev.sluice.source;
 
+import com.google.cloud.storage.Storage;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.pipeline.Source;
 import dev.sluice.support.Hashes;
@@ -20,10 +21,7 @@ import okhttp3.HttpUrl;
  * @param environment what {@code env_var()} reads
  */
 public record Places(
-    Http http,
-    Supplier<com.google.cloud.storage.Storage> gcs,
-    Path project,
-    Map<String, String> environment) {
+    Http http, Supplier<Storage> gcs, Path project, Map<String, String> environment) {
   private static final Pattern SCHEME = Pattern.compile("(?s)[a-zA-Z][\\w+.-]*://.*");
 
   public static boolean isUrl(String location) {

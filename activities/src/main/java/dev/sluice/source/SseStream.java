@@ -30,6 +30,11 @@ import org.jspecify.annotations.Nullable;
 final class SseStream implements EventStream {
   private static final int QUEUE = 1000;
 
+  /** This many events in a row, each this fresh, show that the replay of history is over. */
+  private static final int FRESH_IN_A_ROW = 20;
+
+  private static final Duration FRESH = Duration.ofSeconds(15);
+
   private final BlockingQueue<Frames.Frame> frames = new ArrayBlockingQueue<>(QUEUE);
   private final Source.Sse source;
   private final Clock clock;
@@ -39,6 +44,7 @@ final class SseStream implements EventStream {
   private volatile @Nullable IOException ended;
   private volatile Instant heardAt;
   private @Nullable Instant highest;
+  private int freshInARow;
 
   /** With no {@code from}, it starts at the stream's head. */
   SseStream(
@@ -51,6 +57,7 @@ final class SseStream implements EventStream {
     this.source = source;
     this.clock = clock;
     this.highest = highest;
+    this.freshInARow = from == null ? FRESH_IN_A_ROW : 0;
     this.heardAt = clock.instant();
     Instant oldestKept = heardAt.minus(source.history());
     this.lost =
@@ -122,14 +129,18 @@ final class SseStream implements EventStream {
   }
 
   private Event event(Frames.Frame frame) {
-    Instant time = JsonRecords.timeOf(frame.data(), source.time()).orElse(null);
+    Instant time =
+        JsonRecords.timeOf(frame.data(), source.time(), source.heartbeats()).orElse(null);
     // One event from the future must not make the next connection skip the present.
     if (time != null
         && time.isBefore(clock.instant().plus(source.rewind().dividedBy(2)))
         && (highest == null || time.isAfter(highest))) {
       highest = time;
     }
-    return new Event(frame.text(), time);
+    if (time != null && freshInARow < FRESH_IN_A_ROW) {
+      freshInARow = time.isAfter(clock.instant().minus(FRESH)) ? freshInARow + 1 : 0;
+    }
+    return new Event(frame.text(), freshInARow == FRESH_IN_A_ROW);
   }
 
   @Override

@@ -4,8 +4,10 @@ import dev.sluice.ledger.Ledger;
 import dev.sluice.ledger.Marks;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.pipeline.Source;
+import dev.sluice.support.Json;
 import dev.sluice.workflow.Window;
 import java.time.Instant;
+import java.util.Map;
 import java.util.Optional;
 
 /** What the ledger keeps of a stream. Each place that it is read from has a cursor of its own. */
@@ -36,7 +38,24 @@ public record StreamState(Marks marks, Pipeline pipeline, Source.Stream source) 
 
   /** Until the cursor has passed a gap, each new connection finds the same one again. */
   boolean isNews(Window lost) {
-    return marks.get(name("lost-until")).map(Instant::parse).filter(lost.from()::isBefore).isEmpty();
+    return marks
+        .get(name("lost-until"))
+        .map(Instant::parse)
+        .filter(lost.from()::isBefore)
+        .isEmpty();
+  }
+
+  /** Returns the variables that the pipeline was last collected with. */
+  public static Map<String, String> vars(Ledger ledger, String pipeline) {
+    return ledger
+        .marks()
+        .get("stream/" + pipeline + "/vars")
+        .<Map<String, String>>map(Json::readMap)
+        .orElse(Map.of());
+  }
+
+  public void noteVars(Map<String, String> vars) {
+    marks.put(name("vars"), Json.write(vars));
   }
 
   void noteTrouble(String why) {

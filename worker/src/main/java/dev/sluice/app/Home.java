@@ -1,5 +1,7 @@
 package dev.sluice.app;
 
+import com.google.cloud.storage.Storage;
+import com.google.common.base.Suppliers;
 import dev.sluice.alert.Alerts;
 import dev.sluice.ledger.Ledger;
 import dev.sluice.ledger.PostgresAddress;
@@ -41,7 +43,7 @@ public final class Home implements AutoCloseable {
   private final Deque<Runnable> closers = new ArrayDeque<>();
   private final Supplier<Scratch> scratch = once(this::openScratch);
   private final Supplier<Ledger> ledger = once(this::openLedger);
-  private final Supplier<com.google.cloud.storage.Storage> gcs = once(this::openGcs);
+  private final Supplier<Storage> gcs = once(this::openGcs);
   private final Supplier<Warehouse> warehouse = once(this::openWarehouse);
   private final Supplier<Engine> engine = once(this::openEngine);
 
@@ -114,7 +116,7 @@ public final class Home implements AutoCloseable {
     return new GcsStore(gcs.get(), cloud.bucket());
   }
 
-  private com.google.cloud.storage.Storage openGcs() {
+  private Storage openGcs() {
     return Cloud.gcs(settings).storage();
   }
 
@@ -185,13 +187,14 @@ public final class Home implements AutoCloseable {
         new RawArchive(store(), ledger(), clock),
         warehouse(),
         new Places(new Http(Version.userAgent()), gcs, settings.project(), settings.environment()),
-        new Alerts(ledger(), settings.channels(), clock),
+        new Alerts(
+            ledger(), settings.channels(), clock, settings.limits().retryDelay().multipliedBy(100)),
         scratch.get(),
         settings.limits());
   }
 
   private static <T> Supplier<T> once(Supplier<T> opener) {
-    return com.google.common.base.Suppliers.memoize(opener::get);
+    return Suppliers.memoize(opener::get);
   }
 
   @Override

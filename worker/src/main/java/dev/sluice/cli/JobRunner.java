@@ -33,6 +33,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
@@ -206,9 +207,7 @@ final class JobRunner implements AutoCloseable {
 
   private static Problem problem(String id, Throwable error) {
     Throwable failure =
-        error instanceof java.util.concurrent.CompletionException
-            ? requireNonNull(error.getCause())
-            : error;
+        error instanceof CompletionException ? requireNonNull(error.getCause()) : error;
     return failure instanceof WorkflowFailedException
         ? Problem.causedBy("the backfill", failure.getCause())
         : new Problem(

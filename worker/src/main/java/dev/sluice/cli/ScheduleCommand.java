@@ -68,8 +68,14 @@ final class ScheduleCommand {
                   pipeline, values, new TickPlanner(engine, cluster).since(pipeline, from)));
       chosen.forEach(
           (pipeline, values) -> {
-            if (pipeline.hasStream() && new StreamControl(cluster, pipeline.name()).start(values)) {
-              main.terminal().err().println("Started the collector of " + pipeline.name() + ".");
+            if (pipeline.hasStream()) {
+              boolean started = new StreamControl(cluster, pipeline.name()).start(values);
+              main.terminal()
+                  .err()
+                  .println(
+                      "The collector of "
+                          + pipeline.name()
+                          + (started ? " is started." : " goes on with the variables it has."));
             }
           });
       print(

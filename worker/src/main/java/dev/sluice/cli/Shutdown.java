@@ -1,5 +1,6 @@
 package dev.sluice.cli;
 
+import com.google.common.util.concurrent.Uninterruptibles;
 import java.util.concurrent.CompletableFuture;
 
 /**
@@ -17,7 +18,7 @@ final class Shutdown {
             new Thread(
                 () -> {
                   requested.complete(null);
-                  com.google.common.util.concurrent.Uninterruptibles.joinUninterruptibly(command);
+                  Uninterruptibles.joinUninterruptibly(command);
                 }));
     return requested;
   }

@@ -14,6 +14,7 @@ import dev.sluice.warehouse.Warehouse;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.nio.file.Files;
+import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.util.List;
@@ -92,8 +93,7 @@ final class SqlCommand implements Callable<Integer> {
       throw SluiceException.invalid(
           "Cannot write " + file + ". Name a file in a folder that exists.");
     }
-    boolean device =
-        Files.exists(file) && !Files.isRegularFile(file, java.nio.file.LinkOption.NOFOLLOW_LINKS);
+    boolean device = Files.exists(file) && !Files.isRegularFile(file, LinkOption.NOFOLLOW_LINKS);
     Path partial = device ? file : file.resolveSibling("." + Hashes.randomId() + ".partial");
     try {
       if (chosen == ResultFormat.PARQUET) {

@@ -2,6 +2,8 @@ package dev.sluice.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import java.io.FileDescriptor;
+import java.io.FileOutputStream;
 import java.io.InputStream;
 import java.io.PrintWriter;
 import java.nio.file.Path;
@@ -27,8 +29,8 @@ public record Terminal(
         Path.of("").toAbsolutePath(),
         System.getenv(),
         System.in,
-        new PrintWriter(new java.io.FileOutputStream(java.io.FileDescriptor.out), false, UTF_8),
-        new PrintWriter(new java.io.FileOutputStream(java.io.FileDescriptor.err), true, UTF_8),
+        new PrintWriter(new FileOutputStream(FileDescriptor.out), false, UTF_8),
+        new PrintWriter(new FileOutputStream(FileDescriptor.err), true, UTF_8),
         Integer.getInteger("sluice.columns", 0));
   }
 

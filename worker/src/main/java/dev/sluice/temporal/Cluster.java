@@ -2,6 +2,7 @@ package dev.sluice.temporal;
 
 import static java.util.Objects.requireNonNullElse;
 
+import com.google.common.base.Throwables;
 import dev.sluice.app.Home;
 import dev.sluice.ledger.RunRow;
 import dev.sluice.run.Host;
@@ -18,6 +19,7 @@ import io.temporal.api.workflowservice.v1.DescribeTaskQueueRequest;
 import io.temporal.client.WorkflowClient;
 import io.temporal.client.WorkflowClientOptions;
 import io.temporal.client.WorkflowNotFoundException;
+import io.temporal.client.WorkflowServiceException;
 import io.temporal.envconfig.ClientConfigProfile;
 import io.temporal.envconfig.LoadClientConfigProfileOptions;
 import io.temporal.serviceclient.WorkflowServiceStubs;
@@ -136,7 +138,7 @@ public final class Cluster implements Host, AutoCloseable {
               "it refused the credentials. Check TEMPORAL_API_KEY or the TEMPORAL_TLS_* settings.";
           default ->
               "it does not answer ("
-                  + Words.reason(com.google.common.base.Throwables.getRootCause(error))
+                  + Words.reason(Throwables.getRootCause(error))
                   + "). Start it, or check TEMPORAL_ADDRESS and TEMPORAL_TLS.";
         };
     return SluiceException.permanent("Cannot use Temporal at " + address + ": " + why)
@@ -200,7 +202,7 @@ public final class Cluster implements Host, AutoCloseable {
               != WorkflowExecutionStatus.WORKFLOW_EXECUTION_STATUS_RUNNING;
     } catch (WorkflowNotFoundException e) {
       return true;
-    } catch (io.temporal.client.WorkflowServiceException e) {
+    } catch (WorkflowServiceException e) {
       return false; // The next sweep asks again.
     }
   }

@@ -24,6 +24,7 @@ import io.temporal.client.schedules.ScheduleOptions;
 import io.temporal.client.schedules.SchedulePolicy;
 import io.temporal.client.schedules.ScheduleSpec;
 import io.temporal.client.schedules.ScheduleUpdate;
+import io.temporal.common.converter.EncodedValues;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Collection;
@@ -135,9 +136,7 @@ public final class Schedules {
     return Optional.of(
         new Entry(
             pipeline,
-            timing instanceof io.temporal.common.converter.EncodedValues text
-                ? text.get(0, String.class)
-                : "",
+            timing instanceof EncodedValues text ? text.get(0, String.class) : "",
             paused,
             paused
                 ? null

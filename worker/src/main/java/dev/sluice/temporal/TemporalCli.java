@@ -7,6 +7,7 @@ import dev.sluice.support.Disk;
 import dev.sluice.support.Hashes;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Words;
+import java.io.File;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
@@ -41,7 +42,7 @@ public final class TemporalCli {
   }
 
   public static Optional<Path> onPath(String program, Map<String, String> environment) {
-    return Stream.of(environment.getOrDefault("PATH", "").split(java.io.File.pathSeparator))
+    return Stream.of(environment.getOrDefault("PATH", "").split(File.pathSeparator))
         .filter(folder -> !folder.isEmpty())
         .map(folder -> Path.of(folder, program))
         .filter(file -> Files.isRegularFile(file) && Files.isExecutable(file))

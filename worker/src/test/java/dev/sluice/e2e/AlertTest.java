@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.icegreen.greenmail.util.GreenMail;
 import com.icegreen.greenmail.util.ServerSetup;
+import dev.sluice.ledger.IntervalState;
 import dev.sluice.support.Json;
 import dev.sluice.testing.Counter;
 import dev.sluice.testing.Feed;
@@ -81,19 +82,36 @@ class AlertTest {
 
     run().exits(0);
 
-    assertThat(slack.requests.size()).as("attempts").isGreaterThanOrEqualTo(6);
+    assertThat(slack.requests.size()).as("attempts").isGreaterThanOrEqualTo(3);
     assertThat(mail.getReceivedMessages()).hasSize(2);
     assertThat(project.sluice("doctor", "--send-alert").exits(1).out())
         .contains("FAILED  alerts", "HTTP 503")
         .doesNotContain("hunter2");
     slack.fault = request -> FeedServer.status(200).build();
     slack.requests.clear();
+    Thread.sleep(1000); // A channel that has failed rests for a hundred retry delays.
 
     run("--rerun").exits(0);
 
     assertThat(texts()).hasSize(2);
     assertThat(texts().get(0)).contains("2025-01-15 failed", "nonsense");
     assertThat(texts().get(1)).contains("has recovered");
+  }
+
+  @Test
+  void troubleThatGoesOnIsToldOnceEvenIfTheWarehouseIsWhatFails() throws IOException {
+    counter.fill(DAYS);
+    project.sluice("sql", "select 1").exits(0);
+    project.write(".sluice/warehouse/audit", "A file where the audit tables should go.");
+
+    for (String day : List.of("2025-01-16", "2025-01-17")) {
+      assertThat(
+              project.sluice("run", "counter", "--from", "2025-01-15", "--to", day).exits(1).err())
+          .contains("Cannot write the audit tables");
+    }
+
+    assertThat(texts()).singleElement().asString().contains("2025-01-15 failed");
+    assertThat(counter.status(DAYS).count(IntervalState.FAILED)).isEqualTo(2);
   }
 
   private Project.Result run(String... flags) {

@@ -27,6 +27,7 @@ import java.util.function.Function;
 import java.util.stream.Stream;
 import mockwebserver3.MockResponse;
 import mockwebserver3.RecordedRequest;
+import mockwebserver3.SocketEffect;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 
@@ -125,7 +126,7 @@ class ChaosIT extends GdeltFixture {
           case 1 -> FeedServer.status(200).body("<html>Busy</html>").build();
           case 2 ->
               FeedServer.status(200)
-                  .onResponseStart(mockwebserver3.SocketEffect.ShutdownConnection.INSTANCE)
+                  .onResponseStart(SocketEffect.ShutdownConnection.INSTANCE)
                   .build();
           default -> null;
         };

@@ -120,6 +120,12 @@ class CollectorIT {
                           Math.min(
                               frames.size() - 1,
                               connection.number() * frames.size() / CUTS + random.nextInt(9)));
+              // A canary of the idle data centre is far ahead of the replay, and must not move the
+              // cursor.
+              connection.send(
+                  WikimediaSample.frame(
+                      WikimediaSample.event(
+                          "c", start.plusSeconds(3600), "canary", "", "", false, 0)));
               connection.send(
                   frames.subList(first, end).stream()
                       .map(frame -> frame + "\n\n")

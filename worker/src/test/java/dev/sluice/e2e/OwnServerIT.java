@@ -2,6 +2,7 @@ package dev.sluice.e2e;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.google.common.util.concurrent.Uninterruptibles;
 import dev.sluice.temporal.DevServer;
 import dev.sluice.testing.Counter;
 import dev.sluice.testing.Eventually;
@@ -36,7 +37,7 @@ class OwnServerIT {
 
       slow.fault =
           request -> {
-            com.google.common.util.concurrent.Uninterruptibles.awaitUninterruptibly(released);
+            Uninterruptibles.awaitUninterruptibly(released);
             return null;
           };
       Project.Result detached =

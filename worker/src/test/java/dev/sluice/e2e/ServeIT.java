@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.google.common.util.concurrent.Uninterruptibles;
 import com.microsoft.playwright.Page;
 import com.microsoft.playwright.options.AriaRole;
 import dev.sluice.demo.GdeltSample;
@@ -367,7 +368,7 @@ class ServeIT {
     try (FeedServer feed = new FeedServer(counter.data())) {
       feed.fault =
           request -> {
-            com.google.common.util.concurrent.Uninterruptibles.awaitUninterruptibly(released);
+            Uninterruptibles.awaitUninterruptibly(released);
             return null;
           };
       String backfill =

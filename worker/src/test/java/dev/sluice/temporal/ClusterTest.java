@@ -9,6 +9,7 @@ import io.grpc.Server;
 import io.grpc.ServerCall;
 import io.grpc.ServerCallHandler;
 import io.grpc.ServerInterceptor;
+import io.grpc.Status;
 import io.grpc.netty.shaded.io.grpc.netty.GrpcSslContexts;
 import io.grpc.netty.shaded.io.grpc.netty.NettyServerBuilder;
 import io.grpc.netty.shaded.io.netty.handler.ssl.SslContextBuilder;
@@ -127,7 +128,7 @@ class ClusterTest {
               headers.get(Metadata.Key.of("authorization", Metadata.ASCII_STRING_MARSHALLER)))) {
         return next.startCall(call, headers);
       }
-      call.close(io.grpc.Status.UNAUTHENTICATED, new Metadata());
+      call.close(Status.UNAUTHENTICATED, new Metadata());
       return new ServerCall.Listener<>() {};
     }
   }

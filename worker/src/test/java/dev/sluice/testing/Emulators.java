@@ -1,6 +1,4 @@
 package dev.sluice.testing;
-import java.util.ArrayList;
-import java.util.Optional;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -14,22 +12,31 @@ import java.net.InetAddress;
 import java.net.Socket;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import org.junit.jupiter.api.extension.AfterAllCallback;
+import org.junit.jupiter.api.extension.ExtensionContext;
 
 /** The GCS and BigQuery emulators. They start when a test class first asks for them. */
 public record Emulators(String gcs, String bigQuery, List<Runnable> stoppers) {
-  /** Stops them after a class, since the BigQuery emulator slows down with every project it holds. */
-  public static final class Stopper implements org.junit.jupiter.api.extension.AfterAllCallback {
+  /**
+   * Stops them after a class, since the BigQuery emulator slows down with every project it holds.
+   */
+  public static final class Stopper implements AfterAllCallback {
     @Override
-    public void afterAll(org.junit.jupiter.api.extension.ExtensionContext context) {
-      synchronized (Emulators.class) {
-        Optional.ofNullable(running).ifPresent(emulators -> emulators.stoppers.forEach(Runnable::run));
-        running = null;
-      }
+    public void afterAll(ExtensionContext context) {
+      stop();
     }
   }
+
+  private static synchronized void stop() {
+    Optional.ofNullable(running).ifPresent(emulators -> emulators.stoppers.forEach(Runnable::run));
+    running = null;
+  }
+
   private static Emulators running;
 
   public static synchronized Emulators get() {
@@ -53,7 +60,8 @@ public record Emulators(String gcs, String bigQuery, List<Runnable> stoppers) {
     String gcsPort = freePort();
     String bigQueryPort = freePort();
     Emulators emulators =
-        new Emulators("http://127.0.0.1:" + gcsPort, "http://127.0.0.1:" + bigQueryPort, new ArrayList<>());
+        new Emulators(
+            "http://127.0.0.1:" + gcsPort, "http://127.0.0.1:" + bigQueryPort, new ArrayList<>());
 
     Launched gcs =
         Launched.start(
@@ -92,7 +100,8 @@ public record Emulators(String gcs, String bigQuery, List<Runnable> stoppers) {
                 "--data-dir",
                 work.resolve("tables").toString()));
     emulators.stoppers.addAll(List.of(gcs::close, bigQuery::close, () -> Disk.discard(work)));
-    Runtime.getRuntime().addShutdownHook(new Thread(() -> emulators.stoppers.forEach(Runnable::run)));
+    Runtime.getRuntime()
+        .addShutdownHook(new Thread(() -> emulators.stoppers.forEach(Runnable::run)));
     awaitPort(gcs, gcsPort);
     awaitPort(bigQuery, bigQueryPort);
     return emulators;

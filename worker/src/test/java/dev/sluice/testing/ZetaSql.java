@@ -23,6 +23,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 
 /** BigQuery's own analyser, which refuses what the emulator forgives. */
@@ -61,7 +62,7 @@ public final class ZetaSql {
     return sent;
   }
 
-  private static JsonNode schema(String emulator, java.util.regex.MatchResult name) {
+  private static JsonNode schema(String emulator, MatchResult name) {
     URI table =
         URI.create(
             "%s/bigquery/v2/projects/%s/datasets/%s/tables/%s"

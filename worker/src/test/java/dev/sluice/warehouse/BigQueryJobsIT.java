@@ -2,7 +2,6 @@ package dev.sluice.warehouse;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import org.junit.jupiter.api.extension.ExtendWith;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.sluice.app.Home;
 import dev.sluice.app.Settings;
@@ -24,9 +23,11 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
+import org.assertj.core.api.Assertions;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -210,7 +211,7 @@ class BigQueryJobsIT {
         new Thread(
             () ->
                 outcome.complete(
-                    org.assertj.core.api.Assertions.catchThrowable(
+                    Assertions.catchThrowable(
                         () ->
                             new Caller("p", "run-1", () -> cancelled)
                                 .run(() -> warehouse.stage("run", ONE_ROW)))));

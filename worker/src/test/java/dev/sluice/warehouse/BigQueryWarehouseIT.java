@@ -1,6 +1,5 @@
 package dev.sluice.warehouse;
 
-import org.junit.jupiter.api.extension.ExtendWith;
 import com.google.cloud.bigquery.BigQuery;
 import com.google.cloud.bigquery.BigQueryOptions;
 import dev.sluice.app.Home;
@@ -11,6 +10,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.extension.ExtendWith;
 
 @ExtendWith(Emulators.Stopper.class)
 class BigQueryWarehouseIT extends WarehouseContract {

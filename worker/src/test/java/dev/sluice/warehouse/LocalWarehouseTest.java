@@ -15,6 +15,7 @@ import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import org.apache.commons.io.FileUtils;
+import org.assertj.core.api.Assertions;
 import org.junit.jupiter.api.Test;
 
 class LocalWarehouseTest extends WarehouseContract {
@@ -79,7 +80,7 @@ class LocalWarehouseTest extends WarehouseContract {
         new Thread(
             () ->
                 outcome.complete(
-                    org.assertj.core.api.Assertions.catchThrowable(
+                    Assertions.catchThrowable(
                         () -> ask("select sum(hash(range)) from range(1e14::bigint)"))));
     reader.start();
     Thread.sleep(300);

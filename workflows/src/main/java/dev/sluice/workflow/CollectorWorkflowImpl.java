@@ -22,7 +22,7 @@ public final class CollectorWorkflowImpl implements CollectorWorkflow {
   private static final String EXAMPLE = "{\"pipeline\":\"wikimedia\"}";
   private static final Duration PAUSE_AFTER_FAILURE = Duration.ofMinutes(1);
 
-  private Batch batch = Batch.begin(null, true);
+  private final Batch batch = Batch.begin(null, true);
 
   @Override
   public void run(@Nullable JsonNode json) {
@@ -100,10 +100,7 @@ public final class CollectorWorkflowImpl implements CollectorWorkflow {
     RunPool pool = new RunPool(Progress.NONE);
     pool.setParallel(1);
     pool.run(round.page(), round.work(), batch);
-    // Rounds that go wrong one after another are one batch, and so one alert.
-    if (pool.progress().total() > 0 && pool.progress().outcome() == Outcome.DONE) {
-      batch = Batch.begin(null, true);
-    }
+
     return round.cadence();
   }
 }

@@ -4,6 +4,7 @@ import io.temporal.failure.ActivityFailure;
 import io.temporal.failure.ApplicationFailure;
 import io.temporal.failure.CanceledFailure;
 import io.temporal.failure.TemporalFailure;
+import io.temporal.failure.TerminatedFailure;
 import io.temporal.failure.TimeoutFailure;
 import org.jspecify.annotations.Nullable;
 
@@ -34,9 +35,7 @@ public record Problem(String task, Outcome outcome, String message) {
     String why =
         cause instanceof TimeoutFailure
             ? "it timed out on every attempt. Check that a worker is running and has enough memory."
-            : cause instanceof io.temporal.failure.TerminatedFailure
-                ? "it was terminated."
-                : String.valueOf(cause);
+            : cause instanceof TerminatedFailure ? "it was terminated." : String.valueOf(cause);
     return new Problem(task, Outcome.FAILED, "Cannot finish " + task + ": " + why);
   }
 

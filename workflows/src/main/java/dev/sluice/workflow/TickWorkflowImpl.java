@@ -9,6 +9,7 @@ import io.temporal.workflow.Async;
 import io.temporal.workflow.ChildWorkflowOptions;
 import io.temporal.workflow.ChildWorkflowStub;
 import io.temporal.workflow.Promise;
+import io.temporal.workflow.TimerOptions;
 import io.temporal.workflow.Workflow;
 import java.time.Duration;
 import java.time.Instant;
@@ -93,10 +94,7 @@ public final class TickWorkflowImpl implements TickWorkflow {
         return progress;
       }
       Workflow.newTimer(
-              pause,
-              io.temporal.workflow.TimerOptions.newBuilder()
-                  .setSummary("waiting for the source")
-                  .build())
+              pause, TimerOptions.newBuilder().setSummary("waiting for the source").build())
           .get();
     }
   }

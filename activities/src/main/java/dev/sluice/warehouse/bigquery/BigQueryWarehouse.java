@@ -2,13 +2,17 @@ package dev.sluice.warehouse.bigquery;
 
 import static dev.sluice.warehouse.bigquery.BigQueryErrors.call;
 
+import com.google.api.client.http.apache.v2.ApacheHttpTransport;
 import com.google.cloud.bigquery.BigQuery;
 import com.google.cloud.bigquery.BigQueryOptions;
+import com.google.cloud.bigquery.DataFormatOptions;
 import com.google.cloud.bigquery.Job;
 import com.google.cloud.bigquery.JobId;
 import com.google.cloud.bigquery.JobInfo;
 import com.google.cloud.bigquery.JobStatistics;
 import com.google.cloud.bigquery.TableId;
+import com.google.cloud.http.HttpTransportOptions;
+import com.google.common.base.Suppliers;
 import dev.sluice.store.GcsStore;
 import dev.sluice.store.GoogleCloud;
 import dev.sluice.support.Caller;
@@ -74,16 +78,12 @@ public final class BigQueryWarehouse implements Warehouse {
             .configure(BigQueryOptions.newBuilder().setLocation(options.location()))
             // Java's own HTTP client cannot send PATCH, and not every endpoint takes its stand-in.
             .setTransportOptions(
-                com.google.cloud.http.HttpTransportOptions.newBuilder()
-                    .setHttpTransportFactory(
-                        com.google.api.client.http.apache.v2.ApacheHttpTransport::new)
+                HttpTransportOptions.newBuilder()
+                    .setHttpTransportFactory(ApacheHttpTransport::new)
                     .setReadTimeout(60_000)
                     .build())
             // Seconds as a float, the default, lose the microseconds of a timestamp.
-            .setDataFormatOptions(
-                com.google.cloud.bigquery.DataFormatOptions.newBuilder()
-                    .useInt64Timestamp(true)
-                    .build())
+            .setDataFormatOptions(DataFormatOptions.newBuilder().useInt64Timestamp(true).build())
             .build()
             .getService();
     this.dialect = options.dialect();
@@ -169,8 +169,7 @@ public final class BigQueryWarehouse implements Warehouse {
         table.name(),
         staged,
         change,
-        com.google.common.base.Suppliers.memoize(
-            () -> dialect.publish(table, staged, requireColumns(staged), change)));
+        Suppliers.memoize(() -> dialect.publish(table, staged, requireColumns(staged), change)));
   }
 
   @Override

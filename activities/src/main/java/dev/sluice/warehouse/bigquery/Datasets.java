@@ -4,6 +4,7 @@ import static dev.sluice.warehouse.bigquery.BigQueryErrors.call;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
+import com.google.api.gax.paging.Page;
 import com.google.cloud.bigquery.BigQuery;
 import com.google.cloud.bigquery.Clustering;
 import com.google.cloud.bigquery.DatasetId;
@@ -93,7 +94,7 @@ final class Datasets {
   /**
    * The client's own {@code streamAll} never ends if the last page's token is empty, not absent.
    */
-  private static <T> Stream<T> all(com.google.api.gax.paging.Page<T> first) {
+  private static <T> Stream<T> all(Page<T> first) {
     return Stream.iterate(
             first, Objects::nonNull, page -> page.hasNextPage() ? page.getNextPage() : null)
         .flatMap(page -> page.streamValues());

@@ -9,6 +9,7 @@ import com.google.cloud.Role;
 import com.google.cloud.bigquery.Acl;
 import com.google.cloud.bigquery.BigQuery;
 import com.google.cloud.bigquery.Dataset;
+import com.google.cloud.bigquery.DatasetId;
 import com.google.cloud.bigquery.TableId;
 import com.google.cloud.bigquery.ViewDefinition;
 import dev.sluice.support.SluiceException;
@@ -16,6 +17,7 @@ import dev.sluice.warehouse.TableName;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 
 /** Lets people read a view, and nothing that lies behind it. */
@@ -52,15 +54,10 @@ record Grants(BigQuery bigQuery, Datasets datasets) {
 
   /** Each view in the chain gets its own right to the datasets that it reads. */
   private void authorize(TableId view) {
-    for (java.util.regex.MatchResult read :
-        RELATION.matcher(sql(view).orElse("")).results().toList()) {
+    for (MatchResult read : RELATION.matcher(sql(view).orElse("")).results().toList()) {
       TableId source = TableId.of(read.group(1), read.group(2), read.group(3));
       Dataset dataset =
-          call(
-              () ->
-                  bigQuery.getDataset(
-                      com.google.cloud.bigquery.DatasetId.of(
-                          source.getProject(), source.getDataset())));
+          call(() -> bigQuery.getDataset(DatasetId.of(source.getProject(), source.getDataset())));
       List<Acl> access = new ArrayList<>(requireNonNullElse(dataset.getAcl(), List.of()));
       if (access.stream().noneMatch(entry -> entry.getEntity().equals(new Acl.View(view)))) {
         access.add(Acl.of(new Acl.View(view)));

@@ -7,6 +7,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.module.SimpleModule;
 import com.fasterxml.jackson.databind.ser.std.ToStringSerializer;
+import com.google.cloud.bigquery.BigQuery;
 import com.google.cloud.bigquery.Field;
 import com.google.cloud.bigquery.FieldList;
 import com.google.cloud.bigquery.FieldValueList;
@@ -25,6 +26,7 @@ import java.io.UncheckedIOException;
 import java.math.BigDecimal;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.temporal.Temporal;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -37,9 +39,7 @@ record Results(TableResult first) {
     return call(
         () -> {
           try {
-            return new Results(
-                job.getQueryResults(
-                    com.google.cloud.bigquery.BigQuery.QueryResultsOption.pageSize(5000)));
+            return new Results(job.getQueryResults(BigQuery.QueryResultsOption.pageSize(5000)));
           } catch (InterruptedException e) {
             throw Threads.interrupted();
           }
@@ -72,7 +72,7 @@ record Results(TableResult first) {
         new ObjectMapper()
             .registerModule(
                 new SimpleModule()
-                    .addSerializer(java.time.temporal.Temporal.class, ToStringSerializer.instance)
+                    .addSerializer(Temporal.class, ToStringSerializer.instance)
                     .addSerializer(BigDecimal.class, ToStringSerializer.instance));
     Path lines = scratch.newFile();
     try (PrintWriter out = new PrintWriter(Files.newBufferedWriter(lines))) {

@@ -11,8 +11,10 @@ import dev.sluice.warehouse.Column;
 import dev.sluice.warehouse.Input;
 import dev.sluice.warehouse.Row;
 import dev.sluice.warehouse.RowSink;
+import java.math.BigInteger;
 import java.nio.file.Path;
 import java.sql.Array;
+import java.sql.Blob;
 import java.sql.Connection;
 import java.sql.ResultSet;
 import java.sql.SQLException;
@@ -173,7 +175,7 @@ public final class DuckSession implements AutoCloseable {
     if (value instanceof Integer || value instanceof Short || value instanceof Byte) {
       return ((Number) value).longValue();
     }
-    if (value instanceof java.math.BigInteger big && big.bitLength() < Long.SIZE) {
+    if (value instanceof BigInteger big && big.bitLength() < Long.SIZE) {
       return big.longValue();
     }
     if (value instanceof Array array) {
@@ -191,7 +193,7 @@ public final class DuckSession implements AutoCloseable {
       }
       return plain;
     }
-    if (value instanceof java.sql.Blob blob) {
+    if (value instanceof Blob blob) {
       return HexFormat.of().formatHex(blob.getBytes(1, (int) blob.length()));
     }
     boolean simple =

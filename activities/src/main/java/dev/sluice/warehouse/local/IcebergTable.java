@@ -32,6 +32,7 @@ import org.apache.iceberg.PartitionSpec;
 import org.apache.iceberg.Snapshot;
 import org.apache.iceberg.Table;
 import org.apache.iceberg.TableScan;
+import org.apache.iceberg.expressions.Expression;
 import org.apache.iceberg.expressions.Expressions;
 import org.apache.iceberg.io.CloseableIterable;
 import org.apache.iceberg.types.Conversions;
@@ -106,7 +107,7 @@ record IcebergTable(Table table, LocalFileIo io) {
     TableScan scan = table.newScan().includeColumnStats();
     Optional<Types.NestedField> time = timeField();
     if (time.isPresent() && !windows.contains(Window.ALWAYS)) {
-      org.apache.iceberg.expressions.Expression any = Expressions.alwaysFalse();
+      Expression any = Expressions.alwaysFalse();
       for (Window window : windows) {
         any =
             Expressions.or(

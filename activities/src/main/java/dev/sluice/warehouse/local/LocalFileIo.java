@@ -13,6 +13,7 @@ import org.apache.iceberg.io.FileIO;
 import org.apache.iceberg.io.InputFile;
 import org.apache.iceberg.io.OutputFile;
 import org.apache.iceberg.io.PositionOutputStream;
+import org.apache.iceberg.io.SeekableInputStream;
 
 /**
  * Iceberg's access to the warehouse folder, without Hadoop.
@@ -64,7 +65,7 @@ final class LocalFileIo implements FileIO {
     }
 
     @Override
-    public org.apache.iceberg.io.SeekableInputStream newStream() {
+    public SeekableInputStream newStream() {
       return org.apache.iceberg.Files.localInput(path.toFile()).newStream();
     }
 
