@@ -33,6 +33,7 @@ import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.Optional;
 import java.util.function.Supplier;
+import org.sqlite.SQLiteJDBCLoader;
 
 /** A home folder, opened. Each part starts when it is first asked for, and closes with this. */
 public final class Home implements AutoCloseable {
@@ -127,6 +128,7 @@ public final class Home implements AutoCloseable {
   }
 
   private Ledger openLedger() {
+    loadSqlite();
     Optional<Cloud> cloud = Cloud.of(settings);
     // Each warehouse has a ledger of its own, so moving to another starts with nothing done.
     Path file =
@@ -173,7 +175,23 @@ public final class Home implements AutoCloseable {
     if (!LocalWarehouse.exists(tables())) {
       Ledger unused = ledger(); // It must see that the warehouse is gone before a new one is made.
     }
+    loadSqlite();
     return LocalWarehouse.open(tables(), duckDb, scratch());
+  }
+
+  /**
+   * The driver unpacks its library at each start. In the system's folder the copies would pile up.
+   */
+  private void loadSqlite() {
+    synchronized (Home.class) {
+      System.setProperty("org.sqlite.tmpdir", scratch().folder().toString());
+      try {
+        SQLiteJDBCLoader.initialize();
+      } catch (Exception e) {
+        throw SluiceException.permanent("Cannot load SQLite in " + folder + ": " + Words.reason(e))
+            .causedBy(e);
+      }
+    }
   }
 
   private Path tables() {

@@ -294,10 +294,11 @@ class ServeIT {
 
       feed.put(96, Feed.rows(96, 100));
       page.getByRole(AriaRole.BUTTON, new Page.GetByRoleOptions().setName("Reset")).first().click();
-      var dialog = page.getByTestId("reset-confirmation-modal");
-      dialog.locator("input").first().click();
-      page.getByRole(AriaRole.OPTION).last().click();
-      dialog.getByTestId("confirm-modal-button").click();
+      var dialog =
+          page.getByRole(AriaRole.DIALOG, new Page.GetByRoleOptions().setName("Reset Workflow"));
+      dialog.getByTestId("workflow-reset-event-id-select-button").click();
+      dialog.getByRole(AriaRole.OPTION).last().click();
+      dialog.getByText("Confirm").click();
 
       temporal.find("WorkflowId='" + run + "' AND ExecutionStatus='Completed'");
       assertThat(

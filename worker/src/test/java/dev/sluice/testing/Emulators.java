@@ -2,21 +2,27 @@ package dev.sluice.testing;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.fasterxml.jackson.databind.ObjectMapper;
 import com.google.cloud.storage.BucketInfo;
 import dev.sluice.store.GoogleCloud;
 import dev.sluice.support.Disk;
 import dev.sluice.support.Hashes;
+import dev.sluice.support.Threads;
 import dev.sluice.temporal.DevServer;
 import java.io.IOException;
+import java.io.InputStream;
 import java.net.InetAddress;
 import java.net.Socket;
+import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import mockwebserver3.MockResponse;
 import org.junit.jupiter.api.extension.AfterAllCallback;
 import org.junit.jupiter.api.extension.ExtensionContext;
 
@@ -59,9 +65,9 @@ public record Emulators(String gcs, String bigQuery, List<Runnable> stoppers) {
     String buckets = Files.createDirectories(work.resolve("buckets")).toString();
     String gcsPort = freePort();
     String bigQueryPort = freePort();
+    Relay queue = oneWriteAtATime("http://127.0.0.1:" + bigQueryPort);
     Emulators emulators =
-        new Emulators(
-            "http://127.0.0.1:" + gcsPort, "http://127.0.0.1:" + bigQueryPort, new ArrayList<>());
+        new Emulators("http://127.0.0.1:" + gcsPort, queue.url(), new ArrayList<>());
 
     Launched gcs =
         Launched.start(
@@ -99,12 +105,42 @@ public record Emulators(String gcs, String bigQuery, List<Runnable> stoppers) {
                 "default",
                 "--data-dir",
                 work.resolve("tables").toString()));
-    emulators.stoppers.addAll(List.of(gcs::close, bigQuery::close, () -> Disk.discard(work)));
+    emulators.stoppers.addAll(
+        List.of(gcs::close, bigQuery::close, queue::close, () -> Disk.discard(work)));
     Runtime.getRuntime()
         .addShutdownHook(new Thread(() -> emulators.stoppers.forEach(Runnable::run)));
     awaitPort(gcs, gcsPort);
     awaitPort(bigQuery, bigQueryPort);
     return emulators;
+  }
+
+  /** The emulator's own catalog fails a commit when two clients change it at once. */
+  private static Relay oneWriteAtATime(String emulator) throws IOException {
+    Relay relay = new Relay(emulator);
+    Object turn = new Object();
+    relay.script =
+        call -> {
+          if (call.request().getMethod().equals("GET")) {
+            return null;
+          }
+          synchronized (turn) {
+            MockResponse answer = relay.forward(call);
+            while (call.starts("")
+                && isRunning(emulator + call.request().getUrl().encodedPath() + "/" + call.job())) {
+              Threads.sleep(Duration.ofMillis(100));
+            }
+            return answer;
+          }
+        };
+    return relay;
+  }
+
+  private static boolean isRunning(String job) {
+    try (InputStream answer = URI.create(job).toURL().openStream()) {
+      return !new ObjectMapper().readTree(answer).at("/status/state").asText().equals("DONE");
+    } catch (IOException e) {
+      return false; // The job was refused.
+    }
   }
 
   private static String freePort() {
