@@ -8,6 +8,7 @@ import dev.sluice.ledger.RunRow;
 import dev.sluice.ledger.Tasks;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.source.StreamState;
+import dev.sluice.workflow.Batch;
 import dev.sluice.workflow.Run;
 import dev.sluice.workflow.RunPlan;
 import dev.sluice.workflow.RunRequest;
@@ -66,7 +67,16 @@ record RunOpener(Engine engine, Host host) {
     vars.putAll(work.vars());
     Pipeline pipeline = engine.pipelines().current(work.pipeline(), vars);
     ledger.definitions().put(pipeline.definition());
-    Run run = new Run(runId, request, pipeline.definition().hash(), vars);
+    // After a reset, what the batch had read of the source is no longer fresh.
+    Batch batch = request.batch();
+    Batch current =
+        own.isEmpty() ? batch : new Batch(batch.id(), engine.now(), batch.owner(), batch.live());
+    Run run =
+        new Run(
+            runId,
+            new RunRequest(work, request.window(), current),
+            pipeline.definition().hash(),
+            vars);
     List<Task> tasks =
         tasks(
             run,
