@@ -120,7 +120,7 @@ final class ProgressView implements AutoCloseable {
       long reached =
           finishedIntervals + (long) open.stream().mapToDouble(this::intervalsDone).sum();
       bar.stepTo(Math.max(bar.getCurrent(), Math.min(bar.getMax(), reached)))
-          .setExtraMessage(Words.count(rows, "row"));
+          .setExtraMessage(", " + Words.count(rows, "row"));
     }
   }
 
