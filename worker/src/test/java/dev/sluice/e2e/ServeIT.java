@@ -318,6 +318,8 @@ class ServeIT {
             "1d",
             "schedule: {every: 30s, deadline: 2s, poll: 1s, catchup: false}");
     Window yesterday = counter.cadence().intervalAt(Instant.now().minus(Duration.ofDays(1)));
+    Eventually.holds(
+        "no tick is due before the pause", () -> Instant.now().getEpochSecond() % 30 < 15);
     project.sluice("schedule", "apply", "late").exits(0);
     project.sluice("schedule", "pause", "late").exits(0);
     String past = yesterday.from().toString();
