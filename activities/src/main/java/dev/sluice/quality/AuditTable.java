@@ -71,7 +71,7 @@ enum AuditTable {
       List<Window> windows,
       Map<String, String> matching,
       Supplier<Input.Staged> rows) {
-    Window guard = windows.stream().reduce(Window::span).orElseThrow();
+    Window guard = Window.span(windows);
     long version;
     do {
       version = warehouse.version(spec().name());

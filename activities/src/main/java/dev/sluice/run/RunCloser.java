@@ -91,11 +91,12 @@ record RunCloser(Engine engine, Audit audit) {
     new Recovery(engine).discardStages(run.id());
     int waiting =
         (int) settled.stream().filter(row -> row.state() == IntervalState.WAITING).count();
-    return new RunResult(outcome, message, waiting, execution, alert(run, outcome, message));
+    return new RunResult(
+        outcome, message, waiting, execution, alert(run, pipeline, outcome, message));
   }
 
   /** Returns whether any alert awaits sending. */
-  private boolean alert(Run run, Outcome outcome, String message) {
+  private boolean alert(Run run, Pipeline pipeline, Outcome outcome, String message) {
     Batch batch = run.request().batch();
     if (outcome == Outcome.DONE) {
       engine.alerts().recover(run.pipeline(), run.window());
@@ -106,13 +107,13 @@ record RunCloser(Engine engine, Audit audit) {
           .alerts()
           .raise(run.pipeline(), kind, run.window(), batch.id() + "@" + batch.startedAt(), message);
     }
-    alertOfDrift(run);
+    alertOfDrift(run, pipeline);
     return engine.alerts().anyDue();
   }
 
-  private void alertOfDrift(Run run) {
+  private void alertOfDrift(Run run, Pipeline pipeline) {
     Set<String> checks =
-        engine.pipelines().of(run).models().values().stream()
+        pipeline.models().values().stream()
             .flatMap(model -> model.checks().stream())
             .filter(check -> check.basis() == Check.Basis.DRIFT)
             .map(Check::name)

@@ -162,7 +162,7 @@ final class Publication {
     if (removed.isEmpty() || table.version() == base) {
       return true;
     }
-    Window span = removed.stream().map(table::span).reduce(Window::span).orElseThrow();
+    Window span = Window.span(removed.stream().map(table::span).toList());
     Set<String> held =
         table.files(span).stream().map(DataFile::location).collect(Collectors.toSet());
     return removed.stream().map(DataFile::location).allMatch(held::contains);
