@@ -57,6 +57,7 @@ public final class DuckDb implements AutoCloseable {
       try (Statement statement = instance.createStatement()) {
         statement.execute("set global timezone = 'UTC'; set global calendar = 'gregorian'");
         statement.execute("set global enable_external_file_cache = false");
+        statement.execute("set global write_buffer_row_group_count = 1");
         // A caller works on its own statement, and spins while one of DuckDB's threads does. So
         // DuckDB gets threads only for the cores that the callers leave idle.
         int cores = Runtime.getRuntime().availableProcessors();

@@ -18,11 +18,14 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.SortedSet;
 import java.util.TreeSet;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
+import org.apache.iceberg.BaseTable;
 import org.apache.iceberg.CatalogProperties;
 import org.apache.iceberg.PartitionSpec;
 import org.apache.iceberg.Schema;
+import org.apache.iceberg.TableOperations;
 import org.apache.iceberg.TableProperties;
 import org.apache.iceberg.UpdateSchema;
 import org.apache.iceberg.catalog.Namespace;
@@ -58,6 +61,8 @@ final class IcebergCatalog implements AutoCloseable {
 
   private final LocalFileIo io;
   private final JdbcCatalog catalog;
+  private final Manifests manifests = new Manifests();
+  private final Map<TableName, TableOperations> loaded = new ConcurrentHashMap<>();
 
   IcebergCatalog(Path root, String jdbcUrl, Map<String, String> jdbcProperties) {
     LocalFileIo files = new LocalFileIo(root);
@@ -81,9 +86,25 @@ final class IcebergCatalog implements AutoCloseable {
   }
 
   Optional<IcebergTable> table(TableName name) {
+    TableOperations known = loaded.get(name);
     try {
-      return Optional.of(new IcebergTable(catalog.loadTable(id(name)), io));
-    } catch (NoSuchTableException e) {
+      TableOperations shared =
+          known != null ? known : ((BaseTable) catalog.loadTable(id(name))).operations();
+      PinnedOperations pinned = new PinnedOperations(shared);
+      if (pinned.current() == null) {
+        throw new NoSuchTableException("%s", name);
+      }
+      loaded.put(name, shared);
+      return Optional.of(
+          new IcebergTable(new BaseTable(pinned, name.toString(), report -> {}), io, manifests));
+    } catch (NoSuchTableException | IllegalStateException e) {
+      if (known != null) { // It has been dropped, and perhaps made again.
+        loaded.remove(name, known);
+        return table(name);
+      }
+      if (e instanceof IllegalStateException) {
+        throw e;
+      }
       return Optional.empty();
     }
   }
@@ -159,7 +180,8 @@ final class IcebergCatalog implements AutoCloseable {
             .withProperties(TABLE_PROPERTIES)
             .withProperty(COMMENT, spec.description())
             .create(),
-        io);
+        io,
+        manifests);
   }
 
   private IcebergTable evolve(IcebergTable existing, TableSpec spec, List<Column> columns) {

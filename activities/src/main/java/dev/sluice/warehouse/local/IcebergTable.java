@@ -10,7 +10,6 @@ import dev.sluice.warehouse.Warehouse;
 import dev.sluice.workflow.Times;
 import dev.sluice.workflow.Window;
 import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -26,22 +25,21 @@ import java.util.Optional;
 import org.apache.iceberg.DataFile;
 import org.apache.iceberg.DataFiles;
 import org.apache.iceberg.FileFormat;
-import org.apache.iceberg.FileScanTask;
 import org.apache.iceberg.Metrics;
 import org.apache.iceberg.PartitionSpec;
 import org.apache.iceberg.Snapshot;
 import org.apache.iceberg.Table;
-import org.apache.iceberg.TableScan;
 import org.apache.iceberg.expressions.Expression;
 import org.apache.iceberg.expressions.Expressions;
-import org.apache.iceberg.io.CloseableIterable;
+import org.apache.iceberg.expressions.InclusiveMetricsEvaluator;
+import org.apache.iceberg.expressions.ManifestEvaluator;
 import org.apache.iceberg.types.Conversions;
 import org.apache.iceberg.types.Types;
 import org.apache.iceberg.util.DateTimeUtil;
 import org.apache.iceberg.util.SnapshotUtil;
 
 /** An Iceberg table as it was when it was loaded: its files, its columns and its history. */
-record IcebergTable(Table table, LocalFileIo io) {
+record IcebergTable(Table table, LocalFileIo io, Manifests manifests) {
   /** Each commit records the time that it wrote to, even if it added and removed nothing. */
   static final String WROTE_FROM = "sluice.from";
 
@@ -104,32 +102,38 @@ record IcebergTable(Table table, LocalFileIo io) {
 
   /** Returns the files that may hold rows in any of the windows, oldest day first. */
   List<DataFile> files(List<Window> windows) {
-    TableScan scan = table.newScan().includeColumnStats();
-    Optional<Types.NestedField> time = timeField();
-    if (time.isPresent() && !windows.contains(Window.ALWAYS)) {
-      Expression any = Expressions.alwaysFalse();
-      for (Window window : windows) {
-        any =
-            Expressions.or(
-                any,
-                Expressions.and(
-                    Expressions.greaterThanOrEqual(
-                        time.get().name(), value(time.get(), window.from())),
-                    Expressions.lessThanOrEqual(
-                        time.get().name(), value(time.get(), window.to().minusNanos(1000)))));
-      }
-      scan = scan.filter(any);
+    Snapshot current = table.currentSnapshot();
+    if (current == null) {
+      return List.of();
     }
+    Expression wanted = filter(windows);
+    ManifestEvaluator byDay = ManifestEvaluator.forRowFilter(wanted, table.spec(), true);
+    InclusiveMetricsEvaluator byTime = new InclusiveMetricsEvaluator(table.schema(), wanted);
     List<DataFile> files = new ArrayList<>();
-    try (CloseableIterable<FileScanTask> tasks = scan.planFiles()) {
-      tasks.forEach(task -> files.add(task.file()));
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
+    current.dataManifests(io).stream()
+        .filter(byDay::eval)
+        .flatMap(manifest -> manifests.files(table, manifest).stream())
+        .filter(byTime::eval)
+        .forEach(files::add);
     files.sort(
         Comparator.comparing((DataFile file) -> span(file).from())
             .thenComparing(DataFile::location));
     return files;
+  }
+
+  private Expression filter(List<Window> windows) {
+    if (timeField().isEmpty() || windows.contains(Window.ALWAYS)) {
+      return Expressions.alwaysTrue();
+    }
+    Types.NestedField time = timeField().orElseThrow();
+    return windows.stream()
+        .<Expression>map(
+            window ->
+                Expressions.and(
+                    Expressions.greaterThanOrEqual(time.name(), value(time, window.from())),
+                    Expressions.lessThanOrEqual(
+                        time.name(), value(time, window.to().minusNanos(1000)))))
+        .reduce(Expressions.alwaysFalse(), Expressions::or);
   }
 
   /** Returns the time from a file's first row to just after its last. */
@@ -185,7 +189,11 @@ record IcebergTable(Table table, LocalFileIo io) {
             .map(field -> SQL.text(field.name()) + ": " + fieldIds(field))
             .collect(joining(", ", "field_ids {", "}"));
     return session.writeParquet(
-        "select " + casts + " from (\n" + select + "\n)", file, ids, "row_group_size " + ROW_GROUP);
+        "select " + casts + " from (\n" + select + "\n)",
+        file,
+        ids,
+        "row_group_size " + ROW_GROUP,
+        "row_group_size_bytes '32MB'");
   }
 
   private static String fieldIds(Types.NestedField field) {
