@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.google.common.util.concurrent.Futures;
 import dev.sluice.demo.WikimediaSample;
 import dev.sluice.format.JsonRecords;
 import dev.sluice.support.Threads;
@@ -34,6 +35,7 @@ import java.util.function.BiConsumer;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.clients.admin.NewTopic;
 import org.apache.kafka.clients.admin.RecordsToDelete;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.ProducerRecord;
@@ -46,6 +48,7 @@ import org.junit.jupiter.api.io.TempDir;
 
 class CollectorIT {
   private static final String EN = "en.wikipedia.org";
+  private static final String TOPIC = "mediawiki.recentchange";
   private static final int CUTS = 200;
 
   @TempDir Path temp;
@@ -150,7 +153,7 @@ class CollectorIT {
     doomed.kill();
     worker();
     Eventually.holds("all is sent", complete::get);
-    Eventually.holds("all is in gold", () -> gold().equals("862"));
+    awaitInGold(862);
     project.sluice("collect", "stop", "wikimedia").exits(0);
 
     assertThat(
@@ -237,34 +240,30 @@ class CollectorIT {
     try (var producer =
             new KafkaProducer<>(client, new StringSerializer(), new StringSerializer());
         Admin admin = Admin.create(client)) {
+      // Records that are sent while their topic is being made can be refused for good.
+      admin.createTopics(List.of(new NewTopic(TOPIC, 3, (short) 1))).all().get();
       BiConsumer<Integer, Integer> send =
           (from, to) -> {
             for (int i = from; i < to; i++) {
               String event =
                   WikimediaSample.event("e" + i, Instant.now(), EN, "edit", "u", false, 1)
                       .replace(",\"type\"", ",\n\"type\"");
-              var unused =
-                  producer.send(
-                      new ProducerRecord<>(
-                          "mediawiki.recentchange", i % 3, null, i == 7 ? null : event));
+              Futures.getUnchecked(
+                  producer.send(new ProducerRecord<>(TOPIC, i % 3, null, i == 7 ? null : event)));
             }
-            producer.flush();
           };
       send.accept(0, 60);
       Launched doomed = worker();
       collect("kafka_servers=" + broker.address(), "max_lag=10m");
-      Eventually.holds("they are in gold", () -> gold().equals("59"));
+      awaitInGold(59);
       doomed.kill();
       send.accept(60, 90);
       admin
-          .deleteRecords(
-              Map.of(
-                  new TopicPartition("mediawiki.recentchange", 0),
-                  RecordsToDelete.beforeOffset(22)))
+          .deleteRecords(Map.of(new TopicPartition(TOPIC, 0), RecordsToDelete.beforeOffset(22)))
           .all()
           .get();
       worker();
-      Eventually.holds("the rest is in gold", () -> gold().equals("87"));
+      awaitInGold(87);
     }
     project.sluice("collect", "stop", "wikimedia").exits(0);
 
@@ -280,6 +279,15 @@ class CollectorIT {
             List.of("collect", "start", "wikimedia"),
             all.map(variable -> "--var=" + variable).toArray(String[]::new))
         .exits(0);
+  }
+
+  private void awaitInGold(int events) throws Exception {
+    try {
+      Eventually.holds(events + " events are in gold", () -> gold().equals(String.valueOf(events)));
+    } catch (AssertionError e) {
+      throw new AssertionError(
+          "Gold has " + gold() + ". " + project.sluice("status", "wikimedia").out(), e);
+    }
   }
 
   private String gold() {

@@ -43,6 +43,9 @@ public record Emulators(String gcs, String bigQuery, List<Runnable> stoppers) {
     running = null;
   }
 
+  /** The BigQuery emulator syncs its files several times for each request. */
+  private static final Path MEMORY = Path.of("/dev/shm");
+
   private static Emulators running;
 
   public static synchronized Emulators get() {
@@ -55,7 +58,10 @@ public record Emulators(String gcs, String bigQuery, List<Runnable> stoppers) {
   }
 
   private static Emulators start() throws Exception {
-    Path work = Files.createTempDirectory("emulators");
+    Path work =
+        Files.createTempDirectory(
+            Files.isWritable(MEMORY) ? MEMORY : Path.of(System.getProperty("java.io.tmpdir")),
+            "emulators");
     Project.Result installed =
         Launched.start(
                 work, Map.of(), List.of(Project.ROOT.resolve("scripts/test-servers").toString()))

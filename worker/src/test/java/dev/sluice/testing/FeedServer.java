@@ -2,7 +2,6 @@ package dev.sluice.testing;
 
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.net.InetAddress;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -35,7 +34,7 @@ public final class FeedServer implements AutoCloseable {
                 : serve(root.resolve(path(request).substring(1)), request);
           }
         });
-    server.start(InetAddress.getLoopbackAddress(), 0);
+    Loopback.start(server);
   }
 
   public static String path(RecordedRequest request) {

@@ -33,7 +33,8 @@ public final class Project {
   public static final Path ROOT = Path.of(System.getProperty("sluice.root"));
 
   /** Columns that differ between two equal loads. */
-  private static final Set<String> LOAD_DETAILS = Set.of("run_id", "quarantined_at");
+  private static final Set<String> LOAD_DETAILS =
+      Set.of("run_id", "quarantined_at", "ingestion_time");
 
   /** Tables with a row for each run. */
   private static final Set<String> HISTORY =

@@ -9,7 +9,6 @@ import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
-import java.net.InetAddress;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -72,7 +71,7 @@ public final class Relay implements AutoCloseable {
             return scripted != null ? scripted : forward(call);
           }
         });
-    server.start(InetAddress.getLoopbackAddress(), 0);
+    Loopback.start(server);
   }
 
   private static JsonNode json(RecordedRequest request) {
