@@ -29,3 +29,8 @@ sum({{ safe_cast('round(' ~ value ~ ' * 1000000)', 'int64') }}) / 1000000
 {% macro exact_avg(value) -%}
 round({{ exact_sum(value) }} / nullif(count({{ value }}), 0), 4)
 {%- endmacro %}
+
+{# The items of a text that has the separator between them, without the empty ones. #}
+{% macro split_list(text, separator) -%}
+{{ regexp_groups(text, '([^' ~ separator ~ ']+)') }}
+{%- endmacro %}

@@ -66,3 +66,59 @@ date_trunc('{{ unit }}', {{ time }})
 {% macro star_except(columns) -%}
 * {{ 'except' if dialect == 'bigquery' else 'exclude' }} ({{ columns | join(', ') }})
 {%- endmacro %}
+
+{# A list of what the pattern's one group matches, each time. It is empty for NULL. #}
+{% macro regexp_groups(text, pattern) -%}
+regexp_extract_all(coalesce({{ text }}, ''), {{ literal(pattern) }}{{ '' if dialect == 'bigquery' else ', 1' }})
+{%- endmacro %}
+
+{% macro regexp_replace_all(text, pattern, replacement) -%}
+regexp_replace({{ text }}, {{ literal(pattern) }}, {{ literal(replacement) }}{{ '' if dialect == 'bigquery' else ", 'g'" }})
+{%- endmacro %}
+
+{# The nth part of a text, counted from 1, or NULL. #}
+{% macro split_part(text, separator, n) -%}
+{% if dialect == 'bigquery' -%}
+split({{ text }}, {{ literal(separator) }})[safe_ordinal({{ n }})]
+{%- else -%}
+string_split({{ text }}, {{ literal(separator) }})[{{ n }}]
+{%- endif %}
+{%- endmacro %}
+
+{% macro cast_list(list, type) -%}
+{% if dialect == 'bigquery' -%}
+array(select cast(item as {{ type }}) from unnest({{ list }}) as item with offset as place order by place)
+{%- else -%}
+cast({{ list }} as {{ type }}[])
+{%- endif %}
+{%- endmacro %}
+
+{# For a `from` clause: one row for each item of a list, in a column of the given name. #}
+{% macro unnest_as(list, name) -%}
+unnest({{ list }}) as {{ name if dialect == 'bigquery' else name ~ '_items(' ~ name ~ ')' }}
+{%- endmacro %}
+
+{% macro iso_week(date) -%}
+extract({{ 'isoweek' if dialect == 'bigquery' else 'week' }} from {{ date }})
+{%- endmacro %}
+
+{% macro day_name(date) -%}
+{% if dialect == 'bigquery' -%}
+format_date('%A', {{ date }})
+{%- else -%}
+dayname({{ date }})
+{%- endif %}
+{%- endmacro %}
+
+{% macro add_hours(time, hours) -%}
+{% if dialect == 'bigquery' -%}
+timestamp_add({{ time }}, interval {{ hours }} hour)
+{%- else -%}
+({{ time }} + to_hours({{ hours }}))
+{%- endif %}
+{%- endmacro %}
+
+{# A column whose name is a word of SQL, such as `order`. #}
+{% macro quoted(name) -%}
+{{ '`' ~ name ~ '`' if dialect == 'bigquery' else '"' ~ name ~ '"' }}
+{%- endmacro %}

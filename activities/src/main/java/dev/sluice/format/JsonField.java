@@ -39,6 +39,14 @@ public record JsonField(Column column, List<String> paths) {
     return node;
   }
 
+  boolean isAboutTheWhole() {
+    return paths.contains(WHOLE) || paths.contains(RECEIVED_AT);
+  }
+
+  boolean isIn(JsonNode record) {
+    return paths.stream().anyMatch(path -> !at(record, path).isMissingNode());
+  }
+
   /** Throws {@link IllegalArgumentException}, with the reason, if the value is of another type. */
   @Nullable Object read(JsonNode record, String text, @Nullable Instant receivedAt) {
     for (String path : paths) {

@@ -3,12 +3,15 @@ package dev.sluice.format;
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.StreamReadConstraints;
+import com.fasterxml.jackson.core.exc.StreamConstraintsException;
 import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import dev.sluice.support.SluiceException;
 import dev.sluice.support.Words;
 import dev.sluice.warehouse.Column;
 import dev.sluice.warehouse.Row;
+import java.io.BufferedInputStream;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Instant;
@@ -21,8 +24,13 @@ import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** JSON objects, one a line or one in each server-sent event. The first line tells which. */
-public record JsonRecords(List<JsonField> fields) implements Format {
+/**
+ * JSON objects: one a line, one in each server-sent event, or in an array. The file's start tells
+ * which. In an array, a record's position stands for its line.
+ *
+ * @param under the fields that lead to the array, if it lies inside an object
+ */
+public record JsonRecords(List<JsonField> fields, List<String> under) implements Format {
   private static final int MAX_DEPTH = 200;
   private static final ObjectMapper JSON =
       new ObjectMapper(
@@ -47,6 +55,10 @@ public record JsonRecords(List<JsonField> fields) implements Format {
               throw new IllegalArgumentException("the stream reported an error");
             }
             JsonNode record = object(frame.data());
+            if (fields.stream().noneMatch(field -> field.isIn(record))
+                && !fields.stream().allMatch(JsonField::isAboutTheWhole)) {
+              throw new IllegalArgumentException("it has none of the format's fields");
+            }
             sink.record(
                 frame.line(),
                 Row.of(
@@ -91,7 +103,7 @@ public record JsonRecords(List<JsonField> fields) implements Format {
   }
 
   /** Returns the highest time that the file's records have at a path. */
-  public static Optional<Instant> latest(Path file, String path) throws IOException {
+  public Optional<Instant> latest(Path file, String path) throws IOException {
     AtomicReference<Instant> latest = new AtomicReference<>(Instant.MIN);
     read(
         file,
@@ -102,6 +114,26 @@ public record JsonRecords(List<JsonField> fields) implements Format {
     return Optional.ofNullable(latest.get()).filter(time -> time.isAfter(Instant.MIN));
   }
 
+  /** Refuses a file of which not even bad records could be made. */
+  public void requireReadable(Path file) throws IOException {
+    Packing.verify(file, "", true);
+    try {
+      read(file, frame -> {});
+    } catch (SluiceException e) {
+      throw new IOException(e.getMessage(), e);
+    }
+  }
+
+  static String reason(JsonProcessingException error) {
+    if (error instanceof StreamConstraintsException
+        && error.getOriginalMessage().contains("depth")) {
+      return "it is nested deeper than the limit of " + MAX_DEPTH;
+    }
+    return error.getOriginalMessage().startsWith("Trailing token")
+        ? "more follows the record on its line"
+        : Words.clip(error.getOriginalMessage().replaceFirst("(?s) \\(start marker.*", ""), 120);
+  }
+
   private static JsonNode object(String text) {
     try {
       JsonNode record = JSON.readTree(text);
@@ -110,30 +142,57 @@ public record JsonRecords(List<JsonField> fields) implements Format {
       }
       return record;
     } catch (JsonProcessingException e) {
-      throw new IllegalArgumentException(
-          "not valid JSON: "
-              + Words.clip(e.getOriginalMessage().replaceFirst("(?s) \\(start marker.*", ""), 120),
-          e);
+      throw new IllegalArgumentException("not valid JSON: " + reason(e), e);
     }
   }
 
   /** A last frame with no blank line after it is taken too: if it was cut, it is not valid JSON. */
-  private static void read(Path file, Consumer<Frames.Frame> visitor) throws IOException {
+  private void read(Path file, Consumer<Frames.Frame> visitor) throws IOException {
     Frames frames = new Frames();
     AtomicReference<@Nullable Boolean> framed = new AtomicReference<>();
-    Lines.read(
+    Lines lines =
+        new Lines(
+            (number, bytes, offset, length) -> {
+              String line = withoutPadding(bytes, offset, offset + length);
+              if (framed.get() == null && !line.isBlank()) {
+                framed.set(Frames.begin(line));
+              }
+              if (Boolean.TRUE.equals(framed.get())) {
+                frames.accept(number, line).ifPresent(visitor);
+              } else if (!line.isBlank()) {
+                visitor.accept(new Frames.Frame(number, line, "message", line, null));
+              }
+            });
+    JsonDocuments documents =
+        new JsonDocuments(
+            JSON,
+            record -> {
+              String text = record.toString();
+              visitor.accept(new Frames.Frame(lines.takeNumber(), text, "message", text, null));
+            });
+    Packing.read(
         file,
-        (number, bytes, offset, length) -> {
-          String line = Lines.text(bytes, offset, length);
-          if (framed.get() == null && !line.isBlank()) {
-            framed.set(Frames.begin(line));
-          }
-          if (Boolean.TRUE.equals(framed.get())) {
-            frames.accept(number, line).ifPresent(visitor);
-          } else if (!line.isBlank()) {
-            visitor.accept(new Frames.Frame(number, line, "message", line, null));
+        content -> {
+          BufferedInputStream in = new BufferedInputStream(Lines.asUtf8(content));
+          if (!under.isEmpty() || JsonDocuments.begin(in)) {
+            documents.read(in, under);
+          } else {
+            lines.split(in);
           }
         });
     frames.end().ifPresent(visitor);
+  }
+
+  /** A writer that crashed leaves a run of NUL bytes before or after a record. */
+  private static String withoutPadding(byte[] bytes, int start, int end) {
+    int from = start;
+    int to = end;
+    while (from < to && bytes[from] == 0) {
+      from++;
+    }
+    while (from < to && bytes[to - 1] == 0) {
+      to--;
+    }
+    return Lines.text(bytes, from, to - from);
   }
 }

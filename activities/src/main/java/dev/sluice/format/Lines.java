@@ -35,7 +35,7 @@ public final class Lines {
   private byte[] buffer = new byte[1 << 16];
   private long number;
 
-  private Lines(Visitor visitor) {
+  Lines(Visitor visitor) {
     this.visitor = visitor;
   }
 
@@ -61,7 +61,7 @@ public final class Lines {
     return new String(bytes, offset, length, UTF_8).replace('\0', '\uFFFD');
   }
 
-  private static InputStream asUtf8(InputStream content) throws IOException {
+  static InputStream asUtf8(InputStream content) throws IOException {
     BOMInputStream marked =
         BOMInputStream.builder()
             .setInputStream(content)
@@ -79,7 +79,12 @@ public final class Lines {
     return ReaderInputStream.builder().setReader(text).setCharset(UTF_8).get();
   }
 
-  private void split(InputStream in) throws IOException {
+  /** Returns the next number, for a record that is not read as a line. */
+  long takeNumber() {
+    return ++number;
+  }
+
+  void split(InputStream in) throws IOException {
     int end = in.readNBytes(buffer, 0, buffer.length);
     // Only a file with no LF in sight ends its lines with CR. Elsewhere a stray CR is data.
     byte ending =

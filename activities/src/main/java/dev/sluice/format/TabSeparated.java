@@ -1,11 +1,14 @@
 package dev.sluice.format;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import com.google.common.base.Utf8;
 import dev.sluice.support.Words;
 import dev.sluice.warehouse.Column;
 import dev.sluice.warehouse.Row;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
 import java.util.Optional;
@@ -16,8 +19,18 @@ import org.jspecify.annotations.Nullable;
 /**
  * One record a line, with tabs between its fields and no quoting: a quote mark is data. An empty
  * field is null, and a blank line is no record.
+ *
+ * @param header whether the first line is one, whatever it says
+ * @param headerField the first field of a header, which may then stand anywhere or be left out
+ * @param fewestColumns a line may end after this many
  */
-public record TabSeparated(List<Column> columns, boolean header) implements Format {
+public record TabSeparated(
+    List<Column> columns, boolean header, @Nullable String headerField, int fewestColumns)
+    implements Format {
+  public TabSeparated(List<Column> columns, boolean header) {
+    this(columns, header, null, columns.size());
+  }
+
   /** The types that a column can be declared with. */
   public static final List<Column.Type> TYPES =
       List.of(Column.Type.STRING, Column.Type.INTEGER, Column.Type.FLOAT);
@@ -26,10 +39,21 @@ public record TabSeparated(List<Column> columns, boolean header) implements Form
   public void parse(Path file, RecordSink sink) throws IOException {
     Column.Type[] types = columns.stream().map(Column::type).toArray(Column.Type[]::new);
     AtomicBoolean headerAhead = new AtomicBoolean(header);
+    byte[] headerStart = (headerField + "\t").getBytes(UTF_8);
     Lines.read(
         file,
         (line, bytes, offset, length) -> {
           if (isBlank(bytes, offset, length) || (header && headerAhead.getAndSet(false))) {
+            return;
+          }
+          if (headerField != null
+              && Arrays.equals(
+                  bytes,
+                  offset,
+                  offset + Math.min(length, headerStart.length),
+                  headerStart,
+                  0,
+                  headerStart.length)) {
             return;
           }
           if (isPlain(types, bytes, offset, offset + length)) {
@@ -88,12 +112,12 @@ public record TabSeparated(List<Column> columns, boolean header) implements Form
 
   private void parseWithCare(long line, String text, RecordSink sink) {
     String[] fields = text.split("\t", -1);
-    if (fields.length != columns.size()) {
+    if (fields.length < fewestColumns || fields.length > columns.size()) {
       sink.malformed(
           line, "expected %d columns, found %d".formatted(columns.size(), fields.length));
       return;
     }
-    @Nullable Object[] values = new Object[fields.length];
+    @Nullable Object[] values = new Object[columns.size()];
     for (int i = 0; i < fields.length; i++) {
       Column column = columns.get(i);
       if (column.type() == Column.Type.STRING) {

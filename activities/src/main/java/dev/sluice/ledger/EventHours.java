@@ -60,4 +60,12 @@ public final class EventHours {
                 .stream().map(grain::widen).toList());
     return spans.size() <= MOST_SPANS ? spans : List.of(Window.span(spans));
   }
+
+  /** Returns the hours of the window that any record has fallen in, whenever it was delivered. */
+  public List<Instant> within(TableName table, Window window) {
+    return sql.selectDistinct(HOUR)
+        .from(HOURS)
+        .where(TABLE.eq(table.toString()), HOUR.ge(window.from()), HOUR.lt(window.to()))
+        .fetch(HOUR);
+  }
 }

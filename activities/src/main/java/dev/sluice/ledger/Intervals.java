@@ -118,6 +118,32 @@ public final class Intervals {
                 .execute());
   }
 
+  /** Takes the intervals from whichever run had them, so that it cannot settle them as done. */
+  public void restate(String pipeline, Window window) {
+    sql.update(INTERVALS)
+        .set(STATE, IntervalState.WAITING)
+        .setNull(RUN_ID)
+        .where(Fields.within(pipeline, window))
+        .execute();
+  }
+
+  /** Returns the waiting intervals in the window, and those anywhere that were restated. */
+  public List<Instant> waiting(String pipeline, Window window) {
+    return sql.select(INTERVAL)
+        .from(INTERVALS)
+        .where(
+            PIPELINE.eq(pipeline),
+            STATE.eq(IntervalState.WAITING),
+            RUN_ID.isNull().or(Fields.within(pipeline, window)))
+        .orderBy(INTERVAL)
+        .fetch(INTERVAL);
+  }
+
+  public boolean anyDone(String pipeline) {
+    return sql.fetchExists(
+        INTERVALS, PIPELINE.eq(pipeline), STATE.eq(IntervalState.DONE), RUN_ID.isNotNull());
+  }
+
   void reopenAll() {
     sql.update(INTERVALS)
         .set(STATE, IntervalState.NOT_RUN)

@@ -118,6 +118,10 @@ public final class Ledger implements AutoCloseable {
     return new EventHours(sql);
   }
 
+  public Subscriptions subscriptions() {
+    return new Subscriptions(sql);
+  }
+
   public Commits commits() {
     return new Commits(sql);
   }

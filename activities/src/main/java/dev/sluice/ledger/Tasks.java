@@ -24,6 +24,8 @@ public final class Tasks {
   /** Where a task stands. */
   public enum State {
     RUNNING,
+    /** What the run depends on is not there yet, so it did nothing. */
+    WAITING,
     DONE,
     BLOCKED,
     FAILED

@@ -29,6 +29,15 @@ public record Definition(String pipeline, SortedMap<String, String> files) {
     return Section.parse(file, requireNonNull(files.get(file)));
   }
 
+  /** Returns the names of the pipelines that this one depends on. Their files are among its own. */
+  List<String> upstream() {
+    return settings().get("depends_on").texts();
+  }
+
+  Definition of(String upstream) {
+    return new Definition(upstream, files);
+  }
+
   List<Template> macros() {
     return templates(path -> path.startsWith(MACROS + "/"));
   }

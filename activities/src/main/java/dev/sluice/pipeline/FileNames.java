@@ -13,6 +13,7 @@ import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** A pattern such as {@code %Y%m%d%H%M%S.export.CSV.zip}, which names the file of each interval. */
 public final class FileNames {
@@ -23,7 +24,20 @@ public final class FileNames {
   private final Pattern exact;
   private final Pattern loose;
 
+  private final @Nullable FileNames earlier;
+  private final Instant since;
+
   FileNames(String pattern) {
+    this(pattern, null, Instant.MIN);
+  }
+
+  static FileNames succeed(FileNames earlier, Instant change, FileNames later) {
+    return new FileNames(later.pattern, earlier, change);
+  }
+
+  private FileNames(String pattern, @Nullable FileNames earlier, Instant since) {
+    this.earlier = earlier;
+    this.since = since;
     this.pattern = checkPath(pattern);
     if (!pattern.contains("%Y")) {
       throw SluiceException.invalid(
@@ -52,7 +66,15 @@ public final class FileNames {
     return path.substring(path.lastIndexOf('/') + 1);
   }
 
+  /** Returns a URL or a path up to its last slash. */
+  public static String folderOf(String path) {
+    return path.substring(0, Math.max(0, path.replaceFirst("\\?.*", "").lastIndexOf('/')));
+  }
+
   public String of(Instant intervalStart) {
+    if (earlier != null && intervalStart.isBefore(since)) {
+      return earlier.of(intervalStart);
+    }
     LocalDateTime time = LocalDateTime.ofInstant(intervalStart, ZoneOffset.UTC);
     int[] values = {
       time.getYear(),
@@ -77,11 +99,21 @@ public final class FileNames {
 
   /** Tells whether a name in a listing is one of this source's. */
   public boolean matches(String name) {
-    return exact.matcher(name).matches();
+    return exact.matcher(name).matches() || (earlier != null && earlier.matches(name));
   }
 
   /** Returns the time in the name of a user's copy of such a file. */
   public Optional<Instant> timeOf(String name) {
+    return read(name)
+        .filter(time -> !time.isBefore(since))
+        .or(
+            () ->
+                Optional.ofNullable(earlier)
+                    .flatMap(names -> names.timeOf(name))
+                    .filter(since::isAfter));
+  }
+
+  private Optional<Instant> read(String name) {
     Matcher matcher = loose.matcher(name);
     List<Integer> fields =
         TOKEN
@@ -131,6 +163,6 @@ public final class FileNames {
 
   @Override
   public String toString() {
-    return pattern;
+    return earlier == null ? pattern : earlier + ", " + pattern;
   }
 }

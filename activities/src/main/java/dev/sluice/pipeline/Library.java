@@ -2,6 +2,7 @@ package dev.sluice.pipeline;
 
 import dev.sluice.format.Lines;
 import dev.sluice.support.Disk;
+import dev.sluice.support.Section;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Values;
 import dev.sluice.support.Words;
@@ -16,32 +17,55 @@ import java.util.SortedMap;
 import java.util.SortedSet;
 import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.stream.Stream;
 
 /** The pipelines on disk. One in a later folder hides one of the same name in an earlier. */
 public record Library(List<Path> roots) {
   /** Folders of a pipeline that hold no models. */
-  private static final Set<String> NOT_LAYERS = Set.of("tests");
+  private static final Set<String> NOT_LAYERS = Set.of("tests", "dashboards");
 
   public SortedSet<String> names() {
     return new TreeSet<>(folders().keySet());
   }
 
   public Definition read(String name) {
+    SortedMap<String, String> files = new TreeMap<>();
+    addPipeline(name, List.of(), files);
+    roots.forEach(root -> addSql(root.resolve(Definition.MACROS), Definition.MACROS, files));
+    return new Definition(name, files);
+  }
+
+  public Path folder(String name) {
     Path folder = folders().get(name);
     if (folder == null) {
       throw SluiceException.invalid(
           "There is no pipeline '" + name + "'. " + Words.suggest(name, names()));
     }
     Values.name(name);
-    SortedMap<String, String> files = new TreeMap<>();
+    return folder;
+  }
+
+  private void addPipeline(String name, List<String> dependents, SortedMap<String, String> files) {
+    Path folder = folder(name);
     files.put(name + "/" + Definition.SETTINGS, text(folder.resolve(Definition.SETTINGS)));
     for (Path layer : Disk.list(folder)) {
       if (!NOT_LAYERS.contains(layer.getFileName().toString())) {
         addSql(layer, name + "/" + layer.getFileName(), files);
       }
     }
-    roots.forEach(root -> addSql(root.resolve(Definition.MACROS), Definition.MACROS, files));
-    return new Definition(name, files);
+    List<String> path = Stream.concat(dependents.stream(), Stream.of(name)).toList();
+    for (Section entry : new Definition(name, files).settings().get("depends_on").items()) {
+      if (path.contains(entry.text())) {
+        throw entry.error(
+            "the pipelines form a cycle: "
+                + String.join(" -> ", path)
+                + " -> "
+                + entry.text()
+                + ". Remove one depends_on.");
+      }
+      Path unused = entry.as(this::folder);
+      addPipeline(entry.text(), path, files);
+    }
   }
 
   private Map<String, Path> folders() {

@@ -30,6 +30,7 @@ final class ModelReader {
   private final SortedMap<TableName, Template> files;
   private final Section declared;
   private final Map<String, Source> sources;
+  private final Map<TableName, Model> foreign;
   private final SqlScope scope;
   private final Map<TableName, Model> models = new LinkedHashMap<>();
   private final List<TableName> path = new ArrayList<>();
@@ -38,7 +39,9 @@ final class ModelReader {
       SortedMap<TableName, Template> files,
       Section declared,
       Map<String, Source> sources,
+      Map<TableName, Model> foreign,
       SqlScope scope) {
+    this.foreign = foreign;
     this.files = files;
     this.declared = declared;
     this.sources = sources;
@@ -56,6 +59,14 @@ final class ModelReader {
         .forEach(
             (name, section) ->
                 Section.of(section.place(), name).as(text -> known(TableName.parse(text))));
+    files.forEach(
+        (name, sql) -> {
+          if (foreign.containsKey(name)) {
+            throw SluiceException.invalid(
+                    "a pipeline that this one depends on makes " + name + " too. Rename this file.")
+                .at(sql.place());
+          }
+        });
     files.keySet().stream()
         .sorted(
             Comparator.comparing(
@@ -67,15 +78,22 @@ final class ModelReader {
 
   private TableName known(TableName name) {
     if (!files.containsKey(name)) {
-      List<String> names = files.keySet().stream().map(TableName::toString).toList();
+      List<String> names =
+          Stream.concat(files.keySet().stream(), foreign.keySet().stream().sorted())
+              .map(TableName::toString)
+              .toList();
       throw SluiceException.invalid(
-          "No SQL file makes '" + name + "'. " + Words.suggest(name.toString(), names));
+          "No SQL file makes '"
+              + name
+              + "'. "
+              + Words.suggest(name.toString(), names)
+              + " For a table of another pipeline, name that under depends_on.");
     }
     return name;
   }
 
   private Model model(TableName name) {
-    Model model = models.get(name);
+    Model model = foreign.getOrDefault(name, models.get(name));
     if (model == null) {
       Template sql = requireNonNull(files.get(name));
       if (path.contains(name)) {
@@ -154,7 +172,10 @@ final class ModelReader {
             .as(
                 carriesRecords ? "window" : "view",
                 text -> Values.choice(Materialization.class, text)),
-        parents.stream().map(Model::grainForChildren).reduce(own, Grain::coarser),
+        parents.stream()
+            .filter(parent -> !foreign.containsKey(parent.name()))
+            .map(Model::grainForChildren)
+            .reduce(own, Grain::coarser),
         names(settings.get("unique_key")),
         settings.find("newest_by").map(column -> column.as(Values::name)).orElse(null),
         records,
@@ -191,7 +212,7 @@ final class ModelReader {
 
     @Override
     public String ref(TableName name, boolean all) {
-      refs.add(known(name));
+      refs.add(foreign.containsKey(name) ? name : known(name));
       return name + (all ? " all" : "");
     }
 

@@ -82,7 +82,8 @@ record ModelRules(Map<TableName, Model> models, Map<String, Source> sources) {
     }
     List<String> parents =
         model.refs().stream()
-            .filter(ref -> requireNonNull(models.get(ref)).records() != null)
+            .filter(
+                ref -> models.containsKey(ref) && requireNonNull(models.get(ref)).records() != null)
             .map(TableName::toString)
             .toList();
     require(

@@ -1,88 +1,50 @@
 package dev.sluice.pipeline;
 
-import dev.sluice.support.Section;
 import dev.sluice.support.SluiceException;
-import dev.sluice.support.Values;
 import dev.sluice.support.Words;
 import dev.sluice.warehouse.Dialect;
 import dev.sluice.warehouse.TableName;
-import dev.sluice.workflow.Durations;
-import dev.sluice.workflow.Times;
-import java.time.Duration;
 import java.time.Instant;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.SortedSet;
+import java.util.TreeSet;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
  * A pipeline, read and checked for one set of variables and one dialect.
  *
- * @param start the feed's first interval
- * @param grace how long after its end an interval that the source lacks is still waiting
  * @param maxBadShare the share of a file's records that may be quarantined before a gate blocks
+ * @param upstream the pipelines whose intervals it waits for, and whose tables it may read
  * @param models parents before children
  * @param examples queries of its tables, by the question that each answers
  */
 public record Pipeline(
     Definition definition,
     String description,
-    Cadence cadence,
-    Instant start,
-    Duration grace,
+    Timing timing,
     double maxBadShare,
     Schedule schedule,
     Variables variables,
+    Macros macros,
+    List<Pipeline> upstream,
     Map<String, Source> sources,
     Map<TableName, Model> models,
     Map<String, String> examples) {
 
   public static Pipeline read(Definition definition, Map<String, String> vars, Dialect dialect) {
-    Section settings =
-        definition
-            .settings()
-            .allow(
-                "description",
-                "interval",
-                "start",
-                "grace",
-                "max_bad_share",
-                "schedule",
-                "vars",
-                "sources",
-                "models",
-                "examples");
-    Map<String, String> examples = new LinkedHashMap<>();
-    settings
-        .get("examples")
-        .entries()
-        .forEach((question, sql) -> examples.put(question, sql.text().strip()));
-    Variables variables = new Variables(definition.pipeline(), settings.get("vars"), vars);
-    Cadence cadence = variables.fill(settings.require("interval")).as(Cadence::parse);
-    Instant start = cadence.floor(variables.fill(settings.require("start")).as(Times::parse));
-    Map<String, Source> sources = new LinkedHashMap<>();
-    settings
-        .get("sources")
-        .entries()
-        .forEach(
-            (name, source) -> sources.put(name, new SourceReader(variables).read(name, source)));
-    SqlScope scope =
-        new SqlScope(variables, definition.macros(), dialect, cadence.intervalAt(start));
-    return new Pipeline(
-        definition,
-        settings.get("description").textOr("").strip(),
-        cadence,
-        start,
-        variables.fill(settings.get("grace")).as("1d", Durations::parse),
-        variables.fill(settings.get("max_bad_share")).as("5%", Values::share),
-        Schedule.read(settings.get("schedule"), variables, cadence),
-        variables,
-        sources,
-        new ModelReader(definition.models(), settings.get("models"), sources, scope).readAll(),
-        examples);
+    return PipelineReader.read(definition, vars, dialect);
+  }
+
+  public Cadence cadence() {
+    return timing.cadence();
+  }
+
+  public Instant start() {
+    return timing.start();
   }
 
   public String name() {
@@ -93,8 +55,30 @@ public record Pipeline(
     return definition.settings().find("schedule").isPresent();
   }
 
+  /** Returns the pipeline that makes a table: this one, or one that it depends on. */
+  public Optional<Pipeline> owner(TableName name) {
+    return models.containsKey(name)
+        ? Optional.of(this)
+        : upstream.stream().flatMap(other -> other.owner(name).stream()).findFirst();
+  }
+
+  /** Returns the tables that a model reads, itself or through views. */
+  public SortedSet<TableName> tablesReadBy(Model model) {
+    SortedSet<TableName> tables = new TreeSet<>();
+    model.refs().stream()
+        .map(this::model)
+        .forEach(
+            parent ->
+                tables.addAll(parent.isView() ? tablesReadBy(parent) : Set.of(parent.name())));
+    return tables;
+  }
+
+  private Stream<Model> ownParents(Model model) {
+    return model.refs().stream().filter(models::containsKey).map(this::model);
+  }
+
   public Model model(TableName name) {
-    Model model = models.get(name);
+    Model model = owner(name).map(owner -> owner.models.get(name)).orElse(null);
     if (model == null) {
       List<String> known = models.keySet().stream().map(TableName::toString).toList();
       throw SluiceException.invalid(
@@ -118,7 +102,19 @@ public record Pipeline(
     return sources.values().stream().filter(kind::isInstance).map(kind::cast).toList();
   }
 
-  /** Returns the sources whose files every interval needs. */
+  /** Returns the names of the sources whose files are to be fetched for an interval. */
+  public List<String> expectedSources(Instant interval) {
+    return enabledSources().stream()
+        .filter(source -> source.wants(interval))
+        .map(Source::name)
+        .toList();
+  }
+
+  /** Tells whether its past holds only what was collected or imported. */
+  public boolean isOnlyAStream() {
+    return hasStream() && enabledSources().isEmpty();
+  }
+
   public List<Source.Files> enabledSources() {
     return sources(Source.Files.class).stream().filter(Source.Files::enabled).toList();
   }
@@ -126,17 +122,13 @@ public record Pipeline(
   /** Returns the model whose records {@code model} carries on, unless it reads them from raw. */
   public Optional<Model> recordParent(Model model) {
     return model.sources().isEmpty()
-        ? model.refs().stream()
-            .map(this::model)
-            .filter(parent -> parent.records() != null)
-            .findFirst()
+        ? ownParents(model).filter(parent -> parent.records() != null).findFirst()
         : Optional.empty();
   }
 
   /** Returns the ancestors whose records decide which time {@code model} is built for. */
   public List<Model> eventTimeAncestors(Model model) {
-    return model.refs().stream()
-        .map(this::model)
+    return ownParents(model)
         .flatMap(
             parent ->
                 parent.isByEventTime() ? Stream.of(parent) : eventTimeAncestors(parent).stream())

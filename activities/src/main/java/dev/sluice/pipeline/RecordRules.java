@@ -1,9 +1,8 @@
 package dev.sluice.pipeline;
 
 import dev.sluice.support.Section;
-import java.util.LinkedHashMap;
+import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -11,15 +10,25 @@ import org.jspecify.annotations.Nullable;
  * What the gate does with each row of a table that carries a source's records one for one.
  *
  * @param keepIf rows for which this is false are counted as filtered
- * @param rules by name; a row for which one is false is quarantined
+ * @param rules a row for which one is false is quarantined
  * @param dedupeBy of a day's rows with the same values here, all but the first are duplicates
  */
-public record RecordRules(
-    @Nullable Template keepIf, Map<String, Template> rules, List<String> dedupeBy) {
+public record RecordRules(@Nullable Template keepIf, List<Rule> rules, List<String> dedupeBy) {
+  /** A condition, and the reason that the quarantine gives for a row that breaks it. */
+  public record Rule(Template condition, String reason) {
+    static Rule read(String name, Section section) {
+      Section condition =
+          section.isText() ? section : section.allow("expect", "otherwise").require("expect");
+      String otherwise = section.isText() ? "" : section.get("otherwise").textOr("");
+      String why = otherwise.isBlank() ? "expected " + condition.text().strip() : otherwise.strip();
+      return new Rule(Template.of(condition), name + ": " + why.replaceAll("\\s+", " "));
+    }
+  }
+
   static RecordRules read(Section section) {
     section.allow("keep_if", "rules", "dedupe_by");
-    Map<String, Template> rules = new LinkedHashMap<>();
-    section.get("rules").entries().forEach((name, rule) -> rules.put(name, Template.of(rule)));
+    List<Rule> rules = new ArrayList<>();
+    section.get("rules").entries().forEach((name, rule) -> rules.add(Rule.read(name, rule)));
     return new RecordRules(
         section.find("keep_if").map(Template::of).orElse(null),
         rules,
@@ -27,7 +36,7 @@ public record RecordRules(
   }
 
   Stream<Template> templates() {
-    return Stream.concat(Stream.ofNullable(keepIf), rules.values().stream());
+    return Stream.concat(Stream.ofNullable(keepIf), rules.stream().map(Rule::condition));
   }
 
   public boolean dedupes() {

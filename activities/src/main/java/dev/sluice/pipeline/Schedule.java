@@ -74,6 +74,7 @@ public record Schedule(
     }
     if (cron == null && every == null) {
       switch (cadence.unit()) {
+        case YEARS -> cron = "0 0 1 1 *";
         case MONTHS -> cron = "0 0 1 * *";
         case WEEKS -> cron = "0 0 * * 1";
         default -> every = Duration.ofMinutes(cadence.amount());

@@ -21,7 +21,17 @@ public sealed interface Source {
   /** Where files are fetched from. Both parts are rendered only when a request is made. */
   record Location(Template url, Map<String, Template> headers) {
     private static final Pattern LEADING_VARIABLE =
-        Pattern.compile("\\{\\{\\s*var\\(['\"](\\w+)['\"]\\)\\s*}}");
+        Pattern.compile("\\{\\{\\s*var\\(['\"](\\w+)['\"]\\)");
+    private static final Pattern FILE_VARIABLE =
+        Pattern.compile("folder_of\\(\\s*var\\(['\"](\\w+)['\"]\\)");
+
+    /** Returns every variable whose value is a URL or a path. */
+    public List<String> variables() {
+      return java.util.stream.Stream.concat(
+              variable().stream(),
+              FILE_VARIABLE.matcher(url.text()).results().map(found -> found.group(1)))
+          .toList();
+    }
 
     /** Returns the variable that the url starts with, whose value is thus a URL or a folder. */
     public Optional<String> variable() {
@@ -34,7 +44,8 @@ public sealed interface Source {
    * One file for each interval.
    *
    * @param enabled whether its files are fetched; those already in raw are loaded either way
-   * @param listing a file beside them that says which exist, and may give sizes and MD5s
+   * @param listings files that say which exist, and may give sizes and MD5s; the first that is
+   *     there counts
    */
   record Files(
       String name,
@@ -42,8 +53,19 @@ public sealed interface Source {
       Location location,
       boolean enabled,
       FileNames names,
-      @Nullable String listing)
-      implements Source {}
+      List<String> listings,
+      Terms terms)
+      implements Source {
+    /** Tells a listing with a URL or a path of its own from one that lies beside the files. */
+    public static boolean isElsewhere(String listing) {
+      return listing.startsWith("/") || listing.contains("://");
+    }
+
+    /** Tells whether the interval's file is to be fetched. */
+    public boolean wants(Instant interval) {
+      return enabled && (terms.admitAll() || terms.admit(FileNames.baseName(names.of(interval))));
+    }
+  }
 
   /**
    * How a stream is cut up, and watched.
@@ -86,6 +108,22 @@ public sealed interface Source {
       Duration rewind,
       Duration history,
       Duration silence)
+      implements Stream {}
+
+  /**
+   * A paged JSON API that shows only its latest records.
+   *
+   * @param every the time between two walks of its pages, unless the server names one
+   */
+  record Poll(
+      String name,
+      Format format,
+      Location location,
+      boolean enabled,
+      String time,
+      Batching batching,
+      Duration every,
+      int maxPages)
       implements Stream {}
 
   /** A Kafka topic. The location holds the servers, and the client's properties as its headers. */

@@ -2,17 +2,12 @@ package dev.sluice.pipeline;
 
 import com.google.common.collect.Maps;
 import dev.sluice.format.Format;
-import dev.sluice.format.JsonField;
 import dev.sluice.format.JsonRecords;
-import dev.sluice.format.TabSeparated;
 import dev.sluice.support.Section;
 import dev.sluice.support.Values;
-import dev.sluice.warehouse.Column;
 import dev.sluice.workflow.Durations;
 import dev.sluice.workflow.Times;
-import java.util.ArrayList;
 import java.util.LinkedHashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 
@@ -22,12 +17,8 @@ final class SourceReader {
     FILES,
     REFERENCE,
     SSE,
-    KAFKA
-  }
-
-  private enum FormatType {
-    TSV,
-    JSON
+    KAFKA,
+    POLL
   }
 
   private final Variables variables;
@@ -40,17 +31,19 @@ final class SourceReader {
     Section.of(section.place(), name).as(Values::name);
     return switch (section.require("type").as(text -> Values.choice(Type.class, text))) {
       case FILES -> {
-        section.allow("type", "url", "headers", "format", "file", "listing", "enabled");
+        section.allow(
+            "type", "url", "headers", "format", "file", "listing", "include", "exclude", "enabled");
         yield new Source.Files(
             name,
-            format(section.require("format")),
+            FormatReader.read(section.require("format")),
             location(section),
             variables.fill(section.get("enabled")).as("true", Values::flag),
-            variables.fill(section.require("file")).as(FileNames::new),
-            section
-                .find("listing")
-                .map(listing -> variables.fill(listing).as(FileNames::checkPath))
-                .orElse(null));
+            Eras.read(section.require("file"), variables, FileNames::new, FileNames::succeed),
+            section.get("listing").items().stream()
+                .map(listing -> variables.fill(listing).as(SourceReader::listing))
+                .toList(),
+            Terms.parse(
+                setting(section, "include").textOr(""), setting(section, "exclude").textOr("")));
       }
       case SSE -> {
         allowForStream(
@@ -80,11 +73,33 @@ final class SourceReader {
             batching(section),
             variables.fill(section.require("topic")).text());
       }
+      case POLL -> {
+        section.allow(
+            "type",
+            "url",
+            "headers",
+            "format",
+            "enabled",
+            "time",
+            "every",
+            "max_pages",
+            "cadence",
+            "alert_after");
+        yield new Source.Poll(
+            name,
+            jsonFormat(section),
+            location(section),
+            setting(section, "enabled").as("true", Values::flag),
+            section.require("time").text(),
+            batching(section),
+            setting(section, "every").as("60s", Durations::parse),
+            setting(section, "max_pages").as("10", Values::positive));
+      }
       case REFERENCE -> {
         section.allow("type", "url", "headers", "format", "files", "refresh");
         yield new Source.Reference(
             name,
-            format(section.require("format")),
+            FormatReader.read(section.require("format")),
             location(section),
             section.require("files").items().stream()
                 .map(file -> file.as(FileNames::checkPath))
@@ -92,6 +107,12 @@ final class SourceReader {
             variables.fill(section.get("refresh")).as("30d", Durations::parse));
       }
     };
+  }
+
+  private static String listing(String text) {
+    return Source.Files.isElsewhere(text)
+        ? text.replaceFirst("/$", "/index.html")
+        : FileNames.checkPath(text);
   }
 
   private Section setting(Section section, String key) {
@@ -134,60 +155,9 @@ final class SourceReader {
   }
 
   private static Format jsonFormat(Section source) {
-    if (format(source.require("format")) instanceof JsonRecords json) {
+    if (FormatReader.read(source.require("format")) instanceof JsonRecords json) {
       return json;
     }
     throw source.require("format").error("a stream's format must be json.");
-  }
-
-  private static JsonField jsonField(String name, Section declared) {
-    if (declared.isText()) {
-      return new JsonField(column(name, declared), List.of(name));
-    }
-    List<String> paths = declared.allow("type", "path").get("path").texts();
-    return new JsonField(
-        column(name, declared.require("type")), paths.isEmpty() ? List.of(name) : paths);
-  }
-
-  private static Column column(String name, Section type) {
-    if (Lineage.NAMES.contains(name)) {
-      throw type.error("Sluice adds a column named '" + name + "' itself. Choose another name.");
-    }
-    return new Column(
-        Section.of(type.place(), name).as(Values::name),
-        type.as(text -> Values.choice(Column.Type.class, text)));
-  }
-
-  private static Format format(Section section) {
-    return switch (section.require("type").as(text -> Values.choice(FormatType.class, text))) {
-      case JSON ->
-          new JsonRecords(
-              section.allow("type", "columns").require("columns").entries().entrySet().stream()
-                  .map(entry -> jsonField(entry.getKey(), entry.getValue()))
-                  .toList());
-      case TSV -> {
-        section.allow("type", "header", "columns");
-        yield new TabSeparated(
-            columns(section.require("columns")), section.get("header").as("false", Values::flag));
-      }
-    };
-  }
-
-  private static List<Column> columns(Section section) {
-    List<Column> columns = new ArrayList<>();
-    section
-        .entries()
-        .forEach(
-            (name, declared) -> {
-              Column column = column(name, declared);
-              if (!TabSeparated.TYPES.contains(column.type())) {
-                throw declared.error("read this column as string, and convert it in a model.");
-              }
-              columns.add(column);
-            });
-    if (columns.isEmpty()) {
-      throw section.error("list the columns in the file's order, as 'name: type'.");
-    }
-    return columns;
   }
 }

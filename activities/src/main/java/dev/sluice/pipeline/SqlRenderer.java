@@ -89,7 +89,9 @@ public record SqlRenderer(Pipeline pipeline, Dialect dialect) {
     String time = model.spec().timeColumn();
     List<Window> windows = time == null ? List.of(Window.ALWAYS) : wanted;
     if (model.isView()) {
-      Query view = render(model.sql(), windows, Map.of(), null);
+      Query view =
+          new SqlRenderer(pipeline.owner(model.name()).orElseThrow(), dialect)
+              .render(model.sql(), windows, Map.of(), null);
       return view.withSql("(\n" + view.sql() + "\n)");
     }
     Input table = new Input.Published(model.name(), windows);
@@ -102,6 +104,6 @@ public record SqlRenderer(Pipeline pipeline, Dialect dialect) {
   }
 
   private SqlScope scope(Window window) {
-    return new SqlScope(pipeline.variables(), pipeline.definition().macros(), dialect, window);
+    return new SqlScope(pipeline.variables(), pipeline.macros(), dialect, window);
   }
 }

@@ -9,13 +9,12 @@ import dev.sluice.workflow.Window;
 import java.time.Instant;
 import java.util.HashMap;
 import java.util.HexFormat;
-import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
 
 /** The names that a SQL template can use. */
-record SqlScope(Variables variables, List<Template> macros, Dialect dialect, Window window) {
+record SqlScope(Variables variables, Macros macros, Dialect dialect, Window window) {
   /** Says what the relations that a template names are called in its SQL. */
   interface Relations {
     /** With {@code all}, the template asks for every row, not those of its window. */
@@ -65,6 +64,6 @@ record SqlScope(Variables variables, List<Template> macros, Dialect dialect, Win
                   relations.config(call.named());
                   return "";
                 });
-    return Jinja.sql(template, macros, functions, values, literals);
+    return Jinja.sql(template, macros.neededBy(template), functions, values, literals);
   }
 }

@@ -14,6 +14,8 @@ import java.util.regex.Pattern;
 public final class Variables {
   private static final Pattern CREDENTIALS = Pattern.compile("(?s)\\w+://[^/?#]*@.*");
 
+  private static final Jinja.Function FOLDER_OF = call -> FileNames.folderOf(call.text(0));
+
   private final Map<String, String> defaults = new LinkedHashMap<>();
   private final Map<String, String> values = new LinkedHashMap<>();
 
@@ -95,12 +97,15 @@ public final class Variables {
           }
           return value == null ? call.text(1) : value;
         };
-    return Jinja.text(template, Map.of("var", this::call, "env_var", envVar));
+    return Jinja.text(
+        template, Map.of("var", this::call, "folder_of", FOLDER_OF, "env_var", envVar));
   }
 
   /** Renders a url for messages, with the name of each environment variable for its value. */
   public String mask(Template template) {
-    return Jinja.text(template, Map.of("var", this::call, "env_var", call -> "$" + call.text(0)));
+    return Jinja.text(
+        template,
+        Map.of("var", this::call, "folder_of", FOLDER_OF, "env_var", call -> "$" + call.text(0)));
   }
 
   Object call(Jinja.Call call) {

@@ -26,8 +26,8 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.OptionalLong;
 import java.util.Set;
+import java.util.function.BooleanSupplier;
 import java.util.stream.Collectors;
 
 /** Checks a staged table, and publishes it only if it passes. */
@@ -39,6 +39,9 @@ public final class Gate {
   private final TableChecks tableChecks;
   private final Quarantine quarantine;
 
+  /** How many rows went into a table, and to which time. */
+  public record Published(long rows, List<Window> written) {}
+
   public Gate(Warehouse warehouse, RawArchive raw, Scratch scratch) {
     this.warehouse = warehouse;
     this.ledger = raw.ledger();
@@ -49,14 +52,16 @@ public final class Gate {
   }
 
   /**
-   * Returns how many rows were published, or nothing if the table must be staged again.
+   * Returns nothing if the table must be staged again.
    *
+   * @param awaitNeighbours is called before blocking, and tells whether it had to wait for other
+   *     runs
    * @throws SluiceException of kind {@code BLOCKED}, with the evidence recorded
    */
-  public OptionalLong pass(Candidate candidate) {
+  public Optional<Published> pass(Candidate candidate, BooleanSupplier awaitNeighbours) {
     Optional<List<Column>> columns = warehouse.columns(candidate.rows());
     if (columns.isEmpty()) {
-      return OptionalLong.empty();
+      return Optional.empty();
     }
     Optional<Screening> screening = screen(candidate, columns.get());
     Input.Staged rows = screening.map(Screening::kept).orElse(candidate.rows());
@@ -68,8 +73,8 @@ public final class Gate {
 
     // A check that compares with a parent can fail only because another run has moved that on.
     if (findings.stream().anyMatch(finding -> finding.result().blocks())
-        && inputsChanged(candidate)) {
-      return OptionalLong.empty();
+        && (awaitNeighbours.getAsBoolean() || inputsChanged(candidate))) {
+      return Optional.empty();
     }
     List<CheckResult> results =
         findings.stream().map(finding -> decide(candidate, finding)).toList();
@@ -79,8 +84,9 @@ public final class Gate {
       throw blocked(candidate, results.stream().filter(CheckResult::blocks).toList());
     }
 
-    if (!warehouse.publish(candidate.model().spec(), rows, change(candidate, rows, screening))) {
-      return OptionalLong.empty();
+    Change change = change(candidate, rows, screening);
+    if (!warehouse.publish(candidate.model().spec(), rows, change)) {
+      return Optional.empty();
     }
     screening.ifPresent(
         screened ->
@@ -91,7 +97,10 @@ public final class Gate {
                     candidate.table(),
                     screened.accounts(),
                     candidate.staged().ticket()));
-    return OptionalLong.of(report.rows());
+    return Optional.of(
+        new Published(
+            report.rows(),
+            change instanceof Change.Replace replace ? replace.windows() : candidate.spans()));
   }
 
   private Optional<Screening> screen(Candidate candidate, List<Column> columns) {

@@ -40,6 +40,9 @@ record Screener(Warehouse warehouse, Ledger ledger) {
     SortedMap<Slice, Account> before =
         ledger.accounts().in(pipeline.name(), parent, candidate.window());
 
+    if (parent.equals(Accounts.PARSER)) { // Other models may have parsed other sources.
+      before.keySet().removeIf(slice -> !candidate.model().sources().contains(slice.source()));
+    }
     Verdicts verdicts =
         new Verdicts(
             candidate,

@@ -46,12 +46,9 @@ record Verdicts(
     String reason =
         rules.rules().isEmpty()
             ? "cast(null as string)"
-            : rules.rules().entrySet().stream()
+            : rules.rules().stream()
                 .map(
-                    rule ->
-                        broken.apply(rule.getValue())
-                            + " then "
-                            + dialect.text(describe(rule.getKey(), rule.getValue())))
+                    rule -> broken.apply(rule.condition()) + " then " + dialect.text(rule.reason()))
                 .collect(joining("\n", "case ", " end"));
     if (!untouched.isEmpty()) {
       inputs.add(published());
@@ -120,10 +117,6 @@ record Verdicts(
 
   private Input published() {
     return new Input.Published(candidate.model().name(), untouched);
-  }
-
-  private static String describe(String name, Template rule) {
-    return name + ": expected " + rule.text().strip().replaceAll("\\s+", " ");
   }
 
   Query counts() {

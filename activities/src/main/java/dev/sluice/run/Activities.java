@@ -28,8 +28,8 @@ import io.temporal.activity.ActivityInfo;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
-import java.util.OptionalLong;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Every activity of a worker. Each hands its work to the class that does it. */
@@ -85,8 +85,31 @@ public final class Activities implements RunActivities, BackfillActivities {
 
   @Override
   public Downloaded download(Run run) {
-    return task(
-        run, Task.DOWNLOAD, pipeline -> downloader.download(run, pipeline, attempts.isLast()));
+    return attempts.run(
+        "finish " + Task.DOWNLOAD,
+        run,
+        engine.ledger().runs(),
+        () -> {
+          Pipeline pipeline = start(run, Task.DOWNLOAD);
+          Readiness readiness = new Readiness(engine.ledger(), pipeline, run.window());
+          Optional<String> obstacle =
+              pipeline
+                  .cadence()
+                  .intervals(run.window())
+                  .flatMap(interval -> readiness.obstacle(interval).stream())
+                  .findFirst();
+          if (obstacle.isPresent()) {
+            engine.ledger().runs().note(run.id(), "Waiting for " + obstacle.get() + ".");
+            engine
+                .ledger()
+                .tasks()
+                .finish(run.id(), Task.DOWNLOAD, Tasks.State.WAITING, null, engine.now());
+            return new Downloaded(0, false, null);
+          }
+          Downloaded downloaded = downloader.download(run, pipeline, attempts.isLast());
+          done(run, Task.DOWNLOAD, null);
+          return downloaded;
+        });
   }
 
   @Override
@@ -150,17 +173,19 @@ public final class Activities implements RunActivities, BackfillActivities {
         () -> {
           Pipeline pipeline = engine.pipelines().of(run);
           Model model = pipeline.model(TableName.parse(table));
-          OptionalLong rows =
-              builds.run(
-                  run,
-                  () ->
-                      TableBuilder.at(
-                          model, () -> gate.pass(new Candidate(run, pipeline, model, staged))));
-          if (rows.isEmpty()) {
+          Neighbours neighbours = new Neighbours(engine, run, pipeline, model);
+          Supplier<Optional<Gate.Published>> pass =
+              () ->
+                  gate.pass(
+                      new Candidate(run, pipeline, model, staged),
+                      () -> builds.outside(run, neighbours::awaitParents));
+          Optional<Gate.Published> published = builds.run(run, () -> TableBuilder.at(model, pass));
+          if (published.isEmpty()) {
             return GateResult.STALE;
           }
           builder.remember(pipeline, model);
-          done(run, table, rows.getAsLong());
+          new Dependents(engine).restate(pipeline, model, published.get().written());
+          done(run, table, published.get().rows());
           return GateResult.PUBLISHED;
         });
   }

@@ -3,7 +3,9 @@ package dev.sluice.run;
 import dev.sluice.ledger.Incidents;
 import dev.sluice.ledger.RunRow;
 import dev.sluice.pipeline.Pipeline;
+import dev.sluice.pipeline.Source;
 import dev.sluice.source.Collector;
+import dev.sluice.source.Poller;
 import dev.sluice.source.StreamState;
 import dev.sluice.support.Scratch;
 import dev.sluice.support.Words;
@@ -41,8 +43,13 @@ public final class CollectorSteps implements CollectorActivities {
         () -> {
           try (Scratch scratch = engine.scratch().child()) {
             Pipeline pipeline = engine.pipelines().current(work.pipeline(), work.vars());
-            new Collector(engine.raw(), engine.places(), scratch, pipeline)
-                .run(engine.limits().retryDelay());
+            if (pipeline.stream() instanceof Source.Poll) {
+              new Poller(engine.raw(), engine.places(), scratch, pipeline)
+                  .run(engine.limits().retryDelay());
+            } else {
+              new Collector(engine.raw(), engine.places(), scratch, pipeline)
+                  .run(engine.limits().retryDelay());
+            }
           }
         });
   }
@@ -57,9 +64,12 @@ public final class CollectorSteps implements CollectorActivities {
           List<RunRow> unused = new Recovery(engine).sweep(host);
           watch(pipeline, since);
           Window recent = new Window(engine.now().minus(LOOK_BACK), engine.now());
+          // Files that a pipeline has beside its stream are not the collector's to fetch.
           Work landed =
-              work.catchingUp(
-                  new Work.CatchUp(pipeline.cadence().floor(recent.from()), recent.to()));
+              !pipeline.isOnlyAStream()
+                  ? work.importing()
+                  : work.catchingUp(
+                      new Work.CatchUp(pipeline.cadence().floor(recent.from()), recent.to()));
           BackfillActivities.Page page =
               new Planner(engine)
                   .page(

@@ -38,15 +38,17 @@ public final class Pipelines {
   }
 
   public Pipeline of(Run run) {
+    return stored(run.definition(), run.vars());
+  }
+
+  public Pipeline stored(String definition, Map<String, String> vars) {
     Supplier<SluiceException> unknown =
         () ->
             SluiceException.permanent(
                 "This worker's ledger does not know the run. All workers of a task queue must share"
                     + " one ledger.");
     return cached(
-        run.definition(),
-        run.vars(),
-        () -> ledger.definitions().find(run.definition()).orElseThrow(unknown));
+        definition, vars, () -> ledger.definitions().find(definition).orElseThrow(unknown));
   }
 
   private Pipeline cached(String hash, Map<String, String> vars, Supplier<Definition> definition) {

@@ -117,7 +117,9 @@ public record Planner(Engine engine) {
   private List<Window> windows(Pipeline pipeline, Selection selection, Window chunk) {
     Map<Instant, IntervalRow> rows = engine.ledger().intervals().in(pipeline.name(), chunk);
     List<Window> windows = new ArrayList<>();
+    Readiness readiness = new Readiness(engine.ledger(), pipeline, chunk);
     @Nullable List<Object> openGroup = null;
+    int openLength = 0;
     for (Window interval : pipeline.cadence().intervals(chunk).toList()) {
       IntervalRow row = rows.get(interval.from());
       if (selection.includes(interval.from(), row)) {
@@ -127,9 +129,13 @@ public record Planner(Engine engine) {
         boolean alone =
             selection.onlyWhatLanded() && row != null && row.state() == IntervalState.FAILED;
         List<Object> group =
-            List.of(alone ? interval : interval.from().truncatedTo(ChronoUnit.DAYS), resumed);
-        windows.add(
-            group.equals(openGroup) ? windows.remove(windows.size() - 1).span(interval) : interval);
+            List.of(
+                alone ? interval : interval.from().truncatedTo(ChronoUnit.DAYS),
+                resumed,
+                readiness.obstacle(interval).isEmpty());
+        boolean joins = group.equals(openGroup) && openLength < pipeline.timing().intervalsPerRun();
+        windows.add(joins ? windows.remove(windows.size() - 1).span(interval) : interval);
+        openLength = joins ? openLength + 1 : 1;
         openGroup = group;
       } else if (row == null ? !selection.onlyWhatLanded() : row.state() != IntervalState.ABSENT) {
         openGroup = null;

@@ -12,7 +12,6 @@ import dev.sluice.ledger.RunRow;
 import dev.sluice.ledger.Tasks;
 import dev.sluice.pipeline.Check;
 import dev.sluice.pipeline.Pipeline;
-import dev.sluice.pipeline.Source;
 import dev.sluice.quality.Audit;
 import dev.sluice.source.Downloader;
 import dev.sluice.support.SluiceException;
@@ -71,28 +70,41 @@ record RunCloser(Engine engine, Audit audit) {
         ledger.files().in(run.pipeline(), run.window()).stream()
             .collect(Collectors.groupingBy(file -> file.slice().interval()));
     Outcome ofTables = tablesOutcome(run, pipeline, problems);
+    boolean heldBack =
+        ledger.tasks().of(run.id()).stream().anyMatch(task -> task.state() == Tasks.State.WAITING);
     List<IntervalRow> settled =
         ledger.intervals().in(run.pipeline(), run.window()).values().stream()
             .filter(row -> run.id().equals(row.runId()))
             .map(
                 row ->
-                    settle(
-                        run,
-                        pipeline,
-                        row.start(),
-                        files.getOrDefault(row.start(), List.of()),
-                        ofTables))
+                    heldBack
+                        ? new IntervalRow(
+                            row.start(), IntervalState.WAITING, run.id(), row.settled())
+                        : settle(
+                            run,
+                            pipeline,
+                            row.start(),
+                            files.getOrDefault(row.start(), List.of()),
+                            ofTables))
             .toList();
     ledger.intervals().settle(run.pipeline(), settled);
 
     Outcome outcome = worst(problems.stream());
-    String message = problems.stream().map(Problem::message).distinct().collect(joining("\n"));
+    String message =
+        heldBack && problems.isEmpty()
+            ? ledger.runs().find(run.id()).map(RunRow::note).orElse("")
+            : problems.stream().map(Problem::message).distinct().collect(joining("\n"));
     ledger.runs().finish(run.id(), new RunRow.End(outcome, message, engine.now()));
     new Recovery(engine).discardStages(run.id());
     int waiting =
         (int) settled.stream().filter(row -> row.state() == IntervalState.WAITING).count();
     return new RunResult(
-        outcome, message, waiting, execution, alert(run, pipeline, outcome, message));
+        outcome,
+        message,
+        waiting,
+        execution,
+        alert(run, pipeline, outcome, message),
+        outcome == Outcome.CANCELLED ? null : new Dependents(engine).followUps(run, pipeline));
   }
 
   /** Returns whether any alert awaits sending. */
@@ -157,10 +169,7 @@ record RunCloser(Engine engine, Audit audit) {
 
   private static IntervalRow settle(
       Run run, Pipeline pipeline, Instant start, List<RawFile> files, Outcome ofTables) {
-    List<String> expected =
-        run.work().imported()
-            ? List.of()
-            : pipeline.enabledSources().stream().map(Source::name).toList();
+    List<String> expected = run.work().imported() ? List.of() : pipeline.expectedSources(start);
     Set<RawFile.State> states = EnumSet.noneOf(RawFile.State.class);
     Set<String> seen = new HashSet<>();
     Map<String, String> settled = new TreeMap<>();
@@ -183,7 +192,7 @@ record RunCloser(Engine engine, Audit audit) {
     } else if (states.contains(RawFile.State.WAITING)) {
       state = IntervalState.WAITING;
     } else {
-      state = hasRows || pipeline.hasStream() ? IntervalState.DONE : IntervalState.ABSENT;
+      state = hasRows || pipeline.isOnlyAStream() ? IntervalState.DONE : IntervalState.ABSENT;
     }
     return new IntervalRow(start, state, run.id(), settled);
   }

@@ -62,6 +62,7 @@ record RunOpener(Engine engine, Host host) {
     // A tick or a rerun must not drop rows by filtering otherwise than the collector's runs did.
     Map<String, String> vars =
         new TreeMap<>(asked.hasStream() ? StreamState.vars(ledger, work.pipeline()) : Map.of());
+    asked.enabledSources().forEach(source -> source.location().variables().forEach(vars::remove));
     earlier.forEach(row -> vars.putAll(row.vars()));
     vars.keySet().retainAll(asked.variables().names());
     vars.putAll(work.vars());
@@ -82,6 +83,7 @@ record RunOpener(Engine engine, Host host) {
             run,
             pipeline,
             earlier.size() == 1 ? ledger.tasks().of(earlier.get(0).id()) : List.of());
+    pipeline.upstream().forEach(upstream -> ledger.subscriptions().put(upstream.name(), run));
     ledger.runs().start(run, workflowId, engine.now());
     ledger.intervals().claim(pipeline.name(), claimed, runId);
     return Optional.of(new RunPlan(run, tasks, host.isIndexed()));

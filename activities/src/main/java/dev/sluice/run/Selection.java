@@ -9,30 +9,39 @@ import dev.sluice.source.Places;
 import dev.sluice.workflow.Work;
 import java.time.Instant;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** Decides from the ledger which intervals some work needs to run. */
-record Selection(Work work, Map<String, String> origins, boolean onlyWhatLanded) {
+record Selection(Pipeline pipeline, Work work, Map<String, String> origins) {
   static Selection of(Pipeline pipeline, Work work) {
     Map<String, String> origins = new HashMap<>();
     pipeline
         .enabledSources()
         .forEach(source -> origins.put(source.name(), Places.id(pipeline, source)));
-    return new Selection(work, origins, origins.isEmpty() && pipeline.hasStream());
+    return new Selection(pipeline, work, origins);
+  }
+
+  boolean onlyWhatLanded() {
+    return pipeline.isOnlyAStream();
   }
 
   boolean includes(Instant interval, @Nullable IntervalRow row) {
     // A stream's past cannot be fetched. An interval that was filled in as empty has no run.
-    if (onlyWhatLanded && (row == null || (row.runId() == null && row.state().isSettled()))) {
+    if (onlyWhatLanded() && (row == null || (row.runId() == null && row.state().isSettled()))) {
       return false;
+    }
+    List<String> expected = pipeline.expectedSources(interval);
+    if (expected.isEmpty() && !origins.isEmpty() && !work.imported()) {
+      return false; // Its files are excluded by name.
     }
     Work.CatchUp catchUp = work.catchUp();
     if (catchUp != null) {
-      return switch (row == null ? IntervalState.NOT_RUN : row.stateFor(origins.keySet())) {
+      return switch (row == null ? IntervalState.NOT_RUN : row.stateFor(expected)) {
         case NOT_RUN, FAILED -> !interval.isBefore(catchUp.lackingFrom());
         case WAITING -> true;
-        case DONE, ABSENT -> work.rechecks(interval) && lacksAFile(requireNonNull(row));
+        case DONE, ABSENT -> work.rechecks(interval) && lacksAFile(requireNonNull(row), expected);
         case RUNNING, BLOCKED -> false;
       };
     }
@@ -45,16 +54,17 @@ record Selection(Work work, Map<String, String> origins, boolean onlyWhatLanded)
               || (work.rerun() && row.settled().containsValue(IntervalRow.STORED)));
     }
     if (row == null
-        || !row.stateFor(origins.keySet()).isSettled()
+        || !row.stateFor(expected).isSettled()
         || (work.rerun() && row.state() == IntervalState.DONE)) {
       return true;
     }
-    return origins.entrySet().stream()
-        .anyMatch(source -> looksAgain(row.settled().get(source.getKey()), source.getValue()));
+    return expected.stream()
+        .anyMatch(
+            source -> looksAgain(row.settled().get(source), requireNonNull(origins.get(source))));
   }
 
-  private boolean lacksAFile(IntervalRow row) {
-    return origins.keySet().stream()
+  private static boolean lacksAFile(IntervalRow row, List<String> expected) {
+    return expected.stream()
         .anyMatch(source -> !IntervalRow.STORED.equals(row.settled().get(source)));
   }
 

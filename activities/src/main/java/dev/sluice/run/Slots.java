@@ -17,7 +17,7 @@ final class Slots {
   }
 
   <T> T run(Run run, Supplier<T> work) {
-    Semaphore slots = run.request().batch().live() ? live : backfill;
+    Semaphore slots = of(run);
     try {
       slots.acquire();
     } catch (InterruptedException e) {
@@ -28,5 +28,19 @@ final class Slots {
     } finally {
       slots.release();
     }
+  }
+
+  /** Lends the caller's slot to others while it waits for them. */
+  <T> T outside(Run run, Supplier<T> wait) {
+    of(run).release();
+    try {
+      return wait.get();
+    } finally {
+      of(run).acquireUninterruptibly();
+    }
+  }
+
+  private Semaphore of(Run run) {
+    return run.request().batch().live() ? live : backfill;
   }
 }

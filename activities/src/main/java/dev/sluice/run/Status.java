@@ -1,6 +1,7 @@
 package dev.sluice.run;
 
 import dev.sluice.ledger.Account;
+import dev.sluice.ledger.IntervalRow;
 import dev.sluice.ledger.IntervalState;
 import dev.sluice.ledger.Ledger;
 import dev.sluice.ledger.RawFile;
@@ -71,8 +72,13 @@ public record Status(
   }
 
   public static Status of(Ledger ledger, Pipeline pipeline, Window asked) {
+    return of(ledger, pipeline, asked, pipeline.enabledSources());
+  }
+
+  /** {@code sources} are those that an interval needs, if it is to count as done. */
+  public static Status of(
+      Ledger ledger, Pipeline pipeline, Window asked, List<Source.Files> sources) {
     Window range = pipeline.cadence().cover(asked);
-    List<String> expected = pipeline.enabledSources().stream().map(Source::name).toList();
     Timeline timeline = new Timeline(pipeline.cadence(), range.from());
     Set<String> troubled = new LinkedHashSet<>();
     ledger
@@ -83,7 +89,7 @@ public record Status(
             row -> {
               timeline.extend(row.start(), IntervalState.NOT_RUN);
               timeline.extend(
-                  pipeline.cadence().intervalAt(row.start()).to(), row.stateFor(expected));
+                  pipeline.cadence().intervalAt(row.start()).to(), shown(pipeline, row, sources));
               if (row.state().needsRetry() && row.runId() != null) {
                 troubled.add(row.runId());
               }
@@ -108,6 +114,18 @@ public record Status(
             .max(Comparator.naturalOrder())
             .orElse(null),
         troubled.stream().flatMap(id -> ledger.runs().find(id).stream()).toList());
+  }
+
+  /** What was polled is a sample, so the interval still waits for its file. */
+  private static IntervalState shown(
+      Pipeline pipeline, IntervalRow row, List<Source.Files> sources) {
+    IntervalState state =
+        row.stateFor(
+            sources.stream()
+                .filter(source -> source.wants(row.start()))
+                .map(Source::name)
+                .toList());
+    return state != row.state() && pipeline.hasStream() ? IntervalState.WAITING : state;
   }
 
   public long count(IntervalState state) {

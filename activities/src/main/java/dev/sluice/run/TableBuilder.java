@@ -19,7 +19,6 @@ import dev.sluice.support.SluiceException;
 import dev.sluice.warehouse.Dialect;
 import dev.sluice.warehouse.Input;
 import dev.sluice.warehouse.Query;
-import dev.sluice.warehouse.TableName;
 import dev.sluice.warehouse.Warehouse;
 import dev.sluice.workflow.Run;
 import dev.sluice.workflow.StagedTable;
@@ -29,6 +28,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 
 /** Runs a model's SQL into a stage. */
 record TableBuilder(Engine engine) {
@@ -41,28 +41,12 @@ record TableBuilder(Engine engine) {
     }
     // Versions come first: whatever is published after this moment makes the stage stale.
     Map<String, Long> versions = new TreeMap<>();
-    readVersions(pipeline, model, versions);
+    Stream.concat(Stream.of(model.name()), pipeline.tablesReadBy(model).stream())
+        .forEach(table -> versions.put(table.toString(), engine.warehouse().version(table)));
     long ticket = model.records() == null ? 0 : engine.ledger().accounts().nextTicket();
     Window window = model.scope(run.window());
-    List<Window> eventTimes =
-        pipeline.eventTimeAncestors(model).stream()
-            .filter(ancestor -> model.materialization().isIncremental())
-            .flatMap(
-                ancestor ->
-                    engine
-                        .ledger()
-                        .eventHours()
-                        .of(ancestor.name(), run.window(), model.grain())
-                        .stream())
-            .toList();
     StagedTable staged =
-        stage(
-            run,
-            pipeline,
-            model,
-            eventTimes.isEmpty() ? List.of(window) : Window.join(eventTimes),
-            versions,
-            ticket);
+        stage(run, pipeline, model, spans(pipeline, model, run.window()), versions, ticket);
     Window day = Grain.DAY.widen(window);
     if (model.dedupes()
         && !model.isByEventTime()
@@ -71,6 +55,22 @@ record TableBuilder(Engine engine) {
       staged = stage(run, pipeline, model, List.of(day), versions, ticket);
     }
     return Optional.of(staged);
+  }
+
+  /** Returns the time that a run over {@code window} builds of a model. */
+  List<Window> spans(Pipeline pipeline, Model model, Window window) {
+    List<Window> eventTimes =
+        pipeline.eventTimeAncestors(model).stream()
+            .filter(ancestor -> model.materialization().isIncremental())
+            .flatMap(
+                ancestor ->
+                    engine
+                        .ledger()
+                        .eventHours()
+                        .of(ancestor.name(), window, model.grain())
+                        .stream())
+            .toList();
+    return eventTimes.isEmpty() ? List.of(model.scope(window)) : Window.join(eventTimes);
   }
 
   /** Notes what a table of reference files was built from, once it is published. */
@@ -121,21 +121,6 @@ record TableBuilder(Engine engine) {
       throw e.kind() == SluiceException.Kind.BLOCKED
           ? e
           : e.at("Cannot build " + model.name() + " from " + model.sql().place());
-    }
-  }
-
-  private void readVersions(Pipeline pipeline, Model model, Map<String, Long> versions) {
-    if (!model.isView()) {
-      versions.computeIfAbsent(
-          model.name().toString(), name -> engine.warehouse().version(model.name()));
-    }
-    for (TableName ref : model.refs()) {
-      Model parent = pipeline.model(ref);
-      if (parent.isView()) {
-        readVersions(pipeline, parent, versions);
-      } else {
-        versions.computeIfAbsent(ref.toString(), name -> engine.warehouse().version(ref));
-      }
     }
   }
 

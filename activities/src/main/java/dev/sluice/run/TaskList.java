@@ -39,7 +39,12 @@ final class TaskList {
   static Map<String, Step> of(Pipeline pipeline) {
     Map<String, Step> steps = new LinkedHashMap<>();
     for (Model model : pipeline.models().values()) {
-      List<String> after = new ArrayList<>(model.refs().stream().map(TableName::toString).toList());
+      List<String> after =
+          new ArrayList<>(
+              model.refs().stream()
+                  .filter(pipeline.models()::containsKey)
+                  .map(TableName::toString)
+                  .toList());
       for (String name : model.sources()) {
         if (pipeline.source(name) instanceof Source.Reference source) {
           Task fetch =

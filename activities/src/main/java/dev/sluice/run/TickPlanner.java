@@ -42,7 +42,7 @@ public record TickPlanner(Engine engine, Host host) {
 
     Instant lackingFrom =
         !schedule.catchUp() ? own.from() : givenSince != null ? givenSince : since(pipeline, null);
-    Instant absentFrom = own.from().minus(pipeline.grace()).minus(schedule.recheck());
+    Instant absentFrom = own.from().minus(pipeline.timing().grace()).minus(schedule.recheck());
     // With a delay longer than the period, the ticks before this one have not started yet.
     Instant end =
         Collections.min(

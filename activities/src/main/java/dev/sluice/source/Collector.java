@@ -138,7 +138,7 @@ public final class Collector {
     Instant interval = pipeline.cadence().floor(now);
     try {
       LocalCopy copy = LocalCopy.of(file);
-      String name = STAMP.format(now) + "-" + copy.md5().substring(0, 6) + ".sse.gz";
+      String name = stamp(now) + "-" + copy.md5().substring(0, 6) + ".sse.gz";
       raw.keep(
           pipeline.name(),
           new Slice(source.name(), interval),
@@ -154,7 +154,13 @@ public final class Collector {
         .landedAt()
         .filter(last -> last.isBefore(interval))
         .ifPresent(last -> markEmpty(new Window(last, interval), IntervalState.DONE));
-    state.advance(stream.cursor(), now);
+    state.moveCursor(stream.cursor());
+    state.noteLanded(now);
+  }
+
+  /** Returns the start of a name that sorts by arrival. */
+  static String stamp(Instant time) {
+    return STAMP.format(time);
   }
 
   private void recordGap(Window lost) {

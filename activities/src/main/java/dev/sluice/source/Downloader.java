@@ -4,6 +4,7 @@ import com.google.common.cache.Cache;
 import com.google.common.cache.CacheBuilder;
 import dev.sluice.ledger.Ledger;
 import dev.sluice.ledger.RawFile;
+import dev.sluice.pipeline.FileNames;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.pipeline.Source;
 import dev.sluice.support.Hashes;
@@ -120,13 +121,23 @@ public final class Downloader {
         pipeline
             .cadence()
             .intervals(run.window())
-            .filter(interval -> isWanted(run, byInterval.get(interval.from()), origin))
+            .filter(
+                interval ->
+                    source.wants(interval.from())
+                        && isWanted(run, byInterval.get(interval.from()), origin))
             .toList();
     if (wanted.isEmpty()) {
       return List.of();
     }
     Place place = places.open(pipeline, source);
-    FileFetch fetch = new FileFetch(raw, run, pipeline, source, place, listing(place, source));
+    FileFetch fetch =
+        new FileFetch(
+            raw,
+            run,
+            pipeline,
+            source,
+            place,
+            source.listings().stream().map(path -> listing(place, source, path)).toList());
     List<FileFetch.Result> results = fetchAll(fetch, wanted);
 
     // A second look at a file that raw holds is a courtesy, so its failure is not the run's.
@@ -197,15 +208,20 @@ public final class Downloader {
   }
 
   /** Runs share one object for a listing, so that only one of them reads it. */
-  private @Nullable Listing listing(Place place, Source.Files source) {
-    String path = source.listing();
-    return path == null
-        ? null
-        : listings
-            .asMap()
-            .computeIfAbsent(
-                Hashes.of(place.label(path), source.names(), source.location().headers()),
-                key ->
-                    new Listing(raw.ledger().listings(), raw.clock(), place, path, source.names()));
+  private Listing listing(Place ofFiles, Source.Files source, String listing) {
+    boolean elsewhere = Source.Files.isElsewhere(listing);
+    String folder = FileNames.folderOf(listing);
+    Place place =
+        !elsewhere || Places.label(folder).equals(ofFiles.label())
+            ? ofFiles
+            : places.openPublic(folder);
+    String path = elsewhere ? listing.substring(folder.length() + 1) : listing;
+    return listings
+        .asMap()
+        .computeIfAbsent(
+            Hashes.of(place.label(path), source.names(), source.location().headers(), elsewhere),
+            key ->
+                new Listing(
+                    raw.ledger().listings(), raw.clock(), place, path, source.names(), elsewhere));
   }
 }

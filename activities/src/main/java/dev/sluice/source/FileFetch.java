@@ -28,15 +28,17 @@ record FileFetch(
     Pipeline pipeline,
     Source.Files source,
     Place place,
-    @Nullable Listing listing) {
+    List<Listing> listings) {
   /** Both parts are absent when the file is stored. */
   record Result(@Nullable RawFile missing, @Nullable SluiceException error) {}
 
   Listing.Answer lookUp(List<Window> intervals) {
-    return listing == null
-        ? Listing.Answer.NONE
-        : listing.find(
-            intervals.stream().map(this::name).toList(), run.request().batch().startedAt());
+    List<String> names = intervals.stream().map(this::name).toList();
+    return listings.stream()
+        .map(listing -> listing.find(names, run.request().batch().startedAt()))
+        .filter(Listing.Answer::exists)
+        .findFirst()
+        .orElse(Listing.Answer.NONE);
   }
 
   Result fetch(Window interval, Listing.Answer listed, Scratch scratch) {
@@ -51,7 +53,7 @@ record FileFetch(
       if (copy.isEmpty()) {
         return notThere(interval, raw.clock().instant());
       }
-      verify(copy.get(), name, listed.entries().get(name));
+      verify(copy.get(), name, listed.entries().get(name), listed.listing());
       raw.keep(pipeline.name(), slice(interval), name, copy.get(), place.id(), run.id());
       return new Result(null, null);
     } catch (IOException e) {
@@ -69,7 +71,8 @@ record FileFetch(
     return new Result(missing(interval, RawFile.State.FAILED), error);
   }
 
-  private void verify(LocalCopy copy, String name, Listings.@Nullable Entry listed)
+  private void verify(
+      LocalCopy copy, String name, Listings.@Nullable Entry listed, @Nullable Listing listing)
       throws IOException {
     Optional<String> mismatch = Optional.ofNullable(listed).flatMap(copy::mismatch);
     // A broken file comes first: it says more, and it is no reason to read the listing again.
@@ -86,7 +89,7 @@ record FileFetch(
 
   /** Only a look after the grace period can show that a file is absent for good. */
   private Result notThere(Window interval, Instant lookedAt) {
-    boolean overdue = lookedAt.isAfter(interval.to().plus(pipeline.grace()));
+    boolean overdue = lookedAt.isAfter(interval.to().plus(pipeline.timing().grace()));
     return new Result(
         missing(interval, overdue ? RawFile.State.ABSENT : RawFile.State.WAITING), null);
   }

@@ -80,7 +80,7 @@ public final class Http {
     return SluiceException.retryable(answer + ".", wait);
   }
 
-  private static Duration retryAfter(Response response) {
+  static Duration retryAfter(Response response) {
     String seconds = requireNonNullElse(response.header("Retry-After"), "");
     if (seconds.matches("\\d{1,9}")) {
       return Duration.ofSeconds(Long.parseLong(seconds));

@@ -56,6 +56,12 @@ public record Importer(RawArchive raw, Scratch scratch) {
     Map<List<Object>, Assignment> assignments = new LinkedHashMap<>();
     for (Path file : files) {
       Assignment assignment = assign(pipeline, file, at, sourceName);
+      if (pipeline.timing().beforeStart() != null
+          && assignment.interval().isBefore(pipeline.start())) {
+        throw SluiceException.invalid(
+            "Cannot import %s: it is from before %s. %s"
+                .formatted(file, Times.format(pipeline.start()), pipeline.timing().beforeStart()));
+      }
       Assignment rival =
           assignments.put(List.of(assignment.slice(), assignment.name()), assignment);
       if (rival != null && !Hashes.md5(rival.file()).equals(Hashes.md5(file))) {
@@ -106,6 +112,9 @@ public record Importer(RawArchive raw, Scratch scratch) {
             file, source, pipeline.cadence().floor(requireNonNullElse(at, named.get())));
       }
     }
+    if (sourceName == null && pipeline.hasStream()) {
+      return assignCapture(pipeline, pipeline.sources(Source.Stream.class).get(0), file, at);
+    }
     if (at == null) {
       throw SluiceException.invalid(
           "Cannot tell the interval of %s from its name, which is not like %s. Give it with --at 2025-01-15T13:30."
@@ -122,18 +131,23 @@ public record Importer(RawArchive raw, Scratch scratch) {
       Pipeline pipeline, Source.Stream stream, Path file, @Nullable Instant at) {
     List<Instant> times = new ArrayList<>(Stream.ofNullable(at).toList());
     if (at == null) {
-      attempt(file, () -> JsonRecords.latest(file, stream.time()).ifPresent(times::add));
+      attempt(
+          file,
+          () -> ((JsonRecords) stream.format()).latest(file, stream.time()).ifPresent(times::add));
     }
     if (times.isEmpty()) {
       throw SluiceException.invalid(
-          "Cannot import %s: no event in it has a time at %s. It must hold server-sent events or JSON Lines."
+          "Cannot import %s: no event in it has a time at %s. It must hold JSON records or server-sent events."
               .formatted(file, stream.time()));
     }
     return new Assignment(
         file,
         stream,
         pipeline.cadence().floor(times.get(0)),
-        "import-" + Hashes.md5(file).substring(0, 12));
+        "import-"
+            + Hashes.md5(file).substring(0, 12)
+            + "-"
+            + Words.clip(file.getFileName().toString(), 80).replaceAll("[^\\w.-]", "_"));
   }
 
   private void store(Pipeline pipeline, Assignment assignment) throws IOException {

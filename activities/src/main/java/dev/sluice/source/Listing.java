@@ -20,6 +20,7 @@ import java.util.Optional;
 import okio.BufferedSource;
 import okio.ByteString;
 import okio.Okio;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A source's listing, cached in the ledger. It is read whole once. After that only its tail is
@@ -35,6 +36,7 @@ final class Listing {
   private final String path;
   private final FileNames names;
   private final String id;
+  private final boolean required;
   private Instant foundMissingAt = Instant.MIN;
 
   /**
@@ -43,15 +45,25 @@ final class Listing {
    * @param lastName the listing cannot speak for names after this one, since it may be out of date
    * @param asOf when the listing was last read to its end
    */
-  record Answer(Map<String, Listings.Entry> entries, String lastName, Instant asOf) {
-    static final Answer NONE = new Answer(Map.of(), "", Instant.EPOCH);
+  record Answer(
+      @Nullable Listing listing,
+      Map<String, Listings.Entry> entries,
+      String lastName,
+      Instant asOf) {
+    static final Answer NONE = new Answer(null, Map.of(), "", Instant.EPOCH);
+
+    boolean exists() {
+      return !lastName.isEmpty();
+    }
 
     boolean denies(String name) {
       return !entries.containsKey(name) && name.compareTo(lastName) < 0;
     }
   }
 
-  Listing(Listings cache, Clock clock, Place place, String path, FileNames names) {
+  Listing(
+      Listings cache, Clock clock, Place place, String path, FileNames names, boolean required) {
+    this.required = required;
     this.cache = cache;
     this.clock = clock;
     this.place = place;
@@ -68,7 +80,7 @@ final class Listing {
       read(cache.position(id));
     }
     Instant asOf = cache.position(id).checkedAt();
-    return new Answer(cache.find(id, wanted), cache.lastName(id), asOf);
+    return new Answer(this, cache.find(id, wanted), cache.lastName(id), asOf);
   }
 
   /** Looks up a name whose file did not match: its line may have been corrected in place. */
@@ -110,6 +122,9 @@ final class Listing {
 
   /** A mirror need not have a listing. One that had a listing and lost it is broken. */
   private void noteMissing(Instant now) {
+    if (required) {
+      throw SluiceException.permanent("there is no such listing. Check its address.");
+    }
     if (cache.position(id).bytesRead() > 0 && !place.remote().isLocal()) {
       throw SluiceException.retryable("the listing is no longer there.");
     }

@@ -23,7 +23,8 @@ final class ListingLine {
     for (String word : SEPARATORS.split(line)) {
       if (word.length() == 32 && MD5.matcher(word).matches()) {
         md5 = word.toLowerCase(Locale.ROOT);
-      } else if (SIZE.matcher(word).matches()) {
+      } else if (SIZE.matcher(word).matches()
+          && !line.contains("<")) { // A web page rounds its sizes.
         size = Long.valueOf(word);
       } else if (wanted.test(FileNames.baseName(word))) {
         name = FileNames.baseName(word);

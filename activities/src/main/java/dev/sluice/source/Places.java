@@ -8,6 +8,7 @@ import dev.sluice.support.SluiceException;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.regex.Pattern;
 import okhttp3.Credentials;
@@ -34,17 +35,29 @@ public record Places(
   }
 
   public static String label(Pipeline pipeline, Source source) {
-    String masked = pipeline.variables().mask(source.location().url());
-    return masked
-        .replaceFirst("//[^/]*@", "//")
+    return label(pipeline.variables().mask(source.location().url()));
+  }
+
+  static String label(String url) {
+    return url.replaceFirst("//[^/]*@", "//")
         .replaceFirst("(://.*)\\?.*", "$1")
         .replaceAll("(?<=[^:/])/{2,}", "/")
         .replaceFirst("/$", "");
   }
 
   Place open(Pipeline pipeline, Source source) {
-    String label = label(pipeline, source);
-    String url = pipeline.variables().reveal(source.location().url(), environment);
+    return open(
+        pipeline.variables().reveal(source.location().url(), environment),
+        label(pipeline, source),
+        base -> headers(pipeline, source, base));
+  }
+
+  /** Opens a place that is not a source's own, and so gets none of its headers. */
+  Place openPublic(String url) {
+    return open(url, label(url), base -> Headers.of());
+  }
+
+  private Place open(String url, String label, Function<HttpUrl, Headers> headers) {
     if (!isUrl(url) || url.startsWith("file://")) {
       return new Place(
           new FolderRemote(project.resolve(url.replaceFirst("^file://", "")).normalize()), label);
@@ -55,10 +68,11 @@ public record Places(
     HttpUrl base = HttpUrl.parse(url.replaceAll("(?<=[^:/])/{2,}", "/"));
     if (base == null) {
       throw SluiceException.invalid(
-          "Cannot read from %s. The url of source '%s' must be http://, https://, gs:// or a folder."
-              .formatted(label, source.name()));
+          "Cannot read from "
+              + label
+              + ". A source's url must be http://, https://, gs:// or a folder.");
     }
-    return new Place(new HttpRemote(http, base, headers(pipeline, source, base)), label);
+    return new Place(new HttpRemote(http, base, headers.apply(base)), label);
   }
 
   HttpRemote openHttp(Pipeline pipeline, Source source) {
@@ -97,7 +111,9 @@ public record Places(
                 throw SluiceException.invalid("Header '" + name + "' must be one line of ASCII.")
                     .at(template.place());
               }
-              headers.set(name, value);
+              if (!value.isEmpty()) {
+                headers.set(name, value);
+              }
             });
     return headers.build();
   }

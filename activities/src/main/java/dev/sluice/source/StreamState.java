@@ -73,8 +73,20 @@ public record StreamState(Marks marks, Pipeline pipeline, Source.Stream source) 
   }
 
   /** To be called only once the batch is stored. */
-  void advance(String cursor, Instant now) {
+  void moveCursor(String cursor) {
     marks.put(cursorName(), cursor);
+  }
+
+  /** Returns the time before which the server is not to be asked again. */
+  Optional<Instant> quietUntil() {
+    return marks.get(cursorName() + "/quiet-until").map(Instant::parse);
+  }
+
+  void keepQuietUntil(Instant time) {
+    marks.put(cursorName() + "/quiet-until", time.toString());
+  }
+
+  void noteLanded(Instant now) {
     marks.put(name("landed"), now.toString());
     noteTrouble("");
   }

@@ -3,12 +3,8 @@ package dev.sluice.cli;
 import dev.sluice.app.Home;
 import dev.sluice.app.Settings;
 import dev.sluice.demo.Demo;
-import dev.sluice.run.Engine;
-import dev.sluice.source.Importer;
 import dev.sluice.workflow.BackfillRequest;
 import dev.sluice.workflow.Outcome;
-import dev.sluice.workflow.Window;
-import dev.sluice.workflow.Work;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.util.ArrayList;
@@ -44,56 +40,48 @@ final class DemoCommand implements Callable<Integer> {
       main.terminal()
           .err()
           .println(
-              "Serving a generated GDELT feed at "
+              "Serving generated feeds at "
                   + demo.url()
                   + ", with a few bad rows and a missing file.");
-      reports.add(
-          show(
-              home,
-              runner,
-              Work.missing(
-                  "gdelt", Map.of("base_url", demo.url(), "lookups_url", demo.url() + "/lookups")),
-              Demo.WINDOW));
-
-      main.terminal().err().println("Importing a generated capture of Wikimedia's stream.");
-      Engine engine = home.engine();
-      Window captured =
-          new Importer(engine.raw(), engine.scratch())
-              .importAll(
-                  engine.pipelines().current("wikimedia", Map.of()),
-                  List.of(demo.wikimediaCapture()),
-                  null,
-                  null);
-      reports.add(show(home, runner, Work.missing("wikimedia", Map.of()).importing(), captured));
+      for (Demo.Step step : demo.prepare(home.engine())) {
+        reports.add(
+            runner.execute(
+                new Job(step.work(), step.window(), BackfillRequest.DEFAULT_PARALLEL, false)));
+        if (!json) {
+          show(home, reports.get(reports.size() - 1));
+        }
+      }
     }
     if (json) {
       main.terminal()
           .out()
           .println(
               JsonOutput.text(Map.of("pipelines", reports.stream().map(RunReport::json).toList())));
+    } else {
+      main.terminal().out().println(main.asTyped(reports.get(0).advice()));
     }
     return ExitCode.of(
         reports.stream().map(RunReport::outcome).reduce(Outcome.DONE, Outcome::worse));
   }
 
-  /** Runs a pipeline, and answers its first example question. */
-  private RunReport show(Home home, JobRunner runner, Work work, Window window) {
-    RunReport report =
-        runner.execute(new Job(work, window, BackfillRequest.DEFAULT_PARALLEL, false));
+  /**
+   * Prints a report, and answers the first example question of each pipeline that has a datamart.
+   */
+  private void show(Home home, RunReport report) {
     PrintWriter out = main.terminal().out();
-    if (!json) {
-      report.print(main, false);
-      if (report.outcome() == Outcome.DONE) {
-        Map.Entry<String, String> example =
-            report.pipeline().examples().entrySet().iterator().next();
-        out.println("\n" + example.getKey() + " (generated data)");
-        TableWriter table = new TableWriter(out);
-        home.warehouse().ask(example.getValue(), table);
-        table.finish();
-      }
-      out.println();
-      out.flush();
+    report.printProblems(main);
+    out.println(main.asTyped(report.text()));
+    boolean hasDatamart =
+        report.pipeline().models().keySet().stream()
+            .anyMatch(table -> table.layer().equals("datamart"));
+    if (report.outcome() == Outcome.DONE && hasDatamart) {
+      Map.Entry<String, String> example = report.pipeline().examples().entrySet().iterator().next();
+      out.println("\n" + example.getKey() + " (generated data)");
+      TableWriter table = new TableWriter(out);
+      home.warehouse().ask(example.getValue().replaceFirst("limit \\d+$", "limit 5"), table);
+      table.finish();
     }
-    return report;
+    out.println();
+    out.flush();
   }
 }

@@ -1,6 +1,7 @@
 package dev.sluice.cli;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import dev.sluice.app.Home;
 import dev.sluice.app.Logs;
@@ -17,6 +18,7 @@ import dev.sluice.support.Threads;
 import dev.sluice.support.Words;
 import dev.sluice.temporal.Cluster;
 import dev.sluice.temporal.Runner;
+import dev.sluice.workflow.Batch;
 import dev.sluice.workflow.Outcome;
 import dev.sluice.workflow.Problem;
 import dev.sluice.workflow.Progress;
@@ -110,22 +112,50 @@ final class JobRunner implements AutoCloseable {
       }
     }
     Optional<Window> clipped = planner.clip(pipeline, job.work(), job.range());
-    if (clipped.isEmpty() && job.work().retry() == null && pipeline.hasStream()) {
+    if (clipped.isEmpty() && job.work().retry() == null && pipeline.isOnlyAStream()) {
       throw SluiceException.invalid(
           "Nothing of %s has been collected in %s. %s"
               .formatted(pipeline.name(), job.range().label(), StatusCommand.howToStart(pipeline)));
     }
     if (clipped.isEmpty() && job.work().retry() == null) {
       throw SluiceException.invalid(
-          "%s has no interval in %s: its feed runs from %s to now."
-              .formatted(pipeline.name(), job.range().label(), Times.format(pipeline.start())));
+          "%s has no interval in %s: its feed runs from %s to now. %s"
+              .formatted(
+                  pipeline.name(),
+                  job.range().label(),
+                  Times.format(pipeline.start()),
+                  requireNonNullElse(pipeline.timing().beforeStart(), ""))
+              .strip());
+    }
+    if (job.range().from().isBefore(pipeline.start()) && pipeline.timing().beforeStart() != null) {
+      main.terminal()
+          .err()
+          .println(
+              "The time before "
+                  + Times.format(pipeline.start())
+                  + " is left out. "
+                  + pipeline.timing().beforeStart());
     }
     Window range = clipped.orElse(job.range());
     return new RunReport(
         pipeline,
         job.work(),
-        Status.of(home.ledger(), pipeline, range),
+        Status.of(
+            home.ledger(),
+            pipeline,
+            range,
+            job.work().imported() ? List.of() : pipeline.enabledSources()),
         List.copyOf(finished.values()),
+        finished.values().stream()
+            .limit(1)
+            .flatMap(
+                run ->
+                    home
+                        .ledger()
+                        .runs()
+                        .finishedIn(Batch.followUpId(run.batch()), Instant.EPOCH)
+                        .stream())
+            .toList(),
         problem,
         finished.keySet().stream()
             .flatMap(id -> home.ledger().checks().results(id).stream())

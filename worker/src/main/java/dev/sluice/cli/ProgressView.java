@@ -98,7 +98,9 @@ final class ProgressView implements AutoCloseable {
     boolean done = end.outcome() == Outcome.DONE;
     String took = Formats.seconds(Duration.between(run.startedAt(), end.at()));
     String what =
-        !done ? end.outcome().label() : published == 0 ? "no rows" : Words.count(published, "row");
+        !done || pipeline.accountedTables().isEmpty()
+            ? end.outcome().label()
+            : published == 0 ? "no rows" : Words.count(published, "row");
     String line =
         "[%d/%d] %s  %s, %s".formatted(++finished, runs, run.window().label(), what, took);
     finishedIntervals += pipeline.cadence().count(run.window());

@@ -1,5 +1,7 @@
 package dev.sluice.cli;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.sluice.ledger.CheckResult;
 import dev.sluice.ledger.Commits;
 import dev.sluice.ledger.IntervalState;
@@ -17,11 +19,13 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.ToLongFunction;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
  * What a command prints when its runs have ended.
  *
+ * @param followUps the runs that were waiting for these
  * @param problem the backfill's own failure, which stands in where no run recorded one
  */
 record RunReport(
@@ -29,6 +33,7 @@ record RunReport(
     Work work,
     Status status,
     List<RunRow> runs,
+    List<RunRow> followUps,
     Optional<Problem> problem,
     List<CheckResult> warnings,
     Commits.Cost cost,
@@ -40,10 +45,16 @@ record RunReport(
   }
 
   void print(Main main, boolean json) {
+    printProblems(main);
+    main.terminal()
+        .out()
+        .println(json ? JsonOutput.text(json()) : main.asTyped(text() + "\n\n" + advice()));
+  }
+
+  void printProblems(Main main) {
     List<String> problems = StatusReport.problems(runs);
     (problems.isEmpty() ? problem.stream().map(Problem::message) : problems.stream())
         .forEach(text -> main.terminal().err().println("\n" + main.asTyped(text) + "\n"));
-    main.terminal().out().println(json ? JsonOutput.text(json()) : main.asTyped(text()));
   }
 
   Map<String, @Nullable Object> json() {
@@ -69,7 +80,7 @@ record RunReport(
     return report;
   }
 
-  private String text() {
+  String text() {
     StatusReport report = new StatusReport(status);
     String ending =
         runs.isEmpty() && problem.isEmpty()
@@ -89,7 +100,9 @@ record RunReport(
                   + ", "
                   + Formats.bytes(total(RunRow::downloadedBytes))));
     }
-    lines.add(report.rows());
+    if (!pipeline.accountedTables().isEmpty()) {
+      lines.add(report.rows());
+    }
     if (cost.jobs() > 0) {
       lines.add(
           Formats.field(
@@ -99,8 +112,38 @@ record RunReport(
     if (!warnings.isEmpty()) {
       lines.add(Formats.field("Warnings", Words.some(warningLines(), WARNINGS_SHOWN, "\n")));
     }
-    lines.add("");
-    lines.add("Try next:");
+    runs.stream()
+        .flatMap(run -> Stream.ofNullable(run.end()))
+        .filter(
+            end ->
+                end.outcome() == Outcome.DONE
+                    && !end.message().isEmpty()
+                    && status.count(IntervalState.WAITING) > 0)
+        .findFirst()
+        .ifPresent(
+            end -> lines.add(Formats.field("", end.message() + " It will run by itself then.")));
+    if (!followUps.isEmpty()) {
+      lines.add(
+          Formats.field(
+              "Also ran",
+              Words.some(
+                  followUps.stream()
+                      .map(
+                          run ->
+                              run.pipeline()
+                                  + " "
+                                  + run.window().label()
+                                  + ": "
+                                  + requireNonNull(run.end()).outcome().label())
+                      .toList(),
+                  WARNINGS_SHOWN,
+                  "\n")));
+    }
+    return String.join("\n", lines);
+  }
+
+  String advice() {
+    List<String> lines = new ArrayList<>(List.of("Try next:"));
     nextSteps().forEach(step -> lines.add("  " + step));
     return String.join("\n", lines);
   }
@@ -123,7 +166,8 @@ record RunReport(
     if (outcome() == Outcome.FAILED || outcome() == Outcome.CANCELLED) {
       steps.add("sluice retry " + pipeline.name());
     }
-    if (status.total().published() > 0) {
+    if (status.total().published() > 0
+        || (pipeline.accountedTables().isEmpty() && status.count(IntervalState.DONE) > 0)) {
       pipeline.examples().values().stream()
           .limit(1)
           .forEach(sql -> steps.add("sluice sql " + Shell.quote(sql)));

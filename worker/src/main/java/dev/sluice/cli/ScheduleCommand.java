@@ -68,7 +68,7 @@ final class ScheduleCommand {
                   pipeline, values, new TickPlanner(engine, cluster).since(pipeline, from)));
       chosen.forEach(
           (pipeline, values) -> {
-            if (pipeline.hasStream()) {
+            if (pipeline.isOnlyAStream()) {
               boolean started = new StreamControl(cluster, pipeline.name()).start(values);
               main.terminal()
                   .err()

@@ -114,7 +114,7 @@ final class StatusCommand implements Callable<Integer> {
 
   static String howToStart(Pipeline pipeline) {
     return "Start with: sluice "
-        + (pipeline.hasStream()
+        + (pipeline.isOnlyAStream()
             ? "collect start " + pipeline.name()
             : "run " + pipeline.name() + " --last 1d");
   }

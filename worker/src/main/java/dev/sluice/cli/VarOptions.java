@@ -29,11 +29,15 @@ final class VarOptions {
       }
       source
           .location()
-          .variable()
-          .ifPresent(
+          .variables()
+          .forEach(
               name ->
                   absolute.computeIfPresent(
-                      name, (key, value) -> Places.isUrl(value) ? value : folder(settings, value)));
+                      name,
+                      (key, value) ->
+                          Places.isUrl(value) || value.isEmpty()
+                              ? value
+                              : folder(settings, value)));
     }
     return absolute;
   }

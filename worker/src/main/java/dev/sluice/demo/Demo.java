@@ -2,9 +2,12 @@ package dev.sluice.demo;
 
 import dev.sluice.app.Setting;
 import dev.sluice.app.Settings;
+import dev.sluice.run.Engine;
+import dev.sluice.source.Importer;
 import dev.sluice.support.Disk;
 import dev.sluice.support.SluiceException;
 import dev.sluice.workflow.Window;
+import dev.sluice.workflow.Work;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.channels.FileLock;
@@ -14,14 +17,17 @@ import java.nio.file.StandardOpenOption;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.Stream;
 
 /** A fresh demo home, and a server for its generated feeds. */
 public final class Demo implements AutoCloseable {
   public static final Window WINDOW =
       Window.of(Instant.parse("2025-01-14T00:00:00Z"), Duration.ofDays(2));
 
+  private static final Window FOUR_HOURS = Window.of(WINDOW.from(), Duration.ofHours(4));
   private static final String MARKER = "generated-feeds";
 
   private static final String CAPTURE = "recentchange.sse";
@@ -57,14 +63,42 @@ public final class Demo implements AutoCloseable {
             home.resolveSibling("demo.lock"), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
     FileLock unused =
         lock.lock(); // A second demo waits here until the first has closed the channel.
-    Disk.list(home).stream().filter(entry -> !entry.equals(feeds)).forEach(Disk::discard);
+    Stream.concat(
+            Disk.list(home).stream().filter(entry -> !entry.equals(feeds)),
+            Disk.list(feeds).stream())
+        .forEach(Disk::discard);
     GdeltSample.write(feeds, WINDOW);
     WikimediaSample.write(feeds.resolve(CAPTURE), WINDOW, 8000);
+    GraphSample.write(feeds, WINDOW.from());
+    GithubSample.write(feeds, FOUR_HOURS);
     return new Demo(lock, feeds, new FolderServer(feeds));
   }
 
-  public Path wikimediaCapture() {
-    return feeds.resolve(CAPTURE);
+  /** Some work, and the time that the generated feeds have for it. */
+  public record Step(Work work, Window window) {}
+
+  /** Imports the capture of the stream, and returns the work of each built-in pipeline in turn. */
+  public List<Step> prepare(Engine engine) {
+    Window captured =
+        new Importer(engine.raw(), engine.scratch())
+            .importAll(
+                engine.pipelines().current("wikimedia", Map.of()),
+                List.of(feeds.resolve(CAPTURE)),
+                null,
+                null);
+    Map<String, String> site = Map.of("base_url", url());
+    Window hour = Window.of(WINDOW.from(), Duration.ofHours(1));
+    return List.of(
+        new Step(
+            Work.missing("gdelt", Map.of("base_url", url(), "lookups_url", url() + "/lookups")),
+            WINDOW),
+        new Step(Work.missing("gdelt_mentions", site), hour),
+        new Step(Work.missing("gdelt_gkg", site), hour),
+        new Step(Work.missing("gdelt_v1_events", site), hour),
+        new Step(Work.missing("gdelt_v1_gkg", site), hour),
+        new Step(Work.missing("wikimedia", Map.of()).importing(), captured),
+        new Step(Work.missing("github", site), FOUR_HOURS),
+        new Step(Work.missing("news_and_edits", Map.of()), WINDOW));
   }
 
   public String url() {

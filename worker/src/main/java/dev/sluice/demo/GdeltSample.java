@@ -154,7 +154,7 @@ public final class GdeltSample {
   }
 
   /** Favours the first items. */
-  private static <T> T pick(List<T> items, Random random) {
+  static <T> T pick(List<T> items, Random random) {
     return items.get((int) (items.size() * Math.pow(random.nextDouble(), 2)));
   }
 

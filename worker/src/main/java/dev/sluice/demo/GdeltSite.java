@@ -6,6 +6,7 @@ import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.security.MessageDigest;
 import java.time.Instant;
 import java.time.LocalDateTime;
@@ -48,6 +49,19 @@ public record GdeltSite(Path root) {
     byte[] zipped = zip(Packing.stem(name), content);
     Files.write(path(name), zipped);
     return listingLine(name, zipped);
+  }
+
+  /** Zips the content under the name in a folder of version 1, and adds it to the md5sums there. */
+  public void publishIn(String folder, String name, byte[] content) throws IOException {
+    Path file =
+        Files.write(
+            Files.createDirectories(root.resolve(folder)).resolve(name),
+            zip(Packing.stem(name), content));
+    Files.writeString(
+        file.resolveSibling("md5sums"),
+        Hashes.md5(file) + "  " + name + "\n",
+        StandardOpenOption.CREATE,
+        StandardOpenOption.APPEND);
   }
 
   public static String listingLine(String name, byte[] file) {

@@ -46,6 +46,12 @@ public final class WikimediaSample {
                 name,
                 user % 7 == 1,
                 change);
+        if (random.nextInt(5) == 0) {
+          event =
+              event.replaceFirst(
+                  "Generated page \\d+",
+                  "Generated page on " + GdeltSample.pick(GdeltCodes.COUNTRIES, random).name());
+        }
         out.write(frame(i == 100 ? event.substring(0, 50) : event).repeat(i % 1000 == 500 ? 2 : 1));
       }
     }

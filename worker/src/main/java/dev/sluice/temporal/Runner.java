@@ -4,6 +4,7 @@ import dev.sluice.run.Engine;
 import dev.sluice.run.Host;
 import dev.sluice.support.Hashes;
 import dev.sluice.support.ProcessId;
+import dev.sluice.support.Threads;
 import dev.sluice.workflow.BackfillInput;
 import dev.sluice.workflow.BackfillRequest;
 import dev.sluice.workflow.BackfillWorkflow;
@@ -45,7 +46,14 @@ public final class Runner implements AutoCloseable {
                 .build());
     Workers.add(server.getWorkerFactory(), Workers.TASK_QUEUE, engine, Host.IN_PROCESS);
     server.start();
-    return new Runner(server.getWorkflowClient(), Workers.TASK_QUEUE, true, server::close);
+    Runnable closer =
+        () -> {
+          server.getWorkerFactory().shutdownNow();
+          Threads.named("closing")
+              .newThread(server::close)
+              .start(); // It idles for most of a second.
+        };
+    return new Runner(server.getWorkflowClient(), Workers.TASK_QUEUE, true, closer);
   }
 
   /** Leaves the work to the cluster's workers. */

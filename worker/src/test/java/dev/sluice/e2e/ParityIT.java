@@ -4,6 +4,11 @@ import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.sluice.demo.GdeltSample;
+import dev.sluice.demo.GdeltSite;
+import dev.sluice.demo.WikimediaSample;
+import dev.sluice.format.Lines;
+import dev.sluice.format.Packing;
+import dev.sluice.pipeline.FileNames;
 import dev.sluice.pipeline.Library;
 import dev.sluice.support.Disk;
 import dev.sluice.testing.Emulators;
@@ -12,13 +17,17 @@ import dev.sluice.testing.Project;
 import dev.sluice.testing.RealData;
 import dev.sluice.testing.Relay;
 import dev.sluice.testing.ZetaSql;
+import dev.sluice.workflow.Window;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
+import org.apache.commons.io.FileUtils;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.io.TempDir;
@@ -30,6 +39,8 @@ import org.junit.jupiter.params.provider.ValueSource;
 class ParityIT {
   /** With -Dparity.full=true, all of the real files. The emulator takes minutes over them. */
   private static final boolean FULL = Boolean.getBoolean("parity.full");
+
+  private static final int EXCERPT_LINES = 200;
 
   @TempDir Path temp;
 
@@ -43,28 +54,91 @@ class ParityIT {
         rows.get(1).set(GdeltSample.GOLDSTEIN, "99");
         rows.get(2).set(GdeltSample.ACTION_LATITUDE, "42#.5");
         rows.add(rows.get(3));
-        Path faulty = Files.writeString(temp.resolve("faulty.tsv"), GdeltSample.text(rows));
+
+        Feed feed = new Feed(temp.resolve("feed"));
+        FileUtils.copyDirectory(
+            RealData.path("gdelt/lookups").toFile(), feed.root.resolve("lookups").toFile());
+        feed.put(0, rows);
+        for (Path real : Disk.list(RealData.path("gdelt/gdeltv2"))) {
+          if (real.getFileName()
+                  .toString()
+                  .matches((FULL ? "202[45]" : "20250115") + "\\d+\\.export.*")
+              && !real.endsWith(Feed.name(0))) {
+            feed.put(
+                real.getFileName().toString(),
+                Files.readAllBytes(excerpt("gdelt/gdeltv2/" + real.getFileName())));
+          }
+        }
         yield List.of(
-            RealData.runGdelt(
-                RealData.path("gdelt"), FULL ? "2024-10-22" : "2025-01-15", "2025-01-16"),
-            List.of(
-                "import",
-                "gdelt",
-                faulty.toString(),
-                "--at",
-                "2025-01-15T14:15",
-                "--source",
-                "translated_events"));
+            RealData.runGdelt(feed.root, FULL ? "2024-10-22" : "2025-01-15", "2025-01-16"));
       }
       case "wikimedia" -> {
-        List<String> captures =
-            Disk.list(RealData.path("wikimedia")).stream().map(Path::toString).toList();
+        // Generated edits in the hours of the news give news_and_edits its rows.
+        Path sameDay = temp.resolve("same-day.sse");
+        WikimediaSample.write(sameDay, Window.of(Feed.DAY, Duration.ofDays(1)), 600);
         yield List.of(
-            Stream.concat(Stream.of("import", "wikimedia", "--at", "2026-03-01"), captures.stream())
-                .toList());
+            importing(
+                pipeline,
+                Stream.concat(Stream.of(sameDay), Disk.list(RealData.path("wikimedia")).stream())
+                    .toArray(Path[]::new)));
       }
+      case "gdelt_mentions" ->
+          List.of(importing(pipeline, excerpt("gdelt/gdeltv2/20150218230000.mentions.CSV.zip")));
+      case "gdelt_gkg" -> List.of(importing(pipeline, excerpt("gdelt-excerpts/v2-gkg.tsv")));
+      case "gdelt_v1_events" ->
+          List.of(importing(pipeline, excerpt("gdelt-excerpts/v1-events-57-and-58-columns.tsv")));
+      case "gdelt_v1_gkg" -> {
+        Path site = Files.createDirectories(temp.resolve("site/gkg"));
+        Files.write(
+            site.resolve("20140209.gkg.csv.zip"),
+            GdeltSite.zip("graph", Files.readAllBytes(excerpt("gdelt-excerpts/v1-gkg.tsv"))));
+        Files.write(
+            site.resolve("20140209.gkgcounts.csv.zip"),
+            GdeltSite.zip(
+                "counts", Files.readAllBytes(excerpt("gdelt/gkg/20140209.gkgcounts.csv.zip"))));
+        yield List.of(
+            List.of(
+                "run",
+                pipeline,
+                "--from",
+                "2014-02-09",
+                "--to",
+                "2014-02-10",
+                "--var",
+                "base_url=" + site.getParent()));
+      }
+      case "github" ->
+          List.of(
+              importing(
+                  pipeline,
+                  excerpt("gharchive/2015-01-01-3.json.gz"),
+                  RealData.path("github-api/2026-01-12.json"),
+                  RealData.path("github-api/2019-walk/page02.json"),
+                  RealData.path("github-api/2019-walk/page03.json")));
+      case "news_and_edits" ->
+          List.of(List.of("run", pipeline, "--from", "2025-01-15", "--to", "2025-01-16"));
       default -> throw new AssertionError("Add the commands that load real data into " + pipeline);
     };
+  }
+
+  private static List<String> importing(String pipeline, Path... files) {
+    return Stream.concat(
+            Stream.of("import", pipeline, "--at", "2026-03-01"),
+            Stream.of(files).map(Path::toString))
+        .toList();
+  }
+
+  /** Returns a file with the first lines of a real one. */
+  private Path excerpt(String real) throws IOException {
+    StringBuilder text = new StringBuilder();
+    Lines.read(
+        RealData.path(real),
+        (number, bytes, offset, length) -> {
+          if (FULL || number <= EXCERPT_LINES) {
+            text.append(Lines.text(bytes, offset, length)).append('\n');
+          }
+        });
+    return Files.writeString(temp.resolve(Packing.stem(FileNames.baseName(real))), text);
   }
 
   @Test
@@ -76,7 +150,9 @@ class ParityIT {
     try (Relay relay = new Relay(Emulators.get().bigQuery())) {
       sent = ZetaSql.record(relay, Emulators.get().bigQuery());
       cloud.environment.put("SLUICE_BIGQUERY_ENDPOINT", relay.url());
-      for (String pipeline : new Library(List.of(Project.ROOT.resolve("sql"))).names()) {
+      for (String pipeline :
+          new Library(List.of(Project.ROOT.resolve("sql")))
+              .names().stream().sorted(Comparator.comparing("news_and_edits"::equals)).toList()) {
         for (List<String> command : commandsFor(pipeline)) {
           local.sluice(command).exits(0);
           String report = cloud.sluice(command).exits(0).out();
@@ -93,6 +169,7 @@ class ParityIT {
         .map(ZetaSql.Sent::sql)
         .anyMatch(sql -> sql.startsWith("merge"))
         .anyMatch(sql -> sql.contains("original_text"));
+    assertThat(local.tables().values()).noneMatch(table -> table.startsWith("0 rows"));
     assertThat(cloud.tables()).isEqualTo(local.tables());
     assertThat(cloud.folder.resolve(".sluice/raw")).doesNotExist();
   }

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.sluice.demo.GdeltSample;
+import dev.sluice.pipeline.Library;
 import dev.sluice.testing.Eventually;
 import dev.sluice.testing.Feed;
 import dev.sluice.testing.GdeltFixture;
@@ -91,6 +92,9 @@ class ProcessesIT extends GdeltFixture {
             "4 quarantined + 1 duplicate",
             "United States",
             "en.wikipedia.org");
+    assertThat(new Library(List.of(Project.ROOT.resolve("sql"))).names())
+        .allSatisfy(
+            pipeline -> assertThat(demo.out()).containsPattern("(?m)^" + pipeline + " \\S+ done"));
     assertThat(demo.err()).contains("[2/2]").doesNotContain("\r");
     assertThat(
             project

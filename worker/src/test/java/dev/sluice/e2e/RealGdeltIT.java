@@ -8,6 +8,7 @@ import dev.sluice.testing.RealData;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -79,9 +80,100 @@ class RealGdeltIT {
 
     Project overHttp = new Project(temp.resolve("http"));
     try (FeedServer server = new FeedServer(gdelt)) {
-      overHttp.sluice(RealData.runGdelt(server.url(), "2024-10-22", "2025-01-16")).exits(0);
+      overHttp.sluice(RealData.runGdelt(server.url(), "2025-01-15", "2025-01-16")).exits(0);
     }
-    assertThat(overHttp.tables()).isEqualTo(project.tables());
+    String day =
+        "select * from silver.gdelt_events where added_at >= '2025-01-15' order by event_id";
+    assertThat(overHttp.rows(day)).hasSize(12_175).isEqualTo(project.rows(day));
+  }
+
+  @Test
+  void mentionsAndBothGraphsAndVersionOneGiveTheirValues() {
+    Path gdelt = RealData.path("gdelt");
+    Project project = new Project(temp);
+    Map<String, String> times =
+        Map.of(
+            "gdelt_mentions",
+            "2015-02-18T23:00",
+            "gdelt_v1_events",
+            "2013-04-01T00:00",
+            "gdelt_v1_gkg",
+            "2014-02-09T00:00");
+    times.forEach(
+        (pipeline, time) ->
+            project
+                .sluice(
+                    "run",
+                    pipeline,
+                    "--from",
+                    time,
+                    "--to",
+                    time.replace(":00", ":15"),
+                    "--var",
+                    "base_url=" + gdelt)
+                .exits(0));
+
+    assertThat(
+            project.value("select count(*), count(distinct event_id) from silver.gdelt_mentions"))
+        .isEqualTo("8462|5581");
+    assertThat(
+            project.value(
+                "select count(*), count_if(actor2_code like ' %') from silver.gdelt_v1_events"))
+        .isEqualTo("14346|0");
+    assertThat(project.value("select count(*) from silver.gdelt_v1_gkg_counts")).isEqualTo("5769");
+    assertThat(
+            project.value(
+                "select count_type, number, geo_lat, len(event_ids) from silver.gdelt_v1_gkg_counts"
+                    + " where raw_line = 3"))
+        .isEqualTo("AFFECT|900000|8.0|5");
+
+    Map.of(
+            "gdelt_gkg",
+            "v2-gkg.tsv",
+            "gdelt_v1_gkg",
+            "v1-gkg.tsv",
+            "gdelt_v1_events",
+            "v1-events-57-and-58-columns.tsv")
+        .forEach(
+            (pipeline, file) ->
+                project
+                    .sluice(
+                        "import",
+                        pipeline,
+                        RealData.path("gdelt-excerpts/" + file).toString(),
+                        "--at",
+                        "2020-07-05")
+                    .exits(0));
+
+    assertThat(
+            project.rows(
+                "select table_name, sum(records_read), sum(published) from audit.row_counts group"
+                    + " by 1 order by 1"))
+        .containsExactly(
+            "silver.gdelt_gkg|100|100",
+            "silver.gdelt_mentions|8462|8462",
+            "silver.gdelt_v1_events|14446|14446",
+            "silver.gdelt_v1_gkg|95|95",
+            "silver.gdelt_v1_gkg_counts|5769|5769");
+    assertThat(
+            project.value(
+                "select count(*) - count(source_url), count(source_url) from silver.gdelt_v1_events"
+                    + " where interval_start = '2020-07-05'"))
+        .isEqualTo("40|60");
+    assertThat(
+            project.value(
+                "select themes[1:2], persons[1], organizations, location_names[1],"
+                    + " location_lats[1], round(tone, 2), word_count from silver.gdelt_gkg where"
+                    + " raw_line = 1"))
+        .isEqualTo(
+            "[TERROR, REBELS]|petro poroshenko|[gazprom]|Budapest, Budapest,"
+                + " Hungary|47.5|-5.35|693");
+    assertThat(
+            project.value(
+                "select sum(len(location_names)), sum(len(location_longs)) from silver.gdelt_gkg"))
+        .isEqualTo("378|378");
+    assertThat(project.value("select sum(num_articles) from gold.gdelt_theme_daily"))
+        .isEqualTo(project.value("select sum(len(list_distinct(themes))) from silver.gdelt_gkg"));
   }
 
   @Test

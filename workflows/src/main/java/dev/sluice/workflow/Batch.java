@@ -16,4 +16,13 @@ public record Batch(String id, Instant startedAt, @Nullable String owner, boolea
   static Batch begin(@Nullable String owner, boolean live) {
     return new Batch(Workflow.getInfo().getWorkflowId(), Steps.now(), owner, live);
   }
+
+  /** Returns the id of the runs that those of batch {@code id} set off. */
+  public static String followUpId(String id) {
+    return id.endsWith("/follow-up") ? id : id + "/follow-up";
+  }
+
+  Batch followUp() {
+    return new Batch(followUpId(id), startedAt, owner, live);
+  }
 }

@@ -39,7 +39,9 @@ public record Work(
    * @param lackingFrom also those from this time on that failed or were never run
    * @param absentFrom also those from this time on whose files were absent
    */
-  public record CatchUp(Instant lackingFrom, Instant absentFrom) {}
+  public record CatchUp(Instant lackingFrom, Instant absentFrom) {
+    public static final CatchUp ONLY_WAITING = new CatchUp(Window.ALWAYS.to(), Window.ALWAYS.to());
+  }
 
   public static Work missing(String pipeline, Map<String, String> vars) {
     return of(pipeline, vars, false, false);

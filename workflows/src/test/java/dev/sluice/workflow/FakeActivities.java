@@ -127,6 +127,7 @@ final class FakeActivities implements RunActivities, BackfillActivities, AlertAc
         problems.stream().map(Problem::message).collect(joining()),
         looksUntilTheFileComes.decrementAndGet() > 0 ? 1 : 0,
         noteFailure(),
-        true);
+        true,
+        null);
   }
 }

@@ -1,0 +1,39 @@
+package dev.sluice.pipeline;
+
+import dev.sluice.support.Section;
+import dev.sluice.support.Values;
+import dev.sluice.workflow.Durations;
+import dev.sluice.workflow.Times;
+import java.time.Duration;
+import java.time.Instant;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * How a feed is cut up in time.
+ *
+ * @param start its first interval
+ * @param beforeStart why nothing earlier can be loaded, if that is so
+ * @param grace how long after its end an interval that the source lacks is still waiting
+ * @param intervalsPerRun the most that one run takes, within its day
+ */
+public record Timing(
+    Cadence cadence,
+    Instant start,
+    @Nullable String beforeStart,
+    Duration grace,
+    int intervalsPerRun) {
+  private static final int MINUTES_A_DAY = 24 * 60;
+
+  static Timing read(Section settings, Variables variables, boolean oneAtATime) {
+    Cadence cadence =
+        Eras.read(settings.require("interval"), variables, Cadence::parse, Cadence::succeed);
+    return new Timing(
+        cadence,
+        cadence.floor(variables.fill(settings.require("start")).as(Times::parse)),
+        settings.find("before_start").map(why -> why.text().strip()).orElse(null),
+        variables.fill(settings.get("grace")).as("1d", Durations::parse),
+        variables
+            .fill(settings.get("intervals_per_run"))
+            .as(String.valueOf(oneAtATime ? 1 : MINUTES_A_DAY), Values::positive));
+  }
+}

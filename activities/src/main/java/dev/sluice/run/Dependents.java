@@ -1,0 +1,91 @@
+package dev.sluice.run;
+
+import dev.sluice.pipeline.Grain;
+import dev.sluice.pipeline.Model;
+import dev.sluice.pipeline.Pipeline;
+import dev.sluice.workflow.BackfillRequest;
+import dev.sluice.workflow.Run;
+import dev.sluice.workflow.Window;
+import dev.sluice.workflow.Work;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+
+/** Keeps the pipelines that read another's tables in step with them. */
+record Dependents(Engine engine) {
+  /** More stretches than this are left to later runs, which keeps a payload small. */
+  private static final int MOST_FOLLOW_UPS = 20;
+
+  private record Dependent(Pipeline pipeline, Map<String, String> vars) {}
+
+  /** Puts back to "waiting" every interval that was built from rows which have now changed. */
+  void restate(Pipeline upstream, Model model, List<Window> written) {
+    if (model.spec().timeColumn() == null) {
+      return; // A list of codes belongs to no interval, and would restate them all.
+    }
+    for (Dependent dependent : of(upstream)) {
+      Pipeline pipeline = dependent.pipeline();
+      if (pipeline.models().values().stream()
+          .anyMatch(own -> pipeline.tablesReadBy(own).contains(model.name()))) {
+        written.forEach(
+            window ->
+                engine
+                    .ledger()
+                    .intervals()
+                    .restate(pipeline.name(), pipeline.cadence().cover(window)));
+      }
+    }
+  }
+
+  /** Returns the backfills for the waiting intervals that can be built now that a run has ended. */
+  List<BackfillRequest> followUps(Run run, Pipeline pipeline) {
+    List<BackfillRequest> requests = new ArrayList<>();
+    for (Dependent dependent : of(pipeline)) {
+      requests.addAll(ready(dependent, Grain.DAY.widen(run.window())));
+    }
+    if (!pipeline.upstream().isEmpty()) {
+      // What this run waited for may have ended while it was still recording that.
+      requests.addAll(ready(new Dependent(pipeline, run.vars()), run.window()));
+    }
+    return requests.stream().limit(MOST_FOLLOW_UPS).toList();
+  }
+
+  private List<BackfillRequest> ready(Dependent dependent, Window near) {
+    Pipeline pipeline = dependent.pipeline();
+    List<Window> waiting =
+        engine
+            .ledger()
+            .intervals()
+            .waiting(pipeline.name(), pipeline.cadence().cover(near))
+            .stream()
+            .map(pipeline.cadence()::intervalAt)
+            .toList();
+    List<Window> ready = new ArrayList<>();
+    for (Window stretch : Window.join(waiting)) {
+      Readiness readiness = new Readiness(engine.ledger(), pipeline, stretch);
+      pipeline
+          .cadence()
+          .intervals(stretch)
+          .filter(interval -> readiness.obstacle(interval).isEmpty())
+          .forEach(ready::add);
+    }
+    Work work =
+        Work.missing(pipeline.name(), dependent.vars()).catchingUp(Work.CatchUp.ONLY_WAITING);
+    return Window.join(ready).stream()
+        .map(
+            window ->
+                new BackfillRequest(work, window, BackfillRequest.DEFAULT_PARALLEL, false, null))
+        .toList();
+  }
+
+  private List<Dependent> of(Pipeline upstream) {
+    return engine.ledger().subscriptions().of(upstream.name()).stream()
+        .filter(subscriber -> engine.pipelines().names().contains(subscriber.pipeline()))
+        .map(
+            subscriber ->
+                new Dependent(
+                    engine.pipelines().stored(subscriber.definition(), subscriber.vars()),
+                    subscriber.vars()))
+        .toList();
+  }
+}

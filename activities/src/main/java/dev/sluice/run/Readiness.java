@@ -1,0 +1,76 @@
+package dev.sluice.run;
+
+import dev.sluice.ledger.IntervalRow;
+import dev.sluice.ledger.IntervalState;
+import dev.sluice.ledger.Ledger;
+import dev.sluice.pipeline.Grain;
+import dev.sluice.pipeline.Model;
+import dev.sluice.pipeline.Pipeline;
+import dev.sluice.pipeline.Source;
+import dev.sluice.workflow.Window;
+import java.time.Instant;
+import java.util.List;
+import java.util.NavigableMap;
+import java.util.NavigableSet;
+import java.util.Optional;
+import java.util.TreeSet;
+
+/** Tells whether the pipelines that one depends on have what its intervals need. */
+final class Readiness {
+  private record Upstream(
+      Pipeline pipeline,
+      NavigableMap<Instant, IntervalRow> rows,
+      NavigableSet<Instant> eventHours,
+      boolean hasTables) {}
+
+  private final List<Upstream> upstream;
+
+  /** Reads the ledger once, for questions about {@code span}. */
+  Readiness(Ledger ledger, Pipeline pipeline, Window span) {
+    this.upstream = pipeline.upstream().stream().map(other -> read(ledger, other, span)).toList();
+  }
+
+  private static Upstream read(Ledger ledger, Pipeline other, Window span) {
+    NavigableSet<Instant> hours = new TreeSet<>();
+    other.models().values().stream()
+        .filter(Model::isByEventTime)
+        .forEach(
+            model ->
+                hours.addAll(ledger.eventHours().within(model.name(), Grain.HOUR.widen(span))));
+    return new Upstream(
+        other,
+        ledger.intervals().in(other.name(), other.cadence().cover(span)),
+        hours,
+        ledger.intervals().anyDone(other.name()));
+  }
+
+  /** Returns what the window waits for, in words, or nothing if it can be built. */
+  Optional<String> obstacle(Window window) {
+    return upstream.stream().flatMap(other -> obstacle(other, window).stream()).findFirst();
+  }
+
+  private static Optional<String> obstacle(Upstream other, Window window) {
+    Pipeline pipeline = other.pipeline();
+    List<String> expected = pipeline.enabledSources().stream().map(Source::name).toList();
+    boolean any = false;
+    for (Window interval : pipeline.cadence().intervals(window).toList()) {
+      IntervalRow row = other.rows().get(interval.from());
+      // A stream's past cannot be fetched, and neither can the time before a feed began.
+      if (row == null && (pipeline.isOnlyAStream() || interval.from().isBefore(pipeline.start()))) {
+        continue;
+      }
+      IntervalState state = row == null ? IntervalState.NOT_RUN : row.stateFor(expected);
+      if (!state.isSettled()) {
+        return Optional.of(
+            "%s %s, which is %s".formatted(pipeline.name(), interval.label(), state.words()));
+      }
+      any = true;
+    }
+    Window hours = Grain.HOUR.widen(window);
+    boolean hasLateEvents = !other.eventHours().subSet(hours.from(), hours.to()).isEmpty();
+    return (any || hasLateEvents) && other.hasTables()
+        ? Optional.empty()
+        : Optional.of(
+            "%s %s, of which nothing is loaded".formatted(pipeline.name(), window.label()));
+  }
+}

@@ -1,0 +1,3 @@
+select * from {{ source('graph') }}
+union all
+select * from {{ source('translated_graph') }}

@@ -1,0 +1,3 @@
+select * from {{ source('mentions') }}
+union all
+select * from {{ source('translated_mentions') }}
