@@ -125,8 +125,8 @@
         <artifactId>maven-failsafe-plugin</artifactId>
         <configuration>
           <classesDirectory>${project.build.outputDirectory}</classesDirectory>
-          <!-- Several of these tests mostly wait, so two run at once. -->
-          <forkCount>2</forkCount>
+          <!-- Several of these tests mostly wait, so three run at once. -->
+          <forkCount>3</forkCount>
         </configuration>
         <executions>
           <execution>
@@ -168,6 +168,11 @@
         <dependency>
           <groupId>com.icegreen</groupId>
           <artifactId>greenmail</artifactId>
+          <scope>test</scope>
+        </dependency>
+        <dependency>
+          <groupId>com.networknt</groupId>
+          <artifactId>json-schema-validator</artifactId>
           <scope>test</scope>
         </dependency>
         <dependency>

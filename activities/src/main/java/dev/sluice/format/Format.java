@@ -13,8 +13,8 @@ public interface Format {
   List<Column> columns();
 
   /** Hands every record of the file to {@code sink}, as good or as malformed. */
-  void parse(Path file, RecordSink sink) throws IOException;
+  void parse(RawContent file, RecordSink sink) throws IOException;
 
   /** Hands over the text of each record that starts at one of the given lines. */
-  void originals(Path file, BitSet lines, BiConsumer<Long, String> consumer) throws IOException;
+  void originals(RawContent file, BitSet lines, BiConsumer<Long, String> consumer) throws IOException;
 }

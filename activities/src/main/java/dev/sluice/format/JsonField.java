@@ -32,6 +32,9 @@ public record JsonField(Column column, List<String> paths) {
   private static final long LARGEST_SECONDS = 100_000_000_000L;
 
   public static JsonNode at(JsonNode record, String path) {
+    if (record.has(path)) { // A name can have a dot in it.
+      return record.path(path);
+    }
     JsonNode node = record;
     for (String name : path.split("\\.", -1)) {
       node = node.path(name);

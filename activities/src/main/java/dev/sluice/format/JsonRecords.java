@@ -46,9 +46,7 @@ public record JsonRecords(List<JsonField> fields, List<String> under) implements
   }
 
   @Override
-  public void parse(Path file, RecordSink sink) throws IOException {
-    read(
-        file,
+  public void parse(RawContent file, RecordSink sink) throws IOException { read(file.path(),
         frame -> {
           try {
             if (frame.isError()) {
@@ -72,10 +70,7 @@ public record JsonRecords(List<JsonField> fields, List<String> under) implements
   }
 
   @Override
-  public void originals(Path file, BitSet lines, BiConsumer<Long, String> consumer)
-      throws IOException {
-    read(
-        file,
+  public void originals(RawContent file, BitSet lines, BiConsumer<Long, String> consumer) throws IOException { read(file.path(),
         frame -> {
           if (lines.get(Math.toIntExact(frame.line()))) {
             consumer.accept(frame.line(), frame.text());
@@ -90,16 +85,9 @@ public record JsonRecords(List<JsonField> fields, List<String> under) implements
 
   /** The same, but nothing for a record that has any of the given values at their paths. */
   public static Optional<Instant> timeOf(String record, String path, Map<String, String> unless) {
-    try {
-      JsonNode parsed = object(record);
-      boolean excepted =
-          unless.entrySet().stream()
-              .anyMatch(
-                  value -> JsonField.at(parsed, value.getKey()).asText().equals(value.getValue()));
-      return excepted ? Optional.empty() : JsonField.time(JsonField.at(parsed, path));
-    } catch (IllegalArgumentException e) {
-      return Optional.empty();
-    }
+    return tryObject(record)
+        .filter(parsed -> unless.entrySet().stream().noneMatch(value -> JsonField.at(parsed, value.getKey()).asText().equals(value.getValue())))
+        .flatMap(parsed -> JsonField.time(JsonField.at(parsed, path)));
   }
 
   /** Returns the highest time that the file's records have at a path. */
@@ -121,6 +109,19 @@ public record JsonRecords(List<JsonField> fields, List<String> under) implements
       read(file, frame -> {});
     } catch (SluiceException e) {
       throw new IOException(e.getMessage(), e);
+    }
+  }
+
+  /** Visits the records that are objects, and passes over the rest. */
+  void forEachObject(Path file, Consumer<JsonNode> visitor) throws IOException {
+    read(file, frame -> tryObject(frame.data()).ifPresent(visitor));
+  }
+
+  private static Optional<JsonNode> tryObject(String text) {
+    try {
+      return Optional.of(object(text));
+    } catch (IllegalArgumentException e) {
+      return Optional.empty();
     }
   }
 

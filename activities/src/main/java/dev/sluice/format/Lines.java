@@ -1,4 +1,8 @@
 package dev.sluice.format;
+import static java.nio.charset.StandardCharsets.UTF_16LE;
+import static java.nio.charset.StandardCharsets.UTF_16BE;
+import java.io.BufferedInputStream;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -72,11 +76,21 @@ public final class Lines {
                 ByteOrderMark.UTF_32LE,
                 ByteOrderMark.UTF_32BE)
             .get();
-    if (!marked.hasBOM() || marked.hasBOM(ByteOrderMark.UTF_8)) {
-      return marked;
+    InputStream in = new BufferedInputStream(marked, 64);
+    Charset charset = marked.hasBOM() ? Charset.forName(marked.getBOMCharsetName()) : unmarked(in);
+    if (charset.equals(UTF_8)) {
+      return in;
     }
-    Reader text = new InputStreamReader(marked, Charset.forName(marked.getBOMCharsetName()));
+    Reader text = new InputStreamReader(in, charset);
     return ReaderInputStream.builder().setReader(text).setCharset(UTF_8).get();
+  }
+
+  /** UTF-16 that lacks its mark shows in a NUL beside each ASCII character. */
+  private static Charset unmarked(InputStream in) throws IOException {
+    in.mark(8);
+    String start = new String(in.readNBytes(8), ISO_8859_1);
+    in.reset();
+    return start.matches("([^\0]\0){4}") ? UTF_16LE : start.matches("(\0[^\0]){4}") ? UTF_16BE : UTF_8;
   }
 
   /** Returns the next number, for a record that is not read as a line. */

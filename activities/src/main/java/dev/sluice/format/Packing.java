@@ -66,6 +66,9 @@ public enum Packing {
     if (WEB_PAGE.matcher(head).matches()) {
       throw new IOException("it is an HTML page, not data");
     }
+    if (name.toLowerCase(Locale.ROOT).matches(".*\\.(xlsx?|ods)")) {
+      throw new IOException("it is a spreadsheet. Save it as CSV");
+    }
     if (named != PLAIN && found == PLAIN) {
       throw new IOException(
           head.isEmpty() ? "it is empty" : "it is not a " + Values.label(named) + " file");

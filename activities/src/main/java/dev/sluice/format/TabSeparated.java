@@ -36,12 +36,11 @@ public record TabSeparated(
       List.of(Column.Type.STRING, Column.Type.INTEGER, Column.Type.FLOAT);
 
   @Override
-  public void parse(Path file, RecordSink sink) throws IOException {
+  public void parse(RawContent file, RecordSink sink) throws IOException {
     Column.Type[] types = columns.stream().map(Column::type).toArray(Column.Type[]::new);
     AtomicBoolean headerAhead = new AtomicBoolean(header);
     byte[] headerStart = (headerField + "\t").getBytes(UTF_8);
-    Lines.read(
-        file,
+    Lines.read(file.path(),
         (line, bytes, offset, length) -> {
           if (isBlank(bytes, offset, length) || (header && headerAhead.getAndSet(false))) {
             return;
@@ -65,9 +64,9 @@ public record TabSeparated(
   }
 
   @Override
-  public void originals(Path file, BitSet lines, BiConsumer<Long, String> consumer)
+  public void originals(RawContent file, BitSet lines, BiConsumer<Long, String> consumer)
       throws IOException {
-    Lines.pick(file, lines, consumer);
+    Lines.pick(file.path(), lines, consumer);
   }
 
   private static boolean isBlank(byte[] bytes, int offset, int length) {

@@ -122,6 +122,10 @@ public final class Ledger implements AutoCloseable {
     return new Subscriptions(sql);
   }
 
+  public Pools pools() {
+    return new Pools(sql);
+  }
+
   public Commits commits() {
     return new Commits(sql);
   }

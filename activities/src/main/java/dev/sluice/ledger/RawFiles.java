@@ -29,6 +29,11 @@ public final class RawFiles {
   private static final Field<Long> SUSPECT = Fields.number("suspect");
   private static final Field<Instant> CHECKED_AT = Fields.time("checked_at");
 
+  private static final Field<Long> REMOVED = Fields.number("removed");
+
+  /** An object in raw. */
+  public record Stored(String pipeline, Slice slice, String key, long size) {}
+
   private final DSLContext sql;
 
   RawFiles(DSLContext sql) {
@@ -107,6 +112,20 @@ public final class RawFiles {
     Lists.partition(files, 500).forEach(some -> upsert(sql, pipeline, some, notStored));
   }
 
+  /** Returns some of the files of done intervals that are older than this, and still there. */
+  public List<Stored> storedBefore(Instant time) {
+    Table<Record> intervals = Fields.table("intervals");
+    Field<IntervalState> intervalState = Fields.of(intervals, Fields.choice("state", IntervalState.class));
+    return sql.select(PIPELINE, SOURCE, INTERVAL, KEY, SIZE).from(FILES)
+        .where(KEY.isNotNull(), REMOVED.eq(0L), CHECKED_AT.lt(time))
+        .andExists(DSL.selectOne().from(intervals).where(Fields.of(intervals, PIPELINE).eq(Fields.of(FILES, PIPELINE)), Fields.of(intervals, INTERVAL).eq(Fields.of(FILES, INTERVAL)), intervalState.eq(IntervalState.DONE)))
+        .limit(2000).fetch(row -> new Stored(row.value1(), new Slice(row.value2(), row.value3()), row.value4(), row.value5()));
+  }
+
+  public void markRemoved(Stored file) {
+    sql.update(FILES).set(REMOVED, 1L).where(ofSlice(file.pipeline(), file.slice()), KEY.eq(file.key())).execute();
+  }
+
   public void markSuspect(String pipeline, Collection<Slice> slices) {
     slices.forEach(
         slice -> sql.update(FILES).set(SUSPECT, 1L).where(ofSlice(pipeline, slice)).execute());
@@ -120,8 +139,7 @@ public final class RawFiles {
       DSLContext tx, String pipeline, List<RawFile> files, Condition mayReplace) {
     var insert =
         tx.insertInto(
-            FILES, PIPELINE, INTERVAL, SOURCE, NAME, STATE, ORIGIN, KEY, SIZE, SUSPECT, CHECKED_AT);
-    for (RawFile file : files) {
+            FILES, PIPELINE, INTERVAL, SOURCE, NAME, STATE, ORIGIN, KEY, SIZE, SUSPECT, REMOVED, CHECKED_AT); for (RawFile file : files) {
       insert =
           insert.values(
               pipeline,
@@ -131,9 +149,7 @@ public final class RawFiles {
               file.state(),
               file.origin(),
               file.key(),
-              file.size(),
-              0L,
-              file.checkedAt());
+              file.size(), 0L, 0L, file.checkedAt());
     }
     insert
         .onConflict(PIPELINE, INTERVAL, SOURCE, NAME)

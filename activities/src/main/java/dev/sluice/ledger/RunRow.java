@@ -27,6 +27,10 @@ public record RunRow(
     @Nullable String note,
     @Nullable End end) {
 
+  public Runs.Build build() {
+    return new Runs.Build(definition, vars);
+  }
+
   /** How and when a run ended. */
   public record End(Outcome outcome, String message, Instant at) {}
 }

@@ -1,4 +1,6 @@
 package dev.sluice.ledger;
+import org.jooq.impl.DSL;
+import java.util.Map;
 
 import static dev.sluice.ledger.Fields.PIPELINE;
 
@@ -14,6 +16,7 @@ import org.jooq.Condition;
 import org.jooq.DSLContext;
 import org.jooq.Field;
 import org.jooq.Record;
+import org.jooq.SelectConditionStep;
 import org.jooq.Table;
 
 /** Every run, open or closed. */
@@ -33,6 +36,12 @@ public final class Runs {
   private static final Field<Instant> FINISHED_AT = Fields.time("finished_at");
   private static final Field<Outcome> OUTCOME = Fields.choice("outcome", Outcome.class);
   private static final Field<String> MESSAGE = Fields.text("message");
+
+  /** The files and variables that a run had. */
+  public record Build(String definition, Map<String, String> vars) {}
+
+  /** The done intervals of one build: how many, and the time from the first to just after the last one starts. */
+  public record Built(Build build, long intervals, Window span) {}
 
   private final DSLContext sql;
 
@@ -94,6 +103,7 @@ public final class Runs {
               .where(which)
               .execute();
           new Intervals(tx.dsl()).abandon(id);
+new Pools(tx.dsl()).freeAll(id);
         });
   }
 
@@ -128,7 +138,27 @@ public final class Runs {
     return where(BATCH.eq(batch).and(FINISHED_AT.ge(since)).and(OUTCOME.isNotNull()));
   }
 
+  /** Returns the latest runs that begin in the window or reach into it, newest first. */
+  public List<RunRow> latest(String pipeline, Window window, int most) {
+    return select(PIPELINE.eq(pipeline).and(FROM.lt(window.to())).and(TO.gt(window.from()))).orderBy(STARTED_AT.desc(), ID).limit(most).fetch(Runs::row);
+  }
+
+  /** Counts the done intervals whose runs had other files than {@code definition}. */
+  public List<Built> builtOtherwise(String pipeline, String definition, Window window) {
+    Table<Record> intervals = Fields.table("intervals");
+    Field<Instant> start = Fields.INTERVAL;
+    return sql.select(DEFINITION, VARS, DSL.count(), DSL.min(start), DSL.max(start))
+        .from(RUNS).join(intervals).on(Fields.RUN_ID.eq(ID))
+        .where(Fields.of(RUNS, PIPELINE).eq(pipeline), DEFINITION.ne(definition), Fields.choice("state", IntervalState.class).eq(IntervalState.DONE), start.ge(window.from()), start.lt(window.to()))
+        .groupBy(DEFINITION, VARS)
+        .fetch(row -> new Built(new Build(row.value1(), Json.readMap(row.value2())), row.value3(), new Window(row.value4(), row.value5().plusMillis(1))));
+  }
+
   private List<RunRow> where(Condition condition) {
+    return select(condition).orderBy(FROM, STARTED_AT).fetch(Runs::row);
+  }
+
+  private SelectConditionStep<? extends Record> select(Condition condition) {
     return sql.select(
             ID,
             PIPELINE,
@@ -145,10 +175,7 @@ public final class Runs {
             FINISHED_AT,
             OUTCOME,
             MESSAGE)
-        .from(RUNS)
-        .where(condition)
-        .orderBy(FROM, STARTED_AT)
-        .fetch(Runs::row);
+        .from(RUNS).where(condition);
   }
 
   private static RunRow row(Record row) {

@@ -1,4 +1,5 @@
 package dev.sluice.ledger;
+import java.util.Set;
 
 import static dev.sluice.ledger.Fields.RUN_ID;
 
@@ -60,6 +61,10 @@ public final class Tasks {
                     row.value4(),
                     row.value5(),
                     row.value6()));
+  }
+
+  public Set<String> done(String runId) {
+    return sql.select(TASK).from(TASKS).where(RUN_ID.eq(runId), STATE.eq(State.DONE)).fetchSet(TASK);
   }
 
   public void put(String runId, Entry entry) {

@@ -1,4 +1,5 @@
 package dev.sluice.pipeline;
+import java.util.Set;
 
 import static java.util.Objects.requireNonNull;
 
@@ -38,8 +39,12 @@ public record Definition(String pipeline, SortedMap<String, String> files) {
     return new Definition(upstream, files);
   }
 
-  List<Template> macros() {
+  public List<Template> macros() {
     return templates(path -> path.startsWith(MACROS + "/"));
+  }
+
+  public Set<TableName> tables() {
+    return models().keySet();
   }
 
   SortedMap<TableName, Template> models() {

@@ -27,7 +27,7 @@ public final class FileNames {
   private final @Nullable FileNames earlier;
   private final Instant since;
 
-  FileNames(String pattern) {
+  public FileNames(String pattern) {
     this(pattern, null, Instant.MIN);
   }
 

@@ -64,7 +64,11 @@ final class Jinja {
   private Jinja() {}
 
   static String text(Template template, Map<String, Function> functions) {
-    return render(template, List.of(), functions, Map.of(), new Literals(text -> text));
+    return text(template, functions, Map.of());
+  }
+
+  static String text(Template template, Map<String, Function> functions, Map<String, Object> values) {
+    return render(template, List.of(), functions, values, new Literals(text -> text));
   }
 
   static String sql(

@@ -1,4 +1,5 @@
 package dev.sluice.pipeline;
+import dev.sluice.support.SluiceException;
 
 import dev.sluice.warehouse.Column;
 import java.util.List;
@@ -23,4 +24,11 @@ public final class Lineage {
   public static final String SQL = String.join(", ", NAMES);
 
   private Lineage() {}
+
+  /** Refuses the columns of a model that carries records, if they lack the lineage. */
+  public static void requireIn(List<Column> columns) {
+    if (!columns.containsAll(COLUMNS)) {
+      throw SluiceException.invalid("It carries records, so its SQL must select " + SQL + ". Add {{ lineage() }}.");
+    }
+  }
 }

@@ -27,8 +27,10 @@ public record Model(
     List<Check> checks,
     List<String> profile,
     List<TableName> refs,
-    List<String> sources,
-    String fingerprint) {
+    List<String> sources, Policy policy, String fingerprint) {
+  Model asTable() {
+    return new Model(spec, sql, Materialization.TABLE, grain, key, newestBy, records, checks, profile, refs, sources, policy, fingerprint);
+  }
 
   public TableName name() {
     return spec.name();

@@ -1,4 +1,5 @@
 package dev.sluice.pipeline;
+import java.util.LinkedHashMap;
 
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Words;
@@ -32,8 +33,7 @@ public record Pipeline(
     Macros macros,
     List<Pipeline> upstream,
     Map<String, Source> sources,
-    Map<TableName, Model> models,
-    Map<String, String> examples) {
+    Map<TableName, Model> models, Graph graph, Map<String, String> examples) {
 
   public static Pipeline read(Definition definition, Map<String, String> vars, Dialect dialect) {
     return PipelineReader.read(definition, vars, dialect);
@@ -41,6 +41,18 @@ public record Pipeline(
 
   public Cadence cadence() {
     return timing.cadence();
+  }
+
+  /** Tells whether its intervals must run one by one, oldest first. */
+  public boolean isSequential() {
+    return !graph.sequential().isEmpty();
+  }
+
+  /** Returns a copy in which these views are read as tables, so that a test can give their rows. */
+  public Pipeline withTablesFor(Set<TableName> views) {
+    Map<TableName, Model> changed = new LinkedHashMap<>(models);
+    changed.replaceAll((name, model) -> model.isView() && views.contains(name) ? model.asTable() : model);
+    return new Pipeline(definition, description, timing, maxBadShare, schedule, variables, macros, upstream.stream().map(other -> other.withTablesFor(views)).toList(), sources, changed, graph, examples);
   }
 
   public Instant start() {

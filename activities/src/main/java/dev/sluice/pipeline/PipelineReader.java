@@ -1,4 +1,5 @@
 package dev.sluice.pipeline;
+import java.util.TreeMap;
 
 import dev.sluice.support.Section;
 import dev.sluice.support.Values;
@@ -28,11 +29,14 @@ final class PipelineReader {
                 "schedule",
                 "depends_on",
                 "vars",
-                "sources",
-                "models",
+                "sources", "models", "tasks", "pools",
                 "examples");
     Variables variables = new Variables(definition.pipeline(), settings.get("vars"), vars);
-    Timing timing = Timing.read(settings, variables, false);
+    Timing timing = Timing.read(settings, variables);
+    Map<String, Integer> pools = new TreeMap<>();
+    settings.get("pools").entries().forEach((name, size) -> pools.put(Section.of(size.place(), name).as(Values::name), variables.fill(size).as(Values::positive)));
+    Map<String, Action> actions = new LinkedHashMap<>();
+    settings.get("tasks").entries().forEach((name, task) -> actions.put(name, Action.read(name, task, variables, pools.keySet())));
     Map<String, Source> sources = new LinkedHashMap<>();
     settings
         .get("sources")
@@ -53,6 +57,7 @@ final class PipelineReader {
         .get("examples")
         .entries()
         .forEach((question, sql) -> examples.put(question, sql.text().strip()));
+    Map<TableName, Model> models = new ModelReader(definition.models(), settings.get("models"), sources, foreign, pools.keySet(), scope).readAll();
     return new Pipeline(
         definition,
         settings.get("description").textOr("").strip(),
@@ -63,8 +68,7 @@ final class PipelineReader {
         macros,
         upstream,
         sources,
-        new ModelReader(definition.models(), settings.get("models"), sources, foreign, scope)
-            .readAll(),
+        models, Graph.of(models, actions, pools),
         examples);
   }
 }

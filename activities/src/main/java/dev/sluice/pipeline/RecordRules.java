@@ -35,7 +35,7 @@ public record RecordRules(@Nullable Template keepIf, List<Rule> rules, List<Stri
         ModelReader.names(section.get("dedupe_by")));
   }
 
-  Stream<Template> templates() {
+  public Stream<Template> templates() {
     return Stream.concat(Stream.ofNullable(keepIf), rules.stream().map(Rule::condition));
   }
 

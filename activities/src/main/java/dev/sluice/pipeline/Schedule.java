@@ -127,7 +127,7 @@ public record Schedule(
         new CronParser(CronDefinitionBuilder.instanceDefinitionFor(CronType.UNIX)).parse(cron));
   }
 
-  private static String checkCron(String text) {
+  public static String checkCron(String text) {
     String cron = NICKNAMES.getOrDefault(text, text);
     try {
       if (ticks(cron).nextExecution(Instant.EPOCH.atZone(ZoneOffset.UTC)).isEmpty()) {

@@ -1,4 +1,10 @@
 package dev.sluice.pipeline;
+import java.util.Collections;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+import java.util.Optional;
+import dev.sluice.workflow.Times;
+import dev.sluice.workflow.Window;
 
 import dev.sluice.support.Section;
 import dev.sluice.support.SluiceException;
@@ -88,6 +94,11 @@ public final class Variables {
    * Renders a url or a header. The result may hold a secret, so it must not be stored or logged.
    */
   public String reveal(Template template, Map<String, String> environment) {
+    return reveal(template, environment, null, secret -> {});
+  }
+
+  /** The same for a part of a command, which may also name its window. */
+  public String reveal(Template template, Map<String, String> environment, @Nullable Window window, Consumer<String> secrets) {
     Jinja.Function envVar =
         call -> {
           String value = environment.get(call.text(0));
@@ -95,17 +106,30 @@ public final class Variables {
             throw SluiceException.invalid(
                 "Set the environment variable " + call.text(0) + " for the worker.");
           }
+          Optional.ofNullable(value).ifPresent(secrets);
           return value == null ? call.text(1) : value;
         };
     return Jinja.text(
-        template, Map.of("var", this::call, "folder_of", FOLDER_OF, "env_var", envVar));
+        template, Map.of("var", this::call, "folder_of", FOLDER_OF, "env_var", envVar), times(window));
   }
 
   /** Renders a url for messages, with the name of each environment variable for its value. */
   public String mask(Template template) {
+    return mask(template, null);
+  }
+
+  String mask(Template template, @Nullable Window window) {
     return Jinja.text(
         template,
-        Map.of("var", this::call, "folder_of", FOLDER_OF, "env_var", call -> "$" + call.text(0)));
+        Map.of("var", this::call, "folder_of", FOLDER_OF, "env_var", call -> "$" + call.text(0)), times(window));
+  }
+
+  private static Map<String, Object> times(@Nullable Window window) {
+    return window == null ? Map.of() : Map.of("data_interval_start", window.from().toString(), "data_interval_end", window.to().toString(), "ds", Times.day(window.from()));
+  }
+
+  public Map<String, String> values() {
+    return Collections.unmodifiableMap(values);
   }
 
   Object call(Jinja.Call call) {

@@ -33,17 +33,18 @@ public final class Audit {
 
   /** One write a table at the end of a run costs far less than one at every gate. */
   public void write(Run run, Pipeline pipeline) {
+    if (pipeline.models().isEmpty()) {
+      return;
+    }
     ensureTables(run);
     if (ledger.tasks().of(run.id()).stream().allMatch(task -> task.task().equals(Task.DOWNLOAD))) {
       return;
     }
     // A duplicate that this run removed can change the account of any interval of its day.
     Window day = Grain.DAY.widen(run.window());
-    AuditTable.ROW_COUNTS.replace(
-        warehouse,
-        List.of(day),
-        Map.of("pipeline", run.pipeline()),
-        () -> stage(run, AuditTable.ROW_COUNTS, rowCounts(pipeline, day)));
+    if (!pipeline.accountedTables().isEmpty()) {
+      AuditTable.ROW_COUNTS.replace(warehouse, List.of(day), Map.of("pipeline", run.pipeline()), () -> stage(run, AuditTable.ROW_COUNTS, rowCounts(pipeline, day)));
+    }
     Window window = run.window();
     append(
         run,

@@ -107,10 +107,7 @@ public final class Gate {
     if (candidate.model().records() == null) {
       return Optional.empty();
     }
-    if (!columns.containsAll(Lineage.COLUMNS)) {
-      throw SluiceException.invalid(
-          "It carries records, so its SQL must select " + Lineage.SQL + ". Add {{ lineage() }}.");
-    }
+    Lineage.requireIn(columns);
     if (candidate.model().isByEventTime()
         && !columns.contains(
             new Column(

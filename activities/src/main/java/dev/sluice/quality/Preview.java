@@ -1,4 +1,6 @@
 package dev.sluice.quality;
+import java.util.stream.Collectors;
+import dev.sluice.warehouse.Query;
 
 import dev.sluice.pipeline.Materialization;
 import dev.sluice.pipeline.Model;
@@ -31,34 +33,13 @@ public record Preview(Pipeline pipeline, Dialect dialect) {
       return Map.of("view", renderer.view(model).sql());
     }
     Window scope = model.scope(window);
-    Map<String, Input> sources = new HashMap<>();
-    model
-        .sources()
-        .forEach(
-            source ->
-                sources.put(source, new Input.Records(source, Path.of(source), List.of(), 0)));
-    Run run =
-        new Run(
-            "preview",
-            new RunRequest(
-                Work.missing(pipeline.name(), Map.of()),
-                window,
-                new Batch("", window.to(), null, false)),
-            "",
-            Map.of());
-    Candidate candidate =
-        new Candidate(
-            run,
-            pipeline,
-            model,
-            new StagedTable(model.name().table(), null, scope, Map.of(), 0, null));
-
+    Candidate candidate = candidate(model, window);
     Map<String, String> statements = new LinkedHashMap<>();
-    statements.put("stage", renderer.model(model, List.of(scope), sources).sql());
+    statements.put("stage", select(model, window).sql());
     if (model.records() != null) {
       statements.put(
           "count by verdict",
-          new Verdicts(candidate, dialect, List.of(Window.ALWAYS), List.of()).counts().sql());
+          verdicts(model, window).counts().sql());
     }
     statements.put("check", TableChecks.query(candidate, dialect, candidate.rows()).sql());
     Change change =
@@ -67,5 +48,38 @@ public record Preview(Pipeline pipeline, Dialect dialect) {
             : Change.Replace.window(scope, 0);
     publish.apply(candidate.rows(), change).ifPresent(sql -> statements.put("publish", sql));
     return statements;
+  }
+
+  /** Stands for a source's parsed records. */
+  public static Input source(String name) {
+    return new Input.Records(name, Path.of(name), List.of(), 0);
+  }
+
+  /** Stands for a model's rows before their gate. */
+  public static Input.Staged staged(Model model) {
+    return new Input.Staged(model.name().table());
+  }
+
+  public Query select(Model model, Window window) {
+    Map<String, Input> sources = model.sources().stream().collect(Collectors.toMap(name -> name, Preview::source));
+    return new SqlRenderer(pipeline, dialect).model(model, List.of(model.scope(window)), sources);
+  }
+
+  /** Gives the lineage, {@code verdict} and {@code reason} of the staged rows that are not published. */
+  public Query rejected(Model model, Window window) {
+    return verdicts(model, window).rejected();
+  }
+
+  public Query kept(Model model, Window window, Input.Staged rejected) {
+    return verdicts(model, window).kept(rejected);
+  }
+
+  private Verdicts verdicts(Model model, Window window) {
+    return new Verdicts(candidate(model, window), dialect, List.of(Window.ALWAYS), List.of());
+  }
+
+  private Candidate candidate(Model model, Window window) {
+    Run run = new Run("preview", new RunRequest(Work.missing(pipeline.name(), Map.of()), window, new Batch("", window.to(), null, false)), "", Map.of());
+    return new Candidate(run, pipeline, model, new StagedTable(staged(model).id(), null, model.scope(window), Map.of(), 0, null));
   }
 }

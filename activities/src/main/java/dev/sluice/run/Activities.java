@@ -43,11 +43,13 @@ public final class Activities implements RunActivities, BackfillActivities {
   private final RunCloser closer;
   private final Slots builds;
   private final Host host;
+  private final TaskLog log;
 
   public Activities(Engine engine, Host host) {
     this.host = host;
+    this.log = new TaskLog(engine);
     this.engine = engine;
-    this.attempts = new Attempts(engine.limits());
+    this.attempts = new Attempts(engine);
     this.downloader =
         new Downloader(
             engine.raw(), engine.places(), engine.scratch(), engine.limits().downloads());
@@ -88,9 +90,8 @@ public final class Activities implements RunActivities, BackfillActivities {
     return attempts.run(
         "finish " + Task.DOWNLOAD,
         run,
-        engine.ledger().runs(),
         () -> {
-          Pipeline pipeline = start(run, Task.DOWNLOAD);
+          Pipeline pipeline = log.start(run, Task.DOWNLOAD);
           Readiness readiness = new Readiness(engine.ledger(), pipeline, run.window());
           Optional<String> obstacle =
               pipeline
@@ -107,7 +108,7 @@ public final class Activities implements RunActivities, BackfillActivities {
             return new Downloaded(0, false, null);
           }
           Downloaded downloaded = downloader.download(run, pipeline, attempts.isLast());
-          done(run, Task.DOWNLOAD, null);
+          log.done(run, Task.DOWNLOAD, null);
           return downloaded;
         });
   }
@@ -146,18 +147,15 @@ public final class Activities implements RunActivities, BackfillActivities {
   @Override
   public @Nullable StagedTable build(Run run, String table) {
     Optional<StagedTable> staged =
-        attempts.run(
-            "build " + table,
-            run,
-            engine.ledger().runs(),
+        attempts.runTask("build " + table, run, table,
             () -> {
-              Pipeline pipeline = start(run, table);
+              Pipeline pipeline = log.start(run, table);
               Optional<StagedTable> built =
                   builds.run(
                       run,
                       () -> builder.build(run, pipeline, pipeline.model(TableName.parse(table))));
               if (built.isEmpty()) {
-                done(run, table, null);
+                log.done(run, table, null);
               }
               return built;
             });
@@ -166,10 +164,7 @@ public final class Activities implements RunActivities, BackfillActivities {
 
   @Override
   public GateResult gate(Run run, String table, StagedTable staged) {
-    return attempts.run(
-        "publish " + table,
-        run,
-        engine.ledger().runs(),
+    return attempts.runTask("publish " + table, run, table,
         () -> {
           Pipeline pipeline = engine.pipelines().of(run);
           Model model = pipeline.model(TableName.parse(table));
@@ -185,7 +180,7 @@ public final class Activities implements RunActivities, BackfillActivities {
           }
           builder.remember(pipeline, model);
           new Dependents(engine).restate(pipeline, model, published.get().written());
-          done(run, table, published.get().rows());
+          log.done(run, table, published.get().rows());
           return GateResult.PUBLISHED;
         });
   }
@@ -196,34 +191,18 @@ public final class Activities implements RunActivities, BackfillActivities {
     return attempts.run(
         "record the end of the run",
         run,
-        engine.ledger().runs(),
         () -> closer.close(run, problems, execution, attempts.isLast()));
   }
 
   /** Runs a task that one activity does whole. */
   private <T> T task(Run run, String name, Function<Pipeline, T> work) {
-    return attempts.run(
-        "finish " + name,
-        run,
-        engine.ledger().runs(),
+    return attempts.runTask("finish " + name, run, name,
         () -> {
-          T result = work.apply(start(run, name));
-          done(run, name, null);
+          T result = work.apply(log.start(run, name));
+          log.done(run, name, null);
           return result;
         });
   }
 
-  private Pipeline start(Run run, String task) {
-    Pipeline pipeline = engine.pipelines().of(run);
-    TaskList.Step step = TaskList.of(pipeline).get(task);
-    engine
-        .ledger()
-        .tasks()
-        .start(run.id(), task, step == null ? "" : step.fingerprint(), engine.now());
-    return pipeline;
-  }
-
-  private void done(Run run, String task, @Nullable Long rows) {
-    engine.ledger().tasks().finish(run.id(), task, Tasks.State.DONE, rows, engine.now());
-  }
+  
 }

@@ -17,7 +17,7 @@ public final class AlertSteps implements AlertActivities {
 
   public AlertSteps(Engine engine) {
     this.engine = engine;
-    this.attempts = new Attempts(engine.limits());
+    this.attempts = new Attempts(engine);
   }
 
   @Override

@@ -1,4 +1,7 @@
 package dev.sluice.run;
+import dev.sluice.pipeline.Graph;
+import dev.sluice.pipeline.Policy;
+import static java.util.Objects.requireNonNullElse;
 
 import static java.util.stream.Collectors.joining;
 
@@ -40,16 +43,25 @@ final class Attempts {
   /** Temporal cuts a stored failure at 4 KiB. */
   private static final int LONGEST_MESSAGE = 3000;
 
-  private final ScheduledExecutorService timer =
-      Executors.newScheduledThreadPool(2, Threads.named("heartbeat"));
-  private final Engine.Limits limits;
+  private static final ScheduledExecutorService TIMER = Executors.newScheduledThreadPool(2, Threads.named("heartbeat"));
 
-  Attempts(Engine.Limits limits) {
-    this.limits = limits;
+  /** How often one activity is tried, and for how long each time. */
+  private record Rules(int attempts, Duration retryDelay, @Nullable Duration timeout) {
+    boolean isLast() {
+      return Activity.getExecutionContext().getInfo().getAttempt() >= attempts;
+    }
+  }
+
+  private final Engine engine;
+  private final Rules usual;
+
+  Attempts(Engine engine) {
+    this.engine = engine;
+    this.usual = new Rules(engine.limits().attempts(), engine.limits().retryDelay(), null);
   }
 
   boolean isLast() {
-    return Activity.getExecutionContext().getInfo().getAttempt() >= limits.attempts();
+    return usual.isLast();
   }
 
   void run(String what, Runnable body) {
@@ -63,46 +75,53 @@ final class Attempts {
 
   /** {@code what} completes "Cannot …" in the message of an error that nobody expected. */
   <T> T run(String what, Supplier<T> body) {
-    return run(what, note -> {}, heartbeat -> body.get());
+    return run(what, usual, note -> {}, heartbeat -> body.get());
   }
 
   /** For work that has no end of its own: a draining worker stops it, and another takes it up. */
   void runUntilStopped(String what, Runnable body) {
-    run(
-        what,
-        note -> {},
-        heartbeat -> {
-          heartbeat.endless = true;
+    run(what, usual, note -> {}, heartbeat -> { heartbeat.endless = true;
           body.run();
           return what;
         });
   }
 
   /** Runs a step of a run, whose jobs are labelled with it and whose waits are noted in it. */
-  <T> T run(String what, Run run, Runs runs, Supplier<T> body) {
-    return run(
-        what,
-        note -> runs.note(run.id(), note),
-        heartbeat -> new Caller(run.pipeline(), run.id(), heartbeat::isCancelled).run(body));
+  <T> T run(String what, Run run, Supplier<T> body) {
+    return run(what, run, usual, body);
   }
 
-  private <T> T run(String what, Consumer<String> waiting, Function<Heartbeat, T> body) {
+  /** The same, by the task's own policy. A command may not be safe to repeat, so it has no retries unasked. */
+  <T> T runTask(String what, Run run, String task, Supplier<T> body) {
+    Graph graph = run(what, run, () -> engine.pipelines().of(run).graph());
+    Policy policy = graph.policy(task);
+    int retries = requireNonNullElse(policy.retries(), graph.actions().containsKey(task) ? 0 : usual.attempts() - 1);
+    return run(what, run, new Rules(1 + retries, requireNonNullElse(policy.retryDelay(), usual.retryDelay()), policy.timeout()), body);
+  }
+
+  private <T> T run(String what, Run run, Rules rules, Supplier<T> body) {
+    return run(what, rules, note -> engine.ledger().runs().note(run.id(), note), heartbeat -> new Caller(run.pipeline(), run.id(), heartbeat::isCancelled).run(body));
+  }
+
+  private <T> T run(String what, Rules rules, Consumer<String> waiting, Function<Heartbeat, T> body) {
     Heartbeat heartbeat = new Heartbeat(Activity.getExecutionContext(), Thread.currentThread());
     ScheduledFuture<?> beating =
-        timer.scheduleWithFixedDelay(
-            heartbeat, HEARTBEAT_MILLIS, HEARTBEAT_MILLIS, TimeUnit.MILLISECONDS);
+        TIMER.scheduleWithFixedDelay(heartbeat, HEARTBEAT_MILLIS, HEARTBEAT_MILLIS, TimeUnit.MILLISECONDS);
+    Optional<ScheduledFuture<?>> alarm = Optional.ofNullable(rules.timeout()).map(limit -> TIMER.schedule(
+        () -> heartbeat.interrupt(SluiceException.retryable("Cannot " + what + ": it took longer than its timeout of " + Words.roughly(limit) + ", and was stopped.")), limit.toMillis(), TimeUnit.MILLISECONDS));
     try {
       return body.apply(heartbeat);
     } catch (RuntimeException e) {
-      throw heartbeat.stop().orElseGet(() -> failure(what, e, waiting));
+      RuntimeException why = heartbeat.stop().orElse(e);
+      throw why instanceof ActivityCompletionException ? why : failure(what, rules, why, waiting);
     } finally {
       beating.cancel(false);
+alarm.ifPresent(pending -> pending.cancel(false));
       Optional<RuntimeException> unused = heartbeat.stop();
     }
   }
 
-  private ApplicationFailure failure(
-      String what, RuntimeException error, Consumer<String> waiting) {
+  private ApplicationFailure failure(String what, Rules rules, RuntimeException error, Consumer<String> waiting) {
     LOG.warn("Cannot {}", what, error);
     SluiceException known =
         error instanceof SluiceException expected
@@ -116,15 +135,14 @@ final class Attempts {
         };
     ApplicationFailure failure =
         Problem.failure(type, Words.clip(known.getMessage(), LONGEST_MESSAGE));
-    if (known.kind() == SluiceException.Kind.TRANSIENT && !isLast()) {
+    if (known.kind() == SluiceException.Kind.TRANSIENT && !rules.isLast()) {
       int attempt = Activity.getExecutionContext().getInfo().getAttempt();
       Duration backOff =
           Collections.min(
               List.of(
-                  limits.retryDelay().multipliedBy(1L << Math.min(attempt - 1, 20)),
-                  LONGEST_DELAY));
+                  rules.retryDelay().multipliedBy(1L << Math.min(attempt - 1, 20)), LONGEST_DELAY));
       failure.setNonRetryable(false);
-      Duration delay = Collections.max(List.of(backOff, known.retryAfter()));
+      Duration delay = Collections.max(List.of(backOff, rules.retryDelay(), known.retryAfter()));
       failure.setNextRetryDelay(delay);
       String reason = known.getMessage().lines().limit(2).map(String::strip).collect(joining(" "));
       waiting.accept("trying again in " + Words.roughly(delay) + ". " + Words.clip(reason, 300));
@@ -162,12 +180,12 @@ final class Attempts {
 
     /** A missed heartbeat arrives as a cancellation too, but with a time-out as its cause. */
     synchronized boolean isCancelled() {
-      return unwanted instanceof ActivityCanceledException
-          && !(unwanted.getCause() instanceof TimeoutFailure);
+      return unwanted instanceof SluiceException // The task's own timeout.
+          || (unwanted instanceof ActivityCanceledException && !(unwanted.getCause() instanceof TimeoutFailure));
     }
 
     private synchronized void interrupt(RuntimeException why) {
-      if (!stopped) {
+      if (!stopped && unwanted == null) {
         unwanted = why;
         thread.interrupt();
       }

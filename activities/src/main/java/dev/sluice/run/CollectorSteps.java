@@ -33,7 +33,7 @@ public final class CollectorSteps implements CollectorActivities {
   public CollectorSteps(Engine engine, Host host) {
     this.engine = engine;
     this.host = host;
-    this.attempts = new Attempts(engine.limits());
+    this.attempts = new Attempts(engine);
   }
 
   @Override

@@ -1,4 +1,5 @@
 package dev.sluice.run;
+import java.util.Optional;
 
 import dev.sluice.pipeline.Grain;
 import dev.sluice.pipeline.Model;
@@ -43,11 +44,27 @@ record Dependents(Engine engine) {
     for (Dependent dependent : of(pipeline)) {
       requests.addAll(ready(dependent, Grain.DAY.widen(run.window())));
     }
-    if (!pipeline.upstream().isEmpty()) {
+    if (pipeline.isSequential() && !run.request().batch().isFollowUp()) {
+      rest(run, pipeline).ifPresent(requests::add);
+    }
+    if (!pipeline.upstream().isEmpty() || pipeline.isSequential()) {
       // What this run waited for may have ended while it was still recording that.
       requests.addAll(ready(new Dependent(pipeline, run.vars()), run.window()));
     }
     return requests.stream().limit(MOST_FOLLOW_UPS).toList();
+  }
+
+  /** One backfill takes all the intervals that wait in a row, or each would start the next inside itself. */
+  private Optional<BackfillRequest> rest(Run run, Pipeline pipeline) {
+    Dependent itself = new Dependent(pipeline, run.vars());
+    Window next = pipeline.cadence().intervalAt(run.window().to());
+    return ready(itself, next).stream().filter(request -> request.range().overlaps(next)).findAny()
+        .map(request -> backfill(itself, next.span(engine.ledger().intervals().extent(pipeline.name()).orElse(next)).intersect(new Window(next.from(), Window.ALWAYS.to())).orElseThrow()));
+  }
+
+  private static BackfillRequest backfill(Dependent dependent, Window window) {
+    Work work = Work.missing(dependent.pipeline().name(), dependent.vars()).catchingUp(Work.CatchUp.ONLY_WAITING);
+    return new BackfillRequest(work, window, BackfillRequest.DEFAULT_PARALLEL, false, null);
   }
 
   private List<BackfillRequest> ready(Dependent dependent, Window near) {
@@ -69,13 +86,7 @@ record Dependents(Engine engine) {
           .filter(interval -> readiness.obstacle(interval).isEmpty())
           .forEach(ready::add);
     }
-    Work work =
-        Work.missing(pipeline.name(), dependent.vars()).catchingUp(Work.CatchUp.ONLY_WAITING);
-    return Window.join(ready).stream()
-        .map(
-            window ->
-                new BackfillRequest(work, window, BackfillRequest.DEFAULT_PARALLEL, false, null))
-        .toList();
+    return Window.join(ready).stream().map(window -> backfill(dependent, window)).toList();
   }
 
   private List<Dependent> of(Pipeline upstream) {

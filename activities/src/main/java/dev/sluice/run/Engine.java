@@ -22,7 +22,7 @@ public record Engine(
     Places places,
     Alerts alerts,
     Scratch scratch,
-    Limits limits) {
+    Limits limits, Maintenance.Retention retention) {
   /**
    * How hard a worker tries.
    *

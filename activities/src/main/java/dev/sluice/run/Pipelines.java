@@ -1,4 +1,5 @@
 package dev.sluice.run;
+import dev.sluice.warehouse.TableName;
 
 import com.google.common.cache.Cache;
 import com.google.common.cache.CacheBuilder;
@@ -30,6 +31,14 @@ public final class Pipelines {
 
   public SortedSet<String> names() {
     return library.names();
+  }
+
+  boolean makes(String pipeline, TableName table) {
+    return names().contains(pipeline) && library.read(pipeline).tables().contains(table);
+  }
+
+  public Library library() {
+    return library;
   }
 
   public Pipeline current(String name, Map<String, String> vars) {

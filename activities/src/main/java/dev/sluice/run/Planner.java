@@ -71,7 +71,7 @@ public record Planner(Engine engine) {
   /** Returns the whole intervals in the range that the feed can have by now. */
   public Optional<Window> clip(Pipeline pipeline, Work work, Window range) {
     Window whole = pipeline.cadence().cover(range);
-    if (work.imported() || work.retry() != null || Selection.of(pipeline, work).onlyWhatLanded()) {
+    if (work.imported() || work.resumes() || pipeline.isOnlyAStream()) {
       return engine
           .ledger()
           .intervals()
@@ -87,8 +87,9 @@ public record Planner(Engine engine) {
 
   /** Visits the windows that the work needs, in the order in which they are to run. */
   public void plan(
-      Pipeline pipeline, Work work, Window range, boolean newestFirst, Consumer<Window> visitor) {
-    Selection selection = Selection.of(pipeline, work);
+      Pipeline pipeline, Work work, Window range, boolean preferNewest, Consumer<Window> visitor) {
+    boolean newestFirst = preferNewest && !pipeline.isSequential();
+    Selection selection = Selection.of(engine, pipeline, work);
     List<Window> chunks =
         clip(pipeline, work, range)
             .map(whole -> chunks(pipeline.cadence(), whole))
@@ -123,8 +124,7 @@ public record Planner(Engine engine) {
     for (Window interval : pipeline.cadence().intervals(chunk).toList()) {
       IntervalRow row = rows.get(interval.from());
       if (selection.includes(interval.from(), row)) {
-        String resumed =
-            selection.work().retry() == null || row == null ? "" : String.valueOf(row.runId());
+        Object resumed = selection.resumed(row);
         // A stream's failed interval runs alone, or it would fail every later one with it.
         boolean alone =
             selection.onlyWhatLanded() && row != null && row.state() == IntervalState.FAILED;
@@ -133,7 +133,7 @@ public record Planner(Engine engine) {
                 alone ? interval : interval.from().truncatedTo(ChronoUnit.DAYS),
                 resumed,
                 readiness.obstacle(interval).isEmpty());
-        boolean joins = group.equals(openGroup) && openLength < pipeline.timing().intervalsPerRun();
+        boolean joins = group.equals(openGroup) && !pipeline.isSequential() && openLength < pipeline.timing().intervalsPerRun();
         windows.add(joins ? windows.remove(windows.size() - 1).span(interval) : interval);
         openLength = joins ? openLength + 1 : 1;
         openGroup = group;
@@ -148,8 +148,8 @@ public record Planner(Engine engine) {
     List<Window> first = new ArrayList<>();
     AtomicInteger remaining = new AtomicInteger();
     AtomicReference<@Nullable Window> rest = new AtomicReference<>();
-    plan(
-        check(request.work()),
+    Pipeline pipeline = check(request.work());
+    plan(pipeline,
         request.work(),
         request.range(),
         request.newestFirst(),
@@ -161,6 +161,6 @@ public record Planner(Engine engine) {
             rest.updateAndGet(span -> span == null ? window : span.span(window));
           }
         });
-    return new BackfillActivities.Page(first, rest.get(), remaining.get(), indexed);
+    return new BackfillActivities.Page(first, rest.get(), remaining.get(), indexed, pipeline.isSequential());
   }
 }

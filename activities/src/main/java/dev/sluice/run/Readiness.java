@@ -15,7 +15,7 @@ import java.util.NavigableSet;
 import java.util.Optional;
 import java.util.TreeSet;
 
-/** Tells whether the pipelines that one depends on have what its intervals need. */
+/** Tells whether what an interval depends on is there: other pipelines, and the interval before it. */
 final class Readiness {
   private record Upstream(
       Pipeline pipeline,
@@ -23,10 +23,14 @@ final class Readiness {
       NavigableSet<Instant> eventHours,
       boolean hasTables) {}
 
+  private final Ledger ledger;
+  private final Pipeline pipeline;
   private final List<Upstream> upstream;
 
   /** Reads the ledger once, for questions about {@code span}. */
   Readiness(Ledger ledger, Pipeline pipeline, Window span) {
+    this.ledger = ledger;
+    this.pipeline = pipeline;
     this.upstream = pipeline.upstream().stream().map(other -> read(ledger, other, span)).toList();
   }
 
@@ -46,7 +50,17 @@ final class Readiness {
 
   /** Returns what the window waits for, in words, or nothing if it can be built. */
   Optional<String> obstacle(Window window) {
-    return upstream.stream().flatMap(other -> obstacle(other, window).stream()).findFirst();
+    return upstream.stream().flatMap(other -> obstacle(other, window).stream()).findFirst().or(() -> pipeline.isSequential() ? pastObstacle(window) : Optional.empty());
+  }
+
+  /** As in Airflow, the first interval that is ever run has no past to wait for. */
+  private Optional<String> pastObstacle(Window window) {
+    Window before = pipeline.cadence().intervalAt(window.from().minusSeconds(1));
+    IntervalRow row = ledger.intervals().in(pipeline.name(), before).get(before.from());
+    boolean met = row == null
+        ? ledger.intervals().extent(pipeline.name()).filter(all -> all.from().isBefore(window.from())).isEmpty()
+        : row.state().isSettled() || (row.state().needsRetry() && ledger.tasks().done(String.valueOf(row.runId())).containsAll(pipeline.graph().sequential()));
+    return met ? Optional.empty() : Optional.of("the interval before, %s, which is %s".formatted(before.label(), (row == null ? IntervalState.NOT_RUN : row.state()).words()));
   }
 
   private static Optional<String> obstacle(Upstream other, Window window) {

@@ -95,7 +95,9 @@ record RunCloser(Engine engine, Audit audit) {
             ? ledger.runs().find(run.id()).map(RunRow::note).orElse("")
             : problems.stream().map(Problem::message).distinct().collect(joining("\n"));
     ledger.runs().finish(run.id(), new RunRow.End(outcome, message, engine.now()));
-    new Recovery(engine).discardStages(run.id());
+    if (!pipeline.models().isEmpty()) {
+      new Recovery(engine).discardStages(run.id());
+    }
     int waiting =
         (int) settled.stream().filter(row -> row.state() == IntervalState.WAITING).count();
     return new RunResult(
@@ -158,10 +160,7 @@ record RunCloser(Engine engine, Audit audit) {
     Outcome outcome =
         worst(problems.stream().filter(problem -> !problem.task().equals(Task.DOWNLOAD)));
     Set<String> done =
-        engine.ledger().tasks().of(run.id()).stream()
-            .filter(task -> task.state() == Tasks.State.DONE)
-            .map(Tasks.Entry::task)
-            .collect(Collectors.toSet());
+        engine.ledger().tasks().done(run.id());
     return outcome == Outcome.DONE && !done.containsAll(TaskList.of(pipeline).keySet())
         ? Outcome.FAILED
         : outcome;
@@ -169,7 +168,7 @@ record RunCloser(Engine engine, Audit audit) {
 
   private static IntervalRow settle(
       Run run, Pipeline pipeline, Instant start, List<RawFile> files, Outcome ofTables) {
-    List<String> expected = run.work().imported() ? List.of() : pipeline.expectedSources(start);
+    List<String> expected = run.work().keepsToRaw() ? List.of() : pipeline.expectedSources(start);
     Set<RawFile.State> states = EnumSet.noneOf(RawFile.State.class);
     Set<String> seen = new HashSet<>();
     Map<String, String> settled = new TreeMap<>();
@@ -185,7 +184,9 @@ record RunCloser(Engine engine, Audit audit) {
     }
     boolean hasRows = states.contains(RawFile.State.STORED) || Downloader.needsNoFiles(pipeline);
     IntervalState state;
-    if (states.contains(RawFile.State.FAILED) || !seen.containsAll(expected)) {
+    if (run.work().stale() && ofTables == Outcome.DONE) {
+      state = IntervalState.DONE;
+    } else if (states.contains(RawFile.State.FAILED) || !seen.containsAll(expected)) {
       state = IntervalState.FAILED;
     } else if (hasRows && ofTables != Outcome.DONE) {
       state = ofTables == Outcome.BLOCKED ? IntervalState.BLOCKED : IntervalState.FAILED;

@@ -1,4 +1,6 @@
 package dev.sluice.run;
+import dev.sluice.pipeline.Action;
+import dev.sluice.support.SluiceException;
 
 import static java.util.Objects.requireNonNullElse;
 
@@ -36,7 +38,7 @@ record RunOpener(Engine engine, Host host) {
     Set<String> own =
         ledger.runs().ofWorkflow(workflowId).stream().map(RunRow::id).collect(Collectors.toSet());
     Pipeline asked = engine.pipelines().current(work.pipeline(), work.vars());
-    Selection selection = Selection.of(asked, work);
+    Selection selection = Selection.of(engine, asked, work);
     List<Instant> claimed =
         asked
             .cadence()
@@ -52,8 +54,7 @@ record RunOpener(Engine engine, Host host) {
     }
 
     List<RunRow> earlier =
-        work.retry() == null
-            ? List.of()
+        !work.resumes() ? List.of()
             : claimed.stream()
                 .map(start -> runOf(rows.get(start)))
                 .distinct()
@@ -67,6 +68,9 @@ record RunOpener(Engine engine, Host host) {
     vars.keySet().retainAll(asked.variables().names());
     vars.putAll(work.vars());
     Pipeline pipeline = engine.pipelines().current(work.pipeline(), vars);
+    if (host.equals(Host.IN_PROCESS) && pipeline.graph().actions().values().stream().anyMatch(Action.Activity.class::isInstance)) {
+      throw SluiceException.invalid(pipeline.name() + " has a task for another worker, which needs a Temporal server. Start one with sluice serve or set TEMPORAL_ADDRESS.");
+    }
     ledger.definitions().put(pipeline.definition());
     // After a reset, what the batch had read of the source is no longer fresh.
     Batch batch = request.batch();
@@ -78,11 +82,9 @@ record RunOpener(Engine engine, Host host) {
             new RunRequest(work, request.window(), current),
             pipeline.definition().hash(),
             vars);
-    List<Task> tasks =
-        tasks(
-            run,
-            pipeline,
-            earlier.size() == 1 ? ledger.tasks().of(earlier.get(0).id()) : List.of());
+    // Runs that are all done, with the same files and variables, have done the same tasks.
+    boolean alike = earlier.size() == 1 || (work.stale() && own.isEmpty() && earlier.stream().map(RunRow::build).distinct().count() == 1);
+    List<Task> tasks = tasks(run, pipeline, alike ? ledger.tasks().of(earlier.get(0).id()) : List.of());
     pipeline.upstream().forEach(upstream -> ledger.subscriptions().put(upstream.name(), run));
     ledger.runs().start(run, workflowId, engine.now());
     ledger.intervals().claim(pipeline.name(), claimed, runId);
@@ -99,14 +101,13 @@ record RunOpener(Engine engine, Host host) {
     String redo = retry == null ? null : retry.task();
     Set<String> done = new HashSet<>();
     List<Task> tasks = new ArrayList<>();
-    for (TaskList.Step step : TaskList.of(pipeline).values()) {
-      Task task = step.task();
+    for (Task task : TaskList.of(pipeline).values()) {
       if (!Task.DOWNLOAD.equals(redo)
           && !task.name().equals(redo)
           && done.containsAll(task.after())) {
         earlier.stream()
             .filter(entry -> entry.task().equals(task.name()) && entry.state() == Tasks.State.DONE)
-            .filter(entry -> entry.fingerprint().equals(step.fingerprint()))
+            .filter(entry -> entry.fingerprint().equals(TaskList.fingerprint(pipeline, task.name())))
             .forEach(
                 entry -> {
                   engine.ledger().tasks().put(run.id(), entry);
@@ -114,8 +115,7 @@ record RunOpener(Engine engine, Host host) {
                 });
       }
       tasks.add(
-          new Task(
-              task.name(), task.kind(), task.activity(), task.after(), done.contains(task.name())));
+          task.asDone(done.contains(task.name())));
     }
     return tasks;
   }

@@ -14,13 +14,18 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** Decides from the ledger which intervals some work needs to run. */
-record Selection(Pipeline pipeline, Work work, Map<String, String> origins) {
-  static Selection of(Pipeline pipeline, Work work) {
+record Selection(Pipeline pipeline, Work work, Map<String, String> origins, Staleness staleness) {
+  static Selection of(Engine engine, Pipeline pipeline, Work work) {
     Map<String, String> origins = new HashMap<>();
     pipeline
         .enabledSources()
         .forEach(source -> origins.put(source.name(), Places.id(pipeline, source)));
-    return new Selection(pipeline, work, origins);
+    return new Selection(pipeline, work, origins, new Staleness(engine.ledger(), engine.pipelines(), pipeline));
+  }
+
+  /** Returns what intervals must have in common, if one run is to go on from their earlier tasks. */
+  Object resumed(@Nullable IntervalRow row) {
+    return work.stale() ? staleness.of(row) : work.retry() == null || row == null ? "" : String.valueOf(row.runId());
   }
 
   boolean onlyWhatLanded() {
@@ -28,6 +33,9 @@ record Selection(Pipeline pipeline, Work work, Map<String, String> origins) {
   }
 
   boolean includes(Instant interval, @Nullable IntervalRow row) {
+    if (work.stale()) {
+      return staleness.of(row).isPresent();
+    }
     // A stream's past cannot be fetched. An interval that was filled in as empty has no run.
     if (onlyWhatLanded() && (row == null || (row.runId() == null && row.state().isSettled()))) {
       return false;

@@ -39,6 +39,7 @@ record TableBuilder(Engine engine) {
         .isPresent()) {
       return Optional.empty();
     }
+    claim(pipeline, model);
     // Versions come first: whatever is published after this moment makes the stage stale.
     Map<String, Long> versions = new TreeMap<>();
     Stream.concat(Stream.of(model.name()), pipeline.tablesReadBy(model).stream())
@@ -55,6 +56,18 @@ record TableBuilder(Engine engine) {
       staged = stage(run, pipeline, model, List.of(day), versions, ticket);
     }
     return Optional.of(staged);
+  }
+
+  /** Two pipelines that wrote one table would replace each other's rows. */
+  private void claim(Pipeline pipeline, Model model) {
+    String mark = "maker/" + model.name();
+    String maker = engine.ledger().marks().putIfAbsent(mark, pipeline.name());
+    if (!maker.equals(pipeline.name())) {
+      if (engine.pipelines().makes(maker, model.name())) {
+        throw SluiceException.invalid("Cannot build %s from %s: the pipeline %s makes that table. Rename the file.".formatted(model.name(), model.sql().place(), maker));
+      }
+      engine.ledger().marks().put(mark, pipeline.name());
+    }
   }
 
   /** Returns the time that a run over {@code window} builds of a model. */

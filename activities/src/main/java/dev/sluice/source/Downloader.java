@@ -65,7 +65,7 @@ public final class Downloader {
   public Downloaded download(Run run, Pipeline pipeline, boolean lastAttempt) {
     Ledger ledger = raw.ledger();
     List<FileFetch.Result> results = new ArrayList<>();
-    if (!run.work().imported()) {
+    if (!run.work().keepsToRaw()) {
       List<RawFile> known = ledger.files().in(pipeline.name(), run.window());
       pipeline
           .enabledSources()

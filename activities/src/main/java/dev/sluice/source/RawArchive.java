@@ -1,4 +1,11 @@
 package dev.sluice.source;
+import java.time.Instant;
+import java.nio.file.NoSuchFileException;
+import dev.sluice.warehouse.ParquetReader;
+import dev.sluice.format.RawContent;
+import dev.sluice.ledger.RawFiles;
+import dev.sluice.support.Threads;
+import dev.sluice.warehouse.Upkeep;
 
 import static java.util.Objects.requireNonNull;
 
@@ -20,11 +27,11 @@ import java.util.zip.ZipException;
 import org.jspecify.annotations.Nullable;
 
 /** Raw: the files in the object store, and their index in the ledger. */
-public record RawArchive(ObjectStore store, Ledger ledger, Clock clock) {
+public record RawArchive(ObjectStore store, Ledger ledger, ParquetReader parquet, Clock clock) {
   /** Reads a local copy of a raw file. */
   @FunctionalInterface
   public interface FileReader {
-    void read(Path file) throws IOException;
+    void read(RawContent file) throws IOException;
   }
 
   /** Stores the bytes first, so the ledger never names a file that is not there. */
@@ -39,7 +46,7 @@ public record RawArchive(ObjectStore store, Ledger ledger, Clock clock) {
     String day =
         slice.interval().equals(RawFile.NO_INTERVAL)
             ? "reference"
-            : Times.minute(slice.interval()).substring(0, 10);
+            : Times.day(slice.interval());
     // With the content in its key, a replaced file is a new object and the old one is kept.
     String key =
         String.join(
@@ -63,7 +70,9 @@ public record RawArchive(ObjectStore store, Ledger ledger, Clock clock) {
   public void read(String pipeline, RawFile file, Scratch scratch, FileReader reader) {
     String place = "Cannot read " + file.name();
     try (Scratch own = scratch.child()) {
-      reader.read(store.fetch(requireNonNull(file.key()), own));
+      reader.read(new RawContent(store.fetch(requireNonNull(file.key()), own), parquet));
+    } catch (NoSuchFileException e) {
+      throw SluiceException.permanent("it is no longer in raw. Fetch it again with run --rerun, or import it.").causedBy(e).at(place);
     } catch (ZipException | EOFException e) {
       ledger.files().markSuspect(pipeline, List.of(file.slice()));
       throw SluiceException.permanent(
@@ -76,5 +85,23 @@ public record RawArchive(ObjectStore store, Ledger ledger, Clock clock) {
       ledger.files().markSuspect(pipeline, List.of(file.slice()));
       throw e.at(place);
     }
+  }
+
+  /** Removes the files that were stored before then, of intervals that are done. The ledger keeps their names. */
+  public Upkeep removeOlderThan(Instant time) {
+    Upkeep removed = Upkeep.NONE;
+    try {
+      for (List<RawFiles.Stored> some = ledger.files().storedBefore(time); !some.isEmpty(); some = ledger.files().storedBefore(time)) {
+        for (RawFiles.Stored file : some) {
+          Threads.checkInterrupt();
+          store.delete(file.key());
+          ledger.files().markRemoved(file);
+          removed = removed.plus(Upkeep.removed(1, file.size()));
+        }
+      }
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+    return removed;
   }
 }

@@ -1,4 +1,5 @@
 package dev.sluice.source;
+import dev.sluice.format.RawContent;
 
 import dev.sluice.format.Format;
 import dev.sluice.format.Packing;
@@ -86,7 +87,7 @@ public final class References {
           LocalCopy.fetch(place, path, own.newFile())
               .orElseThrow(() -> SluiceException.permanent("there is no such file." + hint));
       Packing.verify(copy.file(), name, true);
-      requireWellFormed(source.format(), copy.file());
+      requireWellFormed(source.format(), new RawContent(copy.file(), raw.parquet()));
       raw.keep(
           pipeline.name(),
           new Slice(source.name(), RawFile.NO_INTERVAL),
@@ -105,7 +106,7 @@ public final class References {
   }
 
   /** A reference file has no quarantine: it is taken whole or not at all. */
-  private static void requireWellFormed(Format format, Path file) throws IOException {
+  private static void requireWellFormed(Format format, RawContent file) throws IOException {
     AtomicBoolean any = new AtomicBoolean();
     format.parse(
         file,

@@ -54,6 +54,10 @@ public record StreamState(Marks marks, Pipeline pipeline, Source.Stream source) 
         .orElse(Map.of());
   }
 
+  public static boolean wasCollected(Ledger ledger, String pipeline) {
+    return ledger.marks().get("stream/" + pipeline + "/vars").isPresent();
+  }
+
   public void noteVars(Map<String, String> vars) {
     marks.put(name("vars"), Json.write(vars));
   }

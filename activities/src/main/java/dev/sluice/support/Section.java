@@ -1,4 +1,5 @@
 package dev.sluice.support;
+import java.util.stream.Stream;
 
 import java.io.StringReader;
 import java.util.Collection;
@@ -109,7 +110,11 @@ public final class Section {
 
   /** Refuses any other key, and suggests the nearest. */
   public Section allow(String... keys) {
-    List<String> known = List.of(keys);
+    return allow(List.of(), keys);
+  }
+
+  public Section allow(List<String> shared, String... own) {
+    List<String> known = Stream.concat(Stream.of(own), shared.stream()).toList();
     entries()
         .forEach(
             (key, value) -> {
@@ -148,6 +153,22 @@ public final class Section {
     return find(key).orElseGet(() -> of(place, null));
   }
 
+  /** Converts the entry's value, if there is such an entry. */
+  public <T> @Nullable T optional(String key, Function<String, T> conversion) {
+    return find(key).map(value -> value.as(conversion)).orElse(null);
+  }
+
+  /** Returns these entries, but for the given ones. */
+  public Section without(Collection<String> keys) {
+    Map<String, Section> rest = new LinkedHashMap<>(entries());
+    rest.keySet().removeAll(keys);
+    return new Section(place, null, null, rest);
+  }
+
+  public boolean isNull() {
+    return text == null && items == null && entries.isEmpty();
+  }
+
   public boolean isText() {
     return text != null;
   }
@@ -160,7 +181,7 @@ public final class Section {
   }
 
   public String textOr(String fallback) {
-    return text == null && items == null && entries.isEmpty() ? fallback : text();
+    return isNull() ? fallback : text();
   }
 
   /** Returns the items of a list. A single value counts as a list of one. */

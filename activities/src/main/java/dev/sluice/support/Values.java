@@ -69,9 +69,13 @@ public final class Values {
     return share;
   }
 
+  public static boolean isName(String text) {
+    return NAME.matcher(text).matches();
+  }
+
   /** Accepts a name that is safe as it stands in SQL, paths and workflow ids. */
   public static String name(String text) {
-    if (!NAME.matcher(text).matches()) {
+    if (!isName(text)) {
       throw SluiceException.invalid(
           "'%s' cannot be a name. Start with a letter, and use a-z, 0-9 and _ only."
               .formatted(text));

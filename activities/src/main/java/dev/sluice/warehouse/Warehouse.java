@@ -1,4 +1,7 @@
 package dev.sluice.warehouse;
+import java.time.Duration;
+import java.util.Set;
+import java.util.function.Supplier;
 
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Words;
@@ -54,6 +57,14 @@ public interface Warehouse extends AutoCloseable {
   void defineView(TableSpec view, Query query);
 
   void discardAll(String owner);
+
+  /**
+   * Does whatever upkeep the tables need, and removes stages that were left behind.
+   *
+   * @param history how long an earlier state of a table stays readable
+   * @param liveOwners is asked after the stages are listed, so that a new owner is not missed
+   */
+  Upkeep maintain(Duration history, Supplier<Set<String>> liveOwners);
 
   void read(Query query, RowSink sink);
 

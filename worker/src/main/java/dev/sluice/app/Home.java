@@ -1,4 +1,7 @@
 package dev.sluice.app;
+import dev.sluice.warehouse.local.DuckSandbox;
+import dev.sluice.warehouse.ParquetReader;
+import dev.sluice.warehouse.Sandbox;
 
 import com.google.cloud.storage.Storage;
 import com.google.common.base.Suppliers;
@@ -45,6 +48,8 @@ public final class Home implements AutoCloseable {
   private final Supplier<Scratch> scratch = once(this::openScratch);
   private final Supplier<Ledger> ledger = once(this::openLedger);
   private final Supplier<Storage> gcs = once(this::openGcs);
+  private final Supplier<DuckDb> duckDb = once(this::openDuckDb);
+  private final Supplier<Pipelines> pipelines = once(this::openPipelines);
   private final Supplier<Warehouse> warehouse = once(this::openWarehouse);
   private final Supplier<Engine> engine = once(this::openEngine);
 
@@ -103,6 +108,18 @@ public final class Home implements AutoCloseable {
     return engine.get();
   }
 
+  public Pipelines pipelines() {
+    return pipelines.get();
+  }
+
+  public ParquetReader parquet() {
+    return new ParquetFiles(duckDb.get());
+  }
+
+  public Sandbox newSandbox() {
+    return new DuckSandbox(duckDb.get());
+  }
+
   public Scratch scratch() {
     return scratch.get();
   }
@@ -142,17 +159,22 @@ public final class Home implements AutoCloseable {
     return opened;
   }
 
-  private Warehouse openWarehouse() {
-    DuckDb duckDb =
+  private Pipelines openPipelines() {
+    return new Pipelines(settings.library(), ledger(), settings.dialect());
+  }
+
+  private DuckDb openDuckDb() {
+    DuckDb opened =
         new DuckDb(
             settings.memoryLimit(),
             writes ? settings.get(Setting.PARALLEL, Values::positive) : 1,
             scratch().newFile());
-    closers.push(duckDb::close);
-    Warehouse opened =
-        Cloud.of(settings)
-            .map(cloud -> openBigQuery(cloud, duckDb))
-            .orElseGet(() -> openLocal(duckDb));
+    closers.push(opened::close);
+    return opened;
+  }
+
+  private Warehouse openWarehouse() {
+    Warehouse opened = Cloud.of(settings).map(cloud -> openBigQuery(cloud, duckDb.get())).orElseGet(() -> openLocal(duckDb.get()));
     closers.push(opened::close);
     return opened;
   }
@@ -199,17 +221,13 @@ public final class Home implements AutoCloseable {
   }
 
   private Engine openEngine() {
-    return new Engine(
-        new Pipelines(settings.library(), ledger(), settings.dialect()),
-        ledger(),
-        new RawArchive(store(), ledger(), clock),
+    return new Engine(pipelines(), ledger(), new RawArchive(store(), ledger(), parquet(), clock),
         warehouse(),
         new Places(new Http(Version.userAgent()), gcs, settings.project(), settings.environment()),
         new Alerts(
             ledger(), settings.channels(), clock, settings.limits().retryDelay().multipliedBy(100)),
         scratch.get(),
-        settings.limits());
-  }
+        settings.limits(), settings.retention()); }
 
   private static <T> Supplier<T> once(Supplier<T> opener) {
     return Suppliers.memoize(opener::get);

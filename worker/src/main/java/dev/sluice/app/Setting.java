@@ -11,7 +11,7 @@ public enum Setting {
   ATTEMPTS("5"),
   RETRY_DELAY("1s"),
   MEMORY_LIMIT("1GB"),
-  WAREHOUSE("duckdb"),
+  SNAPSHOT_RETENTION("48h"), RAW_RETENTION(""), WAREHOUSE("duckdb"),
   GCP_PROJECT(""),
   GCP_LOCATION("US"),
   GCS_BUCKET(""),

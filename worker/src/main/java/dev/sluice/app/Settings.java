@@ -1,4 +1,6 @@
 package dev.sluice.app;
+import java.util.Collection;
+import dev.sluice.run.Maintenance;
 
 import static java.util.Objects.requireNonNull;
 
@@ -90,6 +92,11 @@ public record Settings(
     return Pipeline.read(library().read(name), vars, dialect());
   }
 
+  /** Returns the named pipelines, else the project's own, else all. */
+  public Collection<String> chosen(List<String> named) {
+    return !named.isEmpty() ? named : !ownLibrary().names().isEmpty() ? ownLibrary().names() : library().names();
+  }
+
   public Library ownLibrary() {
     return new Library(List.of(path(Setting.PIPELINES)));
   }
@@ -131,6 +138,10 @@ public record Settings(
         Cloud.of(this).isPresent()
             ? 16
             : Math.min(8, Runtime.getRuntime().availableProcessors() + 1));
+  }
+
+  Maintenance.Retention retention() {
+    return new Maintenance.Retention(get(Setting.SNAPSHOT_RETENTION, Durations::parse), find(Setting.RAW_RETENTION, Durations::parse).orElse(null));
   }
 
   String memoryLimit() {

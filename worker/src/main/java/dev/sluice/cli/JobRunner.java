@@ -112,12 +112,12 @@ final class JobRunner implements AutoCloseable {
       }
     }
     Optional<Window> clipped = planner.clip(pipeline, job.work(), job.range());
-    if (clipped.isEmpty() && job.work().retry() == null && pipeline.isOnlyAStream()) {
+    if (clipped.isEmpty() && !job.work().resumes() && pipeline.isOnlyAStream()) {
       throw SluiceException.invalid(
           "Nothing of %s has been collected in %s. %s"
               .formatted(pipeline.name(), job.range().label(), StatusCommand.howToStart(pipeline)));
     }
-    if (clipped.isEmpty() && job.work().retry() == null) {
+    if (clipped.isEmpty() && !job.work().resumes()) {
       throw SluiceException.invalid(
           "%s has no interval in %s: its feed runs from %s to now. %s"
               .formatted(
@@ -144,7 +144,7 @@ final class JobRunner implements AutoCloseable {
             home.ledger(),
             pipeline,
             range,
-            job.work().imported() ? List.of() : pipeline.enabledSources()),
+            job.work().keepsToRaw() ? List.of() : pipeline.enabledSources()),
         List.copyOf(finished.values()),
         finished.values().stream()
             .limit(1)

@@ -40,7 +40,7 @@ import picocli.CommandLine.UnmatchedArgumentException;
       WorkerCommand.class,
       ScheduleCommand.class,
       CollectCommand.class,
-      RenderCommand.class,
+      LogsCommand.class, InitCommand.class, CheckCommand.class, TestCommand.class, RenderCommand.class, MaintainCommand.class,
       GrantCommand.class,
       DoctorCommand.class
     },
@@ -51,7 +51,7 @@ public final class Main implements Callable<Integer> {
   private static final Pattern HINT =
       Pattern.compile(
           "(?<![\\w/.-])sluice"
-              + " (?=(retry|run|sql|status|import|serve|worker|schedule|collect|doctor)\\b)");
+              + " (?=(retry|run|sql|status|import|serve|worker|schedule|collect|doctor|logs|check|test|init|maintain)\\b)");
 
   @Option(
       names = {"-h", "--help"},

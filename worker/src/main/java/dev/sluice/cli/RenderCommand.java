@@ -1,4 +1,5 @@
 package dev.sluice.cli;
+import dev.sluice.authoring.Mermaid;
 
 import dev.sluice.app.Cloud;
 import dev.sluice.app.Settings;
@@ -23,7 +24,7 @@ import picocli.CommandLine.ParentCommand;
 /** {@code sluice render}. */
 @Command(
     name = "render",
-    header = "Print the SQL that a run would send.",
+    header = "Print the SQL that a run would send, or the graph.",
     description = "It needs no data, server or account.",
     sortOptions = false,
     abbreviateSynopsis = true)
@@ -59,6 +60,9 @@ final class RenderCommand implements Callable<Integer> {
       description = "The interval to render (default: the last whole one).")
   private @Nullable Instant at;
 
+  @Option(names = "--mermaid", description = "Print the graph as a Mermaid flowchart, not the SQL.")
+  private boolean mermaid;
+
   @Mixin private VarOptions vars;
 
   @Override
@@ -70,6 +74,10 @@ final class RenderCommand implements Callable<Integer> {
             : target == Target.BIGQUERY ? Cloud.dialect(settings) : Settings.LOCAL_DIALECT;
     Pipeline pipeline =
         Pipeline.read(settings.library().read(name), vars.resolve(settings, name), dialect);
+    if (mermaid) {
+      main.terminal().out().println(Mermaid.of(pipeline));
+      return ExitCode.DONE;
+    }
     Cadence cadence = pipeline.cadence();
     Window window =
         cadence.intervalAt(at != null ? at : cadence.floor(Instant.now()).minusSeconds(1));

@@ -1,4 +1,5 @@
 package dev.sluice.cli;
+import dev.sluice.run.Staleness;
 
 import static java.util.stream.Collectors.joining;
 
@@ -60,19 +61,30 @@ final class StatusCommand implements Callable<Integer> {
       Instant now = Instant.now();
       List<Object> objects = new ArrayList<>();
       List<String> paragraphs = new ArrayList<>();
+      List<String> untouched = new ArrayList<>();
+      Set<String> own = home.settings().ownLibrary().names();
       for (String each : name == null ? home.settings().library().names() : Set.of(name)) {
-        Pipeline pipeline = home.settings().pipeline(each, Map.of());
+        if (name == null && !own.contains(each) && isUntouched(home, each)) { // Reading it would only take time.
+          untouched.add(each);
+          objects.add(json(Status.never(each), Optional.empty()));
+          continue;
+        }
+        Pipeline pipeline = home.pipelines().current(each, Map.of());
         Optional<Status> status =
             range
                 .resolve(pipeline, now)
                 .or(() -> Status.extent(home.ledger(), pipeline))
                 .map(window -> Status.of(home.ledger(), pipeline, window));
-        objects.add(new StatusReport(status.orElseGet(() -> Status.never(each))).json());
+        Optional<Staleness.Summary> stale = status.flatMap(found -> new Staleness(home.ledger(), home.pipelines(), pipeline).in(found.range()));
+        objects.add(json(status.orElseGet(() -> Status.never(each)), stale));
         paragraphs.add(
             status
-                    .map(found -> text(found, now))
+                    .map(found -> text(found, stale, now))
                     .orElse(each + ": never run. " + howToStart(pipeline))
                 + collector(home, pipeline, now));
+      }
+      if (!untouched.isEmpty()) {
+        paragraphs.add("Built in, and never run here: " + String.join(", ", untouched) + ".\nFor how to start one: sluice status " + untouched.get(0));
       }
       Optional.ofNullable(temporal.warning()).ifPresent(paragraphs::add);
       Object report =
@@ -83,6 +95,16 @@ final class StatusCommand implements Callable<Integer> {
           .println(json ? JsonOutput.text(report) : main.asTyped(String.join("\n\n", paragraphs)));
       return ExitCode.DONE;
     }
+  }
+
+  private static boolean isUntouched(Home home, String pipeline) {
+    return home.ledger().intervals().extent(pipeline).isEmpty() && !StreamState.wasCollected(home.ledger(), pipeline);
+  }
+
+  private static Object json(Status status, Optional<Staleness.Summary> stale) {
+    Map<String, @Nullable Object> object = new StatusReport(status).json();
+    object.put("stale", stale.map(StatusReport::json).orElse(null));
+    return object;
   }
 
   /** {@code workers} is absent where there is no server to ask. */
@@ -142,7 +164,7 @@ final class StatusCommand implements Callable<Integer> {
     return facts.isEmpty() ? "" : "\n" + Formats.field("Collector", facts);
   }
 
-  private static String text(Status status, Instant now) {
+  private static String text(Status status, Optional<Staleness.Summary> stale, Instant now) {
     StatusReport report = new StatusReport(status);
     List<String> lines =
         new ArrayList<>(
@@ -159,7 +181,10 @@ final class StatusCommand implements Callable<Integer> {
                   + Words.roughly(Duration.between(newest, now))
                   + " ago"));
     }
-    lines.add(report.rows());
+    if (!status.accounts().isEmpty()) {
+      lines.add(report.rows());
+    }
+    stale.map(report::stale).ifPresent(lines::add);
     report.gaps().ifPresent(lines::add);
     if (!status.absentFiles().isEmpty()) {
       lines.add(Formats.field("", "To look again for absent files, run with --recheck."));

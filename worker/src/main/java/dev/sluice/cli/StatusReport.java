@@ -1,4 +1,6 @@
 package dev.sluice.cli;
+import dev.sluice.run.Staleness;
+import dev.sluice.warehouse.TableName;
 
 import static java.util.stream.Collectors.joining;
 
@@ -53,6 +55,15 @@ record StatusReport(Status status) {
             .map(entry -> Words.count(entry.getValue(), "file") + " of " + entry.getKey())
             .collect(joining(", "));
     return counts.isEmpty() ? Optional.empty() : Optional.of(Formats.field("Absent", counts));
+  }
+
+  String stale(Staleness.Summary stale) {
+    return Formats.field("Stale", "%s in %s built with older SQL of %s\nRebuild with: sluice run %s --stale".formatted(Words.count(stale.intervals(), "interval"), stale.span().label(),
+        Words.some(stale.models().stream().map(TableName::toString).toList(), GAPS_SHOWN, ", "), status.pipeline()));
+  }
+
+  static Object json(Staleness.Summary stale) {
+    return JsonOutput.object("intervals", stale.intervals(), "from", stale.span().from(), "to", stale.span().to(), "models", stale.models().stream().map(TableName::toString).toList());
   }
 
   /** Those that need a person come first, then the newest. */

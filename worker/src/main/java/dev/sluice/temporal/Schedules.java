@@ -1,4 +1,5 @@
 package dev.sluice.temporal;
+import dev.sluice.workflow.MaintainWorkflow;
 
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
@@ -37,6 +38,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Pipelines' schedules on a Temporal server. Each has its pipeline's name as its id. */
 public final class Schedules {
+  /** No pipeline can have this name. */
+  public static final String MAINTENANCE = "sluice-maintain";
+
   private static final String TIMING = "timing";
 
   /** After a longer outage of the server, one catch-up does better than many late ticks. */
@@ -93,15 +97,26 @@ public final class Schedules {
                     .setOverlap(ScheduleOverlapPolicy.SCHEDULE_OVERLAP_POLICY_ALLOW_ALL)
                     .setCatchupWindow(MISSED_TICKS_WINDOW)
                     .build());
+    put(pipeline.name(), schedule);
+  }
+
+  /** Schedules the maintenance, or with no cron removes its schedule. */
+  public void maintainAt(@Nullable String cron) {
+    if (cron == null) {
+      describe(MAINTENANCE).ifPresent(found -> client.getHandle(MAINTENANCE).delete());
+      return;
+    }
+    put(MAINTENANCE, io.temporal.client.schedules.Schedule.newBuilder()
+        .setSpec(ScheduleSpec.newBuilder().setCronExpressions(List.of(cron)).build())
+        .setAction(ScheduleActionStartWorkflow.newBuilder().setWorkflowType(MaintainWorkflow.TYPE)
+            .setOptions(WorkflowOptions.newBuilder().setWorkflowId(MAINTENANCE).setTaskQueue(Workers.TASK_QUEUE).build()).build()));
+  }
+
+  private void put(String id, io.temporal.client.schedules.Schedule.Builder schedule) {
     try {
-      client.createSchedule(
-          pipeline.name(), schedule.build(), ScheduleOptions.newBuilder().build());
+      client.createSchedule(id, schedule.build(), ScheduleOptions.newBuilder().build());
     } catch (ScheduleAlreadyRunningException e) {
-      handle(pipeline.name())
-          .update(
-              old ->
-                  new ScheduleUpdate(
-                      schedule.setState(old.getDescription().getSchedule().getState()).build()));
+      (id.equals(MAINTENANCE) ? client.getHandle(id) : handle(id)).update(old -> new ScheduleUpdate(schedule.setState(old.getDescription().getSchedule().getState()).build()));
     }
   }
 
@@ -116,16 +131,22 @@ public final class Schedules {
     return ids.stream().map(this::find).flatMap(Optional::stream).toList();
   }
 
-  public Optional<Entry> find(String pipeline) {
-    ScheduleDescription description;
+  private Optional<ScheduleDescription> describe(String id) {
     try {
-      description = client.getHandle(pipeline).describe();
+      return Optional.of(client.getHandle(id).describe());
     } catch (ScheduleException e) {
       if (Status.fromThrowable(e).getCode() == Status.Code.NOT_FOUND) {
         return Optional.empty();
       }
       throw e;
     }
+  }
+
+  public Optional<Entry> find(String pipeline) {
+    return describe(pipeline).flatMap(description -> entry(pipeline, description));
+  }
+
+  private static Optional<Entry> entry(String pipeline, ScheduleDescription description) {
     if (!(description.getSchedule().getAction() instanceof ScheduleActionStartWorkflow action)
         || !action.getWorkflowType().equals(TickWorkflow.TYPE)) {
       return Optional.empty();

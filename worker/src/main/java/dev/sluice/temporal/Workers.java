@@ -1,4 +1,7 @@
 package dev.sluice.temporal;
+import dev.sluice.workflow.MaintainWorkflowImpl;
+import dev.sluice.run.Maintenance;
+import dev.sluice.run.TaskSteps;
 
 import dev.sluice.run.Activities;
 import dev.sluice.run.AlertSteps;
@@ -25,7 +28,7 @@ public final class Workers {
           RunWorkflowImpl.class,
           BackfillWorkflowImpl.class,
           TickWorkflowImpl.class,
-          CollectorWorkflowImpl.class);
+          CollectorWorkflowImpl.class, MaintainWorkflowImpl.class);
 
   private Workers() {}
 
@@ -40,6 +43,6 @@ public final class Workers {
     Worker worker = factory.newWorker(taskQueue, options);
     worker.registerWorkflowImplementationTypes(WORKFLOWS.toArray(Class<?>[]::new));
     worker.registerActivitiesImplementations(
-        new Activities(engine, host), new AlertSteps(engine), new CollectorSteps(engine, host));
+        new Activities(engine, host), new AlertSteps(engine), new CollectorSteps(engine, host), new TaskSteps(engine, host), new Maintenance(engine));
   }
 }

@@ -112,7 +112,7 @@ class MoreGdeltIT extends GdeltFixture {
               "gdelt_v1_events",
               "--all",
               "--var",
-              "include=2004.,2005.,200601,201303,20200101",
+              "include=2004.zip,2005.zip,200601.zip,201303,20200101",
               "--var",
               "exclude=201303");
       assertThat(

@@ -62,12 +62,7 @@ public record Emulators(String gcs, String bigQuery, List<Runnable> stoppers) {
         Files.createTempDirectory(
             Files.isWritable(MEMORY) ? MEMORY : Path.of(System.getProperty("java.io.tmpdir")),
             "emulators");
-    Project.Result installed =
-        Launched.start(
-                work, Map.of(), List.of(Project.ROOT.resolve("scripts/test-servers").toString()))
-            .finish();
-    assertThat(installed.exit()).as(installed.err()).isZero();
-    Path programs = Path.of(installed.out().strip());
+    Path programs = Tools.folder();
     String buckets = Files.createDirectories(work.resolve("buckets")).toString();
     String gcsPort = freePort();
     String bigQueryPort = freePort();

@@ -15,8 +15,9 @@ public interface BackfillActivities {
    * @param rest the time that is still to be planned, if any of it needs running
    * @param remaining how many runs that time needs
    * @param indexed whether the namespace has the {@link Attributes}
+   * @param sequential whether each run must end before the next starts
    */
-  record Page(List<Window> windows, @Nullable Window rest, int remaining, boolean indexed) {}
+  record Page(List<Window> windows, @Nullable Window rest, int remaining, boolean indexed, boolean sequential) {}
 
   /**
    * What a tick of a schedule is to do.

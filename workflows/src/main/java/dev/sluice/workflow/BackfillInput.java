@@ -23,9 +23,7 @@ public final class BackfillInput {
           "vars",
           "parallel",
           "rerun",
-          "recheck",
-          "newestFirst",
-          "retry");
+          "recheck", "stale", "newestFirst", "retry");
   private static final List<String> COMMAND_FIELDS = List.of("imported", "owner");
 
   private BackfillInput() {}
@@ -43,8 +41,7 @@ public final class BackfillInput {
             input
                 .object("retry", List.of("task", "accept", "reason"))
                 .map(BackfillInput::retry)
-                .orElse(null),
-            null);
+                .orElse(null), null, input.flag("stale"));
     String last = input.text("last");
     if (last != null && (input.text("from") != null || input.text("to") != null)) {
       throw TypedInput.invalid("give either \"last\", or \"from\" and \"to\".");
@@ -76,6 +73,7 @@ public final class BackfillInput {
     json.put("parallel", request.parallel());
     json.put("rerun", work.rerun());
     json.put("recheck", work.recheck());
+    json.put("stale", work.stale());
     json.put("newestFirst", request.newestFirst());
     json.put("retry", work.retry());
     json.put("imported", work.imported());

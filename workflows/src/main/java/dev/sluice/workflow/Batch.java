@@ -1,6 +1,7 @@
 package dev.sluice.workflow;
 
 import io.temporal.workflow.Workflow;
+import com.fasterxml.jackson.annotation.JsonIgnore;
 import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 
@@ -20,6 +21,11 @@ public record Batch(String id, Instant startedAt, @Nullable String owner, boolea
   /** Returns the id of the runs that those of batch {@code id} set off. */
   public static String followUpId(String id) {
     return id.endsWith("/follow-up") ? id : id + "/follow-up";
+  }
+
+  @JsonIgnore
+  public boolean isFollowUp() {
+    return id.equals(followUpId(id));
   }
 
   Batch followUp() {

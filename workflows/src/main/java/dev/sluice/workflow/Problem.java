@@ -23,6 +23,14 @@ public record Problem(String task, Outcome outcome, String message) {
     return causedBy(task, failure instanceof CanceledFailure ? failure : failure.getCause());
   }
 
+  /** Another worker's message does not say which task it is about. */
+  static Problem elsewhere(Task task, TemporalFailure failure) {
+    Problem problem = of(task.name(), failure);
+    return failure.getCause() instanceof ApplicationFailure
+        ? new Problem(task.name(), Outcome.FAILED, "Task %s failed on queue %s: %s".formatted(task.name(), task.settings().taskQueue(), problem.message))
+        : problem;
+  }
+
   /** Reads the cause of a failed activity or workflow. */
   public static Problem causedBy(String task, @Nullable Throwable cause) {
     if (cause instanceof CanceledFailure) {

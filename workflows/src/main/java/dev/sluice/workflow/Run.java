@@ -1,4 +1,5 @@
 package dev.sluice.workflow;
+import java.util.TreeMap;
 
 import java.util.Map;
 
@@ -19,5 +20,10 @@ public record Run(String id, RunRequest request, String definition, Map<String, 
 
   public Window window() {
     return request.window();
+  }
+
+  /** Returns what a task that is not SQL is told of its run. */
+  public Map<String, String> describeTo(String task) {
+    return new TreeMap<>(Map.of("pipeline", pipeline(), "task", task, "run_id", id, "interval_start", window().from().toString(), "interval_end", window().to().toString(), "ds", Times.day(window().from())));
   }
 }

@@ -56,7 +56,7 @@ final class RunPool {
     total = done + blocked + failed + page.windows().size() + page.remaining();
     try {
       for (Window window : page.windows()) {
-        Workflow.await(() -> !paused && running < parallel);
+        Workflow.await(() -> !paused && running < (page.sequential() ? 1 : parallel));
         CancellationScope.throwCanceled();
         start(new RunRequest(work, window, batch));
       }

@@ -1,4 +1,5 @@
 package dev.sluice.workflow;
+import static java.util.Objects.requireNonNullElse;
 
 import io.temporal.activity.ActivityCancellationType;
 import io.temporal.activity.ActivityOptions;
@@ -33,6 +34,34 @@ final class Steps {
                 .setMaximumInterval(Duration.ofSeconds(30))
                 .setMaximumAttempts(MAX_ATTEMPTS)
                 .build())
+        .build();
+  }
+
+  /** The worker counts a task's own retries and time-out. These limits only lie beyond them. */
+  static ActivityOptions options(Task task) {
+    ActivityOptions usual = options(task.name());
+    Task.Options own = task.settings();
+    return ActivityOptions.newBuilder(usual)
+        .setStartToCloseTimeout(usual.getStartToCloseTimeout().plus(requireNonNullElse(own.timeout(), Duration.ZERO)))
+        .setRetryOptions(usual.getRetryOptions().toBuilder().setMaximumAttempts(MAX_ATTEMPTS + requireNonNullElse(own.retries(), 0)).build())
+        .build();
+  }
+
+  /** For an activity of another worker, which need not heartbeat. */
+  static ActivityOptions elsewhere(Task task) {
+    Task.Options own = task.settings();
+    return ActivityOptions.newBuilder().setSummary(task.name()).setTaskQueue(own.taskQueue())
+        .setStartToCloseTimeout(requireNonNullElse(own.timeout(), Duration.ofHours(1)))
+        .setCancellationType(ActivityCancellationType.WAIT_CANCELLATION_COMPLETED)
+        .setRetryOptions(RetryOptions.newBuilder().setInitialInterval(requireNonNullElse(own.retryDelay(), Duration.ofSeconds(1))).setMaximumAttempts(1 + requireNonNullElse(own.retries(), 2)).build())
+        .build();
+  }
+
+  /** For an activity that fails until its turn has come. Retries add nothing to a history. */
+  static ActivityOptions patient(String summary) {
+    return ActivityOptions.newBuilder().setSummary(summary).setStartToCloseTimeout(Duration.ofSeconds(20))
+        .setCancellationType(ActivityCancellationType.WAIT_CANCELLATION_COMPLETED)
+        .setRetryOptions(RetryOptions.newBuilder().setInitialInterval(Duration.ofMillis(200)).setMaximumInterval(Duration.ofSeconds(3)).build())
         .build();
   }
 

@@ -1,4 +1,8 @@
 package dev.sluice.workflow;
+import java.time.Duration;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import static java.util.Objects.requireNonNullElse;
 
 import java.util.List;
 
@@ -8,8 +12,13 @@ import java.util.List;
  * @param activity the activity type, which the Temporal Web UI shows beside the name
  * @param after the tasks that must succeed first
  * @param done whether the run that this one resumes has completed it already
+ * @param options absent if it has the defaults
  */
-public record Task(String name, Kind kind, String activity, List<String> after, boolean done) {
+public record Task(String name, Kind kind, String activity, List<String> after, boolean done, @Nullable Options options) {
+  /** How a task is tried. The queue and the input are for an activity that another worker serves. */
+  public record Options(@Nullable Integer retries, @Nullable Duration retryDelay, @Nullable Duration timeout, @Nullable String pool, @Nullable String taskQueue, @Nullable Map<String, String> input) {
+    static final Options DEFAULT = new Options(null, null, null, null, null, null);
+  }
   /** The task that fetches a window's files. Every other task comes after it. */
   public static final String DOWNLOAD = "download";
 
@@ -18,7 +27,18 @@ public record Task(String name, Kind kind, String activity, List<String> after, 
     /** Raw copies of reference files, such as code lists. */
     REFERENCE,
     /** A table: staged by one activity, then checked and published by its gate. */
-    TABLE,
-    VIEW
+    TABLE, VIEW,
+    /** A program that Sluice's worker starts. */
+    COMMAND,
+    /** An activity that another worker serves. */
+    ACTIVITY
+  }
+
+  public Task asDone(boolean isDone) {
+    return new Task(name, kind, activity, after, isDone, options);
+  }
+
+  Options settings() {
+    return requireNonNullElse(options, Options.DEFAULT);
   }
 }

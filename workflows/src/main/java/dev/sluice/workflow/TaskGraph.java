@@ -1,4 +1,6 @@
 package dev.sluice.workflow;
+import java.util.TreeMap;
+import static java.util.Objects.requireNonNullElse;
 
 import io.temporal.failure.ActivityFailure;
 import io.temporal.failure.CanceledFailure;
@@ -18,7 +20,9 @@ final class TaskGraph {
 
   private final RunPlan plan;
   private final List<Problem> problems = new ArrayList<>();
+  private final List<CancellationScope> programs = new ArrayList<>();
   private boolean publishing;
+  private boolean cancelled;
 
   TaskGraph(RunPlan plan) {
     this.plan = plan;
@@ -26,7 +30,7 @@ final class TaskGraph {
 
   /**
    * Returns what went wrong, if anything. A cancellation stops the run only until its first gate:
-   * after that the run goes on to its end, so that no table is left behind its parents.
+   * after that the run goes on to its end, so that no table is left behind its parents. Tasks that are not SQL are always stopped.
    */
   List<Problem> execute() {
     Promise<String> cancellation = CancellationScope.current().getCancellationRequest();
@@ -36,8 +40,9 @@ final class TaskGraph {
     scope.run();
     Promise<Void> finished = started.get(0);
     Promise.anyOf(finished, cancellation).get();
-    if (!finished.isCompleted() && !publishing) {
-      scope.cancel();
+    cancelled = !finished.isCompleted();
+    if (cancelled) {
+      (publishing ? programs : List.of(scope)).forEach(CancellationScope::cancel);
     }
     finished.get();
     return problems;
@@ -70,30 +75,69 @@ final class TaskGraph {
 
   private boolean run(Task task) {
     try {
-      switch (task.kind()) {
-        case REFERENCE -> Steps.run(task.name()).fetchReference(plan.run(), task.name());
-        case VIEW -> Steps.run(task.name()).view(plan.run(), task.name());
-        case TABLE -> {
-          return buildAndPublish(task);
-        }
+      if (task.kind() != Task.Kind.COMMAND && task.kind() != Task.Kind.ACTIVITY) {
+        return inPool(task);
       }
+      if (cancelled) {
+        throw new CanceledFailure("The run was cancelled.");
+      }
+      CancellationScope stoppable = Workflow.newCancellationScope(() -> inPool(task));
+      programs.add(stoppable);
+      stoppable.run();
       return true;
     } catch (ActivityFailure | CanceledFailure e) {
-      problems.add(Problem.of(task.name(), e));
+      problems.add(task.kind() == Task.Kind.ACTIVITY ? Problem.elsewhere(task, e) : Problem.of(task.name(), e));
       return false;
     }
+  }
+
+  private boolean inPool(Task task) {
+    if (task.settings().pool() == null) {
+      return perform(task);
+    }
+    try {
+      Workflow.newActivityStub(TaskActivities.class, Steps.patient(task.name())).takeSlot(plan.run(), task.name());
+      return perform(task);
+    } finally {
+      Workflow.newDetachedCancellationScope(() -> steps(TaskActivities.class, task).freeSlot(plan.run(), task.name())).run();
+    }
+  }
+
+  private boolean perform(Task task) {
+    switch (task.kind()) {
+      case REFERENCE -> steps(RunActivities.class, task).fetchReference(plan.run(), task.name());
+      case VIEW -> steps(RunActivities.class, task).view(plan.run(), task.name());
+      case COMMAND -> steps(TaskActivities.class, task).command(plan.run(), task.name());
+      case ACTIVITY -> callElsewhere(task);
+      case TABLE -> {
+        return buildAndPublish(task);
+      }
+    }
+    return true;
+  }
+
+  private void callElsewhere(Task task) {
+    Map<String, Object> argument = new TreeMap<>(plan.run().describeTo(task.name()));
+    argument.put("input", requireNonNullElse(task.settings().input(), Map.of()));
+    steps(TaskActivities.class, task).beginTask(plan.run(), task.name());
+    Workflow.newUntypedActivityStub(Steps.elsewhere(task)).execute(task.activity(), void.class, argument);
+    steps(TaskActivities.class, task).endTask(plan.run(), task.name());
+  }
+
+  private static <T> T steps(Class<T> activities, Task task) {
+    return Workflow.newActivityStub(activities, Steps.options(task));
   }
 
   private boolean buildAndPublish(Task task) {
     for (int conflicts = 0; conflicts < MAX_CONFLICTS; conflicts++) {
       StagedTable staged =
-          Workflow.newUntypedActivityStub(Steps.options(task.name()))
+          Workflow.newUntypedActivityStub(Steps.options(task))
               .execute(task.activity(), StagedTable.class, plan.run(), task.name());
       if (staged == null) {
         return true;
       }
       publishing = true;
-      if (Steps.run(task.name()).gate(plan.run(), task.name(), staged) == GateResult.PUBLISHED) {
+      if (steps(RunActivities.class, task).gate(plan.run(), task.name(), staged) == GateResult.PUBLISHED) {
         return true;
       }
     }

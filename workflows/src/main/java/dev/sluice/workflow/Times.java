@@ -45,8 +45,11 @@ public final class Times {
   /** Returns the day alone for a midnight, else the time to the minute. */
   public static String format(Instant time) {
     return time.equals(time.truncatedTo(ChronoUnit.DAYS))
-        ? minute(time).substring(0, 10)
-        : minute(time);
+        ? day(time) : minute(time);
+  }
+
+  public static String day(Instant time) {
+    return minute(time).substring(0, 10);
   }
 
   public static String minute(Instant time) {

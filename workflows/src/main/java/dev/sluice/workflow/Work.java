@@ -14,6 +14,7 @@ import org.jspecify.annotations.Nullable;
  * @param imported run only the intervals with imported files, and download none
  * @param retry run only failed and blocked intervals, from the task that stopped them
  * @param catchUp run only what a schedule has left behind
+ * @param stale run only what was built with other SQL, and of that only the changed models and what follows them
  */
 public record Work(
     String pipeline,
@@ -22,7 +23,7 @@ public record Work(
     boolean recheck,
     boolean imported,
     @Nullable Retry retry,
-    @Nullable CatchUp catchUp) {
+    @Nullable CatchUp catchUp, boolean stale) {
 
   /**
    * Where a retry starts, and what it lets through.
@@ -48,19 +49,33 @@ public record Work(
   }
 
   public static Work of(String pipeline, Map<String, String> vars, boolean rerun, boolean recheck) {
-    return new Work(pipeline, vars, rerun, recheck, false, null, null);
+    return new Work(pipeline, vars, rerun, recheck, false, null, null, false);
   }
 
   public Work importing() {
-    return new Work(pipeline, vars, rerun, recheck, true, retry, catchUp);
+    return new Work(pipeline, vars, rerun, recheck, true, retry, catchUp, stale);
   }
 
   public Work retrying(@Nullable Retry how) {
-    return new Work(pipeline, vars, rerun, recheck, imported, how, catchUp);
+    return new Work(pipeline, vars, rerun, recheck, imported, how, catchUp, stale);
   }
 
   public Work catchingUp(CatchUp how) {
-    return new Work(pipeline, vars, rerun, recheck, imported, retry, how);
+    return new Work(pipeline, vars, rerun, recheck, imported, retry, how, stale);
+  }
+
+  public Work onlyStale() {
+    return new Work(pipeline, vars, rerun, recheck, imported, retry, catchUp, true);
+  }
+
+  /** Tells whether it keeps to what raw holds, and fetches no interval's file. */
+  public boolean keepsToRaw() {
+    return imported || stale;
+  }
+
+  /** Tells whether it goes on from the tasks and variables of each interval's last run. */
+  public boolean resumes() {
+    return retry != null || stale;
   }
 
   /** Tells whether a file that was absent for this interval is to be looked for again. */

@@ -35,7 +35,7 @@ class CollectorWorkflowTest {
             Window interval = Window.of(since, Duration.ofMinutes(5));
             return new Round(
                 work,
-                new BackfillActivities.Page(List.of(interval), null, 0, false),
+                new BackfillActivities.Page(List.of(interval), null, 0, false, false),
                 Duration.ZERO,
                 false);
           }

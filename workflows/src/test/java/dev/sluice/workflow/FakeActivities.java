@@ -41,7 +41,7 @@ final class FakeActivities implements RunActivities, BackfillActivities, AlertAc
         days.stream().limit(pageSize).toList(),
         rest.stream().reduce(Window::span).orElse(null),
         rest.size(),
-        false);
+        false, false);
   }
 
   @Override
@@ -83,7 +83,7 @@ final class FakeActivities implements RunActivities, BackfillActivities, AlertAc
   }
 
   private static Task table(String name, String... after) {
-    return new Task(name, Task.Kind.TABLE, "Silver", List.of(after), false);
+    return new Task(name, Task.Kind.TABLE, "Silver", List.of(after), false, null);
   }
 
   @Override

@@ -1,4 +1,7 @@
 package dev.sluice.warehouse.bigquery;
+import java.util.Set;
+import java.util.function.Supplier;
+import dev.sluice.warehouse.Upkeep;
 
 import static dev.sluice.warehouse.bigquery.BigQueryErrors.call;
 
@@ -185,8 +188,13 @@ public final class BigQueryWarehouse implements Warehouse {
     loader.discardAll(owner);
   }
 
+  /** BigQuery keeps its own tables, and lets staged ones expire. What is left is in the bucket. */
   @Override
-  public void read(Query query, RowSink sink) {
+  public Upkeep maintain(Duration history, Supplier<Set<String>> liveOwners) {
+    return Upkeep.removed(loader.discardAllBut(liveOwners), 0);
+  }
+
+  @Override public void read(Query query, RowSink sink) {
     // BigQuery keeps a result for a day, so a job of an earlier day is of no use.
     String name =
         Caller.current()

@@ -1,4 +1,7 @@
 package dev.sluice.warehouse.bigquery;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Supplier;
 
 import com.google.cloud.bigquery.FormatOptions;
 import com.google.cloud.bigquery.JobInfo;
@@ -36,6 +39,15 @@ record Loader(Jobs jobs, Datasets datasets, GcsStore store, ParquetFiles parquet
 
   void discardAll(String owner) {
     store.list(folder(owner)).forEach(store::delete);
+  }
+
+  /** Returns how many objects it removed. */
+  int discardAllBut(Supplier<Set<String>> liveOwners) {
+    List<String> keys = store.list("staging");
+    Set<String> live = liveOwners.get();
+    List<String> left = keys.stream().filter(key -> !live.contains(key.split("/")[1])).toList();
+    left.forEach(store::delete);
+    return left.size();
   }
 
   private String upload(String owner, Input.Records records) {

@@ -46,6 +46,7 @@ final class IcebergCatalog implements AutoCloseable {
 
   private static final String COMMENT = "comment";
   private static final String READS = "sluice.reads";
+  private static final String READ_COLUMNS = "sluice.read-columns";
   private static final int DEFINITION_ATTEMPTS = 10;
   private static final Map<String, String> TABLE_PROPERTIES =
       Map.of(
@@ -56,8 +57,8 @@ final class IcebergCatalog implements AutoCloseable {
           TableProperties.COMMIT_MIN_RETRY_WAIT_MS, "10",
           TableProperties.COMMIT_MAX_RETRY_WAIT_MS, "1000");
 
-  /** A view's SQL, and the tables and views that it names. */
-  record ViewDefinition(String sql, List<TableName> reads) {}
+  /** A view's SQL, the tables and views that it names, and a hash of their columns. */
+  record ViewDefinition(String sql, List<TableName> reads, String readColumns) {}
 
   private final LocalFileIo io;
   private final JdbcCatalog catalog;
@@ -117,8 +118,7 @@ final class IcebergCatalog implements AutoCloseable {
                     view.sqlFor(DuckDialect.INSTANCE.name()).sql(),
                     Stream.of(view.properties().getOrDefault(READS, "").split(","))
                         .filter(read -> !read.isEmpty())
-                        .map(TableName::parse)
-                        .toList()));
+                        .map(TableName::parse).toList(), view.properties().getOrDefault(READ_COLUMNS, "")));
   }
 
   private Optional<View> loadView(TableName name) {
@@ -233,7 +233,7 @@ final class IcebergCatalog implements AutoCloseable {
                     .withProperty(
                         READS,
                         definition.reads().stream().map(TableName::toString).collect(joining(",")))
-                    .createOrReplace());
+                    .withProperty(READ_COLUMNS, definition.readColumns()).createOrReplace());
   }
 
   /** Two processes can make the same definition at once. The loser looks again. */

@@ -23,7 +23,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import org.apache.iceberg.DataFile;
+import java.nio.file.attribute.FileTime;
 import org.apache.iceberg.DataFiles;
+import org.apache.iceberg.DataOperations;
 import org.apache.iceberg.FileFormat;
 import org.apache.iceberg.Metrics;
 import org.apache.iceberg.PartitionSpec;
@@ -66,7 +68,7 @@ record IcebergTable(Table table, LocalFileIo io, Manifests manifests) {
       if (snapshot.snapshotId() == version) {
         return false;
       }
-      if (written(snapshot).overlaps(window)) {
+      if (!DataOperations.REPLACE.equals(snapshot.operation()) && written(snapshot).overlaps(window)) { // Compaction changes no row.
         return true;
       }
       parent = snapshot.parentId();
@@ -177,20 +179,12 @@ record IcebergTable(Table table, LocalFileIo io, Manifests manifests) {
 
   /** Writes a select's rows as a Parquet file with this table's types and column ids. */
   long write(DuckSession session, String select, Path file) {
-    String casts =
-        columns().stream()
-            .map(
-                c ->
-                    "cast(%1$s as %2$s) as %1$s"
-                        .formatted(SQL.quote(c.name()), LocalTypes.toDuck(c)))
-            .collect(joining(", "));
     String ids =
         table.schema().columns().stream()
             .map(field -> SQL.text(field.name()) + ": " + fieldIds(field))
             .collect(joining(", ", "field_ids {", "}"));
     return session.writeParquet(
-        "select " + casts + " from (\n" + select + "\n)",
-        file,
+        DuckSession.cast(columns(), select), file,
         ids,
         "row_group_size " + ROW_GROUP,
         "row_group_size_bytes '32MB'");
@@ -205,9 +199,10 @@ record IcebergTable(Table table, LocalFileIo io, Manifests manifests) {
 
   /** Gives the table a copy of a file whose rows lie in one day. No commit refers to it yet. */
   DataFile adopt(Path file, long rows, Instant first, Instant last) throws IOException {
-    String day = timeField().isPresent() ? Times.minute(first).substring(0, 10) + "-" : "";
+    String day = timeField().isPresent() ? Times.day(first) + "-" : "";
     String location = table.location() + "/data/" + day + Hashes.randomId() + ".parquet";
-    Disk.linkOrCopy(file, io.path(location));
+    // A file that nothing refers to is safe from maintenance only while it is young.
+    Disk.linkOrCopy(Files.setLastModifiedTime(file, FileTime.from(Instant.now())), io.path(location));
     PartitionSpec spec = table.spec();
     DataFiles.Builder builder =
         DataFiles.builder(spec)

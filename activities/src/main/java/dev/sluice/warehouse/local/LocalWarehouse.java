@@ -1,4 +1,7 @@
 package dev.sluice.warehouse.local;
+import java.time.Duration;
+import java.util.function.Supplier;
+import dev.sluice.warehouse.Upkeep;
 
 import dev.sluice.support.Disk;
 import dev.sluice.support.Hashes;
@@ -147,8 +150,8 @@ public final class LocalWarehouse implements Warehouse {
 
   @Override
   public void defineView(TableSpec view, Query query) {
-    var definition =
-        new IcebergCatalog.ViewDefinition(query.sql(), List.copyOf(query.tables().keySet()));
+    List<TableName> reads = List.copyOf(query.tables().keySet());
+    var definition = new IcebergCatalog.ViewDefinition(query.sql(), reads, Hashes.of(reads.stream().map(read -> catalog.describe(read).map(TableInfo::columns)).toArray()));
     boolean unchanged =
         catalog.view(view.name()).filter(definition::equals).isPresent()
             && catalog.describe(view.name()).filter(info -> info.isDescribedAs(view)).isPresent();
@@ -168,7 +171,24 @@ public final class LocalWarehouse implements Warehouse {
   }
 
   @Override
-  public void read(Query query, RowSink sink) {
+  public Upkeep maintain(Duration history, Supplier<Set<String>> liveOwners) {
+    List<Path> stages = Disk.list(staging);
+    Set<String> live = liveOwners.get();
+    Upkeep done = Expiry.removeIdle(stages.stream().filter(file -> !live.contains(file.getFileName().toString().split("_")[0])).toList());
+    for (TableName name : catalog.names()) {
+      Optional<IcebergTable> table = catalog.table(name);
+      if (table.isPresent()) {
+        try (DuckSession session = duckDb.session(); Scratch own = scratch.child()) {
+          done = done.plus(new Compaction(table.get(), session, own).run()).plus(new Expiry(table.get()).run(history));
+        } catch (IOException e) {
+          throw new UncheckedIOException(e);
+        }
+      }
+    }
+    return done;
+  }
+
+  @Override public void read(Query query, RowSink sink) {
     try (DuckSession session = open(query)) {
       session.read(query.sql(), sink);
     }

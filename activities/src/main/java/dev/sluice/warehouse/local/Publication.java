@@ -1,4 +1,5 @@
 package dev.sluice.warehouse.local;
+import java.nio.file.Files;
 
 import static java.util.stream.Collectors.joining;
 
@@ -147,7 +148,7 @@ final class Publication {
         .set(IcebergTable.WROTE_FROM, written.from().toString())
         .set(IcebergTable.WROTE_TO, written.to().toString())
         .validateWith(
-            history -> !IcebergTable.changedSince(history, base, conflicts) && stillHeld());
+            history -> !IcebergTable.changedSince(history, base, conflicts) && stillHeld() && added.stream().map(table::path).allMatch(Files::exists));
     try {
       overwrite.commit();
       return true;

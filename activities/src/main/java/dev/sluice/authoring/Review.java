@@ -1,0 +1,47 @@
+package dev.sluice.authoring;
+import java.util.ArrayList;
+import dev.sluice.pipeline.Definition;
+import dev.sluice.warehouse.Dialect;
+import java.nio.file.Files;
+import dev.sluice.pipeline.Library;
+import java.util.List;
+import java.util.Map;
+import dev.sluice.pipeline.Model;
+import dev.sluice.pipeline.Pipeline;
+import dev.sluice.warehouse.Sandbox;
+import dev.sluice.support.Section;
+import dev.sluice.pipeline.Source;
+import java.util.stream.Stream;
+
+/** Everything that can be found wrong with a pipeline before it runs. */
+public record Review(Library library, String name, Map<String, String> vars) {
+  /**
+   * The SQL is bound in the sandbox's dialect, and only rendered in {@code other}.
+   *
+   * @throws SluiceException for a mistake that keeps the pipeline from being read at all
+   */
+  public List<String> problems(Sandbox sandbox, Dialect other) {
+    Definition definition = library.read(name);
+    Pipeline pipeline = Pipeline.read(definition, vars, sandbox.dialect());
+    Pipeline unused = Pipeline.read(definition, vars, other);
+    for (Source source : pipeline.sources().values()) {
+      Stream.concat(Stream.of(source.location().url()), source.location().headers().values().stream()).forEach(pipeline.variables()::mask);
+    }
+    UnitTest.readAll(library, name).forEach(test -> Section.of(test.place(), test.model()).as(model -> pipeline.model(test.model())));
+    List<String> problems = new ArrayList<>(new Binder(sandbox, pipeline).problems());
+    problems.addAll(clashes(pipeline));
+    return problems;
+  }
+
+  private List<String> clashes(Pipeline pipeline) {
+    List<String> clashes = new ArrayList<>();
+    for (String other : library.names()) {
+      for (Model model : pipeline.models().values()) {
+        if (!other.equals(name) && Files.exists(library.folder(other).resolve(model.name().layer()).resolve(model.name().table() + ".sql"))) {
+          clashes.add("%s: the pipeline %s makes %s too. Rename one of the files.".formatted(model.sql().place(), other, model.name()));
+        }
+      }
+    }
+    return clashes;
+  }
+}

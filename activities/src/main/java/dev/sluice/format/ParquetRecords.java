@@ -1,0 +1,56 @@
+package dev.sluice.format;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.BiConsumer;
+import java.math.BigDecimal;
+import java.util.BitSet;
+import dev.sluice.warehouse.Column;
+import java.util.HashMap;
+import java.util.stream.IntStream;
+import dev.sluice.support.Json;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import java.util.Objects;
+
+/** A Parquet file's columns, found by name. A row's position stands for its line. */
+public record ParquetRecords(List<NamedColumn> named) implements Format {
+  @Override
+  public List<Column> columns() {
+    return named.stream().map(NamedColumn::column).toList();
+  }
+
+  @Override
+  public void parse(RawContent file, RecordSink sink) {
+    int[] places = NamedColumn.locate(named, headings(file));
+    Spelling spelling = new Spelling(new Conventions(Conventions.Decimal.POINT, null), false);
+    List<Column> columns = columns();
+    AtomicLong position = new AtomicLong();
+    file.parquet().read(file.path(), row -> spelling.convert(position.incrementAndGet(), columns,
+        IntStream.of(places).mapToObj(place -> place == NamedColumn.ABSENT ? "" : text(row.get(place))).toList(), sink));
+  }
+
+  @Override
+  public void originals(RawContent file, BitSet lines, BiConsumer<Long, String> consumer) {
+    List<String> headings = headings(file);
+    AtomicInteger position = new AtomicInteger();
+    file.parquet().read(file.path(), row -> {
+      if (lines.get(position.incrementAndGet())) {
+        Map<String, String> fields = new HashMap<>();
+        IntStream.range(0, headings.size()).forEach(i -> fields.put(headings.get(i), text(row.get(i))));
+        consumer.accept(position.longValue(), Json.write(fields));
+      }
+    });
+  }
+
+  private static List<String> headings(RawContent file) {
+    return file.parquet().columns(file.path()).stream().map(Column::name).toList();
+  }
+
+  private static String text(@Nullable Object value) {
+    if (value instanceof Double real && real.isNaN()) {
+      return ""; // It is how pandas writes a missing number.
+    }
+    return value instanceof BigDecimal decimal ? decimal.toPlainString() : Objects.toString(value, "");
+  }
+}

@@ -1,0 +1,94 @@
+package dev.sluice.format;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import java.util.Optional;
+import dev.sluice.support.SluiceException;
+
+/**
+ * Puts lines together into records whose fields may be quoted, as RFC 4180 has it. It is not left to
+ * a library because the quarantine needs each record's own text, and a broken one must not end the file.
+ */
+final class QuotedRecords {
+  /** {@code fields} is absent if the record's quotes are broken. */
+  record Record(long line, String text, @Nullable List<String> fields) {
+    boolean isBlank() {
+      return fields != null && fields.stream().allMatch(field -> field.isEmpty() || field.equals("\032"));
+    }
+  }
+
+  private enum State { UNQUOTED, QUOTED, CLOSED }
+
+  private final char delimiter;
+  private final StringBuilder text = new StringBuilder();
+  private final StringBuilder field = new StringBuilder();
+  private List<String> fields = new ArrayList<>();
+  private State state = State.UNQUOTED;
+  private boolean broken;
+  private long start;
+
+  QuotedRecords(char delimiter) {
+    this.delimiter = delimiter;
+  }
+
+  /** Takes the next line, and returns the record that it ends, if any. */
+  Optional<Record> accept(long number, String line) {
+    if (state == State.QUOTED) {
+      text.append('\n');
+      field.append('\n');
+    } else {
+      start = number;
+    }
+    if (text.append(line).length() > Lines.MAX_LINE_BYTES) {
+      throw SluiceException.permanent("the record at line %d is longer than the limit of %d MiB. Look there for a quote mark that is not closed.".formatted(start, Lines.MAX_LINE_BYTES >> 20));
+    }
+    for (int i = 0; i < line.length(); i++) {
+      char next = line.charAt(i);
+      if (state != State.QUOTED) {
+        outsideQuotes(next);
+      } else if (next != '"') {
+        field.append(next);
+      } else if (line.startsWith("\"", i + 1)) {
+        field.append(line.charAt(++i));
+      } else {
+        state = State.CLOSED;
+      }
+    }
+    return state == State.QUOTED ? Optional.empty() : Optional.of(endRecord());
+  }
+
+  /** Refuses a file that ends inside quotes, which would have swallowed all its later records. */
+  void end() {
+    if (state == State.QUOTED) {
+      throw SluiceException.permanent("a quote mark in the record at line " + start + " is never closed. Mend the file.");
+    }
+  }
+
+  private void outsideQuotes(char next) {
+    if (next == delimiter) {
+      endField();
+    } else if (state == State.CLOSED) {
+      broken |= next != ' ';
+    } else if (next == '"' && field.chars().allMatch(before -> before == ' ')) {
+      field.setLength(0);
+      state = State.QUOTED;
+    } else {
+      field.append(next);
+    }
+  }
+
+  private void endField() {
+    fields.add(state == State.CLOSED ? field.toString() : field.toString().strip());
+    field.setLength(0);
+    state = State.UNQUOTED;
+  }
+
+  private Record endRecord() {
+    endField();
+    Record record = new Record(start, text.toString(), broken ? null : fields);
+    text.setLength(0);
+    fields = new ArrayList<>();
+    broken = false;
+    return record;
+  }
+}

@@ -1,0 +1,68 @@
+package dev.sluice.cli;
+import java.util.ArrayList;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import dev.sluice.app.Home;
+import dev.sluice.pipeline.Library;
+import java.util.List;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.ParentCommand;
+import dev.sluice.pipeline.Pipeline;
+import java.io.PrintWriter;
+import dev.sluice.warehouse.Sandbox;
+import dev.sluice.authoring.UnitTest;
+import dev.sluice.authoring.UnitTestRunner;
+
+/** {@code sluice test}. */
+@Command(name = "test", header = "Run the unit tests of models.",
+    description = "They are the YAML files in each pipeline's tests folder. They need no data and no server.", sortOptions = false, abbreviateSynopsis = true)
+final class TestCommand implements Callable<Integer> {
+  @ParentCommand private Main main;
+
+  @Parameters(paramLabel = "PIPELINE", description = "Default: the project's own pipelines.")
+  private List<String> names = new ArrayList<>();
+
+  @Option(names = "--json", description = "Print JSON.")
+  private boolean json;
+
+  private record Verdict(UnitTest test, List<String> differences) {
+    boolean ok() {
+      return differences.isEmpty();
+    }
+  }
+
+  @Override
+  public Integer call() {
+    List<Verdict> verdicts = new ArrayList<>();
+    try (Home home = Home.look(main.settings())) {
+      Library library = home.settings().library();
+      for (String name : home.settings().chosen(names)) {
+        for (UnitTest test : UnitTest.readAll(library, name)) {
+          try (Sandbox sandbox = home.newSandbox()) {
+            verdicts.add(new Verdict(test, new UnitTestRunner(sandbox, Pipeline.read(library.read(name), test.vars(), sandbox.dialect()), test).run()));
+          }
+        }
+      }
+    }
+    long failed = verdicts.stream().filter(verdict -> !verdict.ok()).count();
+    PrintWriter out = main.terminal().out();
+    if (json) {
+      List<?> tests = verdicts.stream().map(each -> JsonOutput.object("model", each.test().model().toString(), "name", each.test().name(), "ok", each.ok(), "differences", each.differences())).toList();
+      out.println(JsonOutput.text(JsonOutput.object("ok", failed == 0, "tests", tests)));
+    } else {
+      verdicts.forEach(this::print);
+      out.println(verdicts.isEmpty() ? "There are no tests. Put them in sql/PIPELINE/tests/*.yaml." : (verdicts.size() - failed) + " passed, " + failed + " failed");
+    }
+    return failed == 0 ? ExitCode.DONE : ExitCode.FAILED;
+  }
+
+  private void print(Verdict verdict) {
+    PrintWriter out = main.terminal().out();
+    out.println((verdict.ok() ? "ok      " : "FAILED  ") + verdict.test().model() + ": " + Terminal.printable(verdict.test().name()));
+    if (!verdict.ok()) {
+      out.println("        " + verdict.test().place() + " (- expected, + got)");
+      verdict.differences().forEach(line -> out.println("        " + Terminal.printable(line)));
+    }
+  }
+}

@@ -1,0 +1,2 @@
+/** The files that {@code sluice init} writes. */
+package dev.sluice.scaffold;

@@ -1,0 +1,35 @@
+package dev.sluice.testing;
+import java.io.IOException;
+import java.util.List;
+import java.util.Map;
+import java.nio.file.Path;
+import java.util.function.Supplier;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.google.common.base.Suppliers;
+
+/** The programs that {@code scripts/test-servers} installs. */
+public final class Tools {
+  private static final Supplier<Path> FOLDER = Suppliers.memoize(Tools::install);
+
+  private Tools() {}
+
+  public static Path folder() {
+    return FOLDER.get();
+  }
+
+  /** A Python that has the libraries of {@code scripts/test-requirements.txt}. */
+  public static String python() {
+    return folder().resolve("python/bin/python").toString();
+  }
+
+  private static Path install() {
+    try {
+      Project.Result installed = Launched.start(Project.ROOT.resolve("worker/target"), Map.of(), List.of(Project.ROOT.resolve("scripts/test-servers").toString())).finish();
+      assertThat(installed.exit()).as(installed.err()).isZero();
+      return Path.of(installed.out().strip());
+    } catch (IOException | InterruptedException e) {
+      throw new IllegalStateException(e);
+    }
+  }
+}
