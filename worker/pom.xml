@@ -16,7 +16,7 @@
   <dependencies>
     <dependency>
       <groupId>dev.sluice</groupId>
-      <artifactId>sluice-activities</artifactId>
+      <artifactId>sluice-console</artifactId>
     </dependency>
     <dependency>
       <groupId>io.temporal</groupId>
@@ -168,11 +168,6 @@
         <dependency>
           <groupId>com.icegreen</groupId>
           <artifactId>greenmail</artifactId>
-          <scope>test</scope>
-        </dependency>
-        <dependency>
-          <groupId>com.networknt</groupId>
-          <artifactId>json-schema-validator</artifactId>
           <scope>test</scope>
         </dependency>
         <dependency>

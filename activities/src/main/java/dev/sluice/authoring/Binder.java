@@ -1,31 +1,34 @@
 package dev.sluice.authoring;
-import java.util.ArrayList;
+
 import dev.sluice.pipeline.Check;
-import java.util.Collection;
-import dev.sluice.warehouse.Column;
-import java.util.HashMap;
-import dev.sluice.warehouse.Input;
-import java.util.stream.IntStream;
 import dev.sluice.pipeline.Lineage;
+import dev.sluice.pipeline.Model;
+import dev.sluice.pipeline.Pipeline;
+import dev.sluice.pipeline.RecordRules;
+import dev.sluice.pipeline.SqlRenderer;
+import dev.sluice.pipeline.Template;
+import dev.sluice.quality.Preview;
+import dev.sluice.support.SluiceException;
+import dev.sluice.support.Words;
+import dev.sluice.warehouse.Column;
+import dev.sluice.warehouse.Input;
+import dev.sluice.warehouse.Sandbox;
+import dev.sluice.workflow.Window;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.regex.Matcher;
-import dev.sluice.pipeline.Model;
 import java.util.Optional;
-import java.util.regex.Pattern;
-import dev.sluice.pipeline.Pipeline;
-import dev.sluice.quality.Preview;
-import dev.sluice.pipeline.RecordRules;
-import dev.sluice.warehouse.Sandbox;
-import dev.sluice.support.SluiceException;
-import dev.sluice.pipeline.SqlRenderer;
-import java.util.stream.Stream;
-import dev.sluice.pipeline.Template;
 import java.util.TreeMap;
-import dev.sluice.workflow.Window;
-import dev.sluice.support.Words;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
-/** Binds a pipeline's SQL against empty tables, which gives each model's columns or its mistakes. */
+/**
+ * Binds a pipeline's SQL against empty tables, which gives each model's columns or its mistakes.
+ */
 public final class Binder {
   private static final Pattern QUOTED_NAME = Pattern.compile("\"(\\w+)\"|with name (\\w+)");
 
@@ -37,11 +40,17 @@ public final class Binder {
   public Binder(Sandbox sandbox, Pipeline pipeline) {
     this.sandbox = sandbox;
     bind(pipeline);
-    pipeline.examples().forEach((question, sql) -> {
-      if (problems.isEmpty()) {
-        attempt(new Template(pipeline.name() + "/pipeline.yaml, example '" + question + "'", sql), () -> sandbox.read(sql));
-      }
-    });
+    pipeline
+        .examples()
+        .forEach(
+            (question, sql) -> {
+              if (problems.isEmpty()) {
+                attempt(
+                    new Template(
+                        pipeline.name() + "/pipeline.yaml, example '" + question + "'", sql),
+                    () -> sandbox.read(sql));
+              }
+            });
   }
 
   /** A model whose parent has a mistake is passed over. */
@@ -56,11 +65,16 @@ public final class Binder {
 
   private void bind(Pipeline pipeline) {
     pipeline.upstream().forEach(this::bind);
-    pipeline.sources().forEach((name, source) -> {
-      List<Column> all = Stream.concat(source.format().columns().stream(), Lineage.COLUMNS.stream()).toList();
-      columns.put(name, all);
-      sandbox.fill(Preview.source(name), all, List.of());
-    });
+    pipeline
+        .sources()
+        .forEach(
+            (name, source) -> {
+              List<Column> all =
+                  Stream.concat(source.format().columns().stream(), Lineage.COLUMNS.stream())
+                      .toList();
+              columns.put(name, all);
+              sandbox.fill(Preview.source(name), all, List.of());
+            });
     Window window = pipeline.cadence().intervalAt(pipeline.start());
     SqlRenderer renderer = new SqlRenderer(pipeline, sandbox.dialect());
     for (Model model : pipeline.models().values()) {
@@ -69,35 +83,63 @@ public final class Binder {
         continue;
       }
       Input.Staged staged = Preview.staged(model);
-      attempt(model.sql(), () -> {
-        List<Column> found = sandbox.hold(staged, new Preview(pipeline, sandbox.dialect()).select(model, window).sql());
-        sandbox.fill(Input.Published.whole(model.name()), found, List.of());
-        columns.put(model.name(), found);
-        requireNamedColumns(model, found);
-      });
+      attempt(
+          model.sql(),
+          () -> {
+            List<Column> found =
+                sandbox.hold(
+                    staged, new Preview(pipeline, sandbox.dialect()).select(model, window).sql());
+            sandbox.fill(Input.Published.whole(model.name()), found, List.of());
+            requireNamedColumns(model, found);
+            columns.put(model.name(), found);
+          });
       if (columns.containsKey(model.name())) {
-        Stream.concat(model.checks().stream().map(Check::measure), Stream.ofNullable(model.records()).flatMap(RecordRules::templates))
-            .forEach(template -> attempt(template, () -> sandbox.read("select " + renderer.expression(template, List.of(window), staged).sql() + "\nfrom " + sandbox.dialect().relation(staged))));
+        Stream.concat(
+                model.checks().stream().map(Check::measure),
+                Stream.ofNullable(model.records()).flatMap(RecordRules::templates))
+            .forEach(
+                template ->
+                    attempt(
+                        template,
+                        () ->
+                            sandbox.read(
+                                "select "
+                                    + renderer.expression(template, List.of(window), staged).sql()
+                                    + "\nfrom "
+                                    + sandbox.dialect().relation(staged))));
       }
     }
   }
 
   private static void requireNamedColumns(Model model, List<Column> found) {
-    model.spec().checkTimeColumn(found);
     if (model.records() != null) {
       Lineage.requireIn(found);
     }
-    Map<String, Collection<String>> named = new TreeMap<>(Map.of(
-        "unique_key", model.key(),
-        "newest_by", Stream.ofNullable(model.newestBy()).toList(),
-        "cluster_by", model.spec().clusterBy(),
-        "columns", model.spec().columnDescriptions().keySet(),
-        "profile", model.profile(),
-        "dedupe_by", Optional.ofNullable(model.records()).map(RecordRules::dedupeBy).orElse(List.of())));
+    model.spec().checkTimeColumn(found);
+    Map<String, Collection<String>> named =
+        new TreeMap<>(
+            Map.of(
+                "unique_key", model.key(),
+                "newest_by", Stream.ofNullable(model.newestBy()).toList(),
+                "cluster_by", model.spec().clusterBy(),
+                "columns", model.spec().columnDescriptions().keySet(),
+                "profile", model.profile(),
+                "dedupe_by",
+                    Optional.ofNullable(model.records())
+                        .map(RecordRules::dedupeBy)
+                        .orElse(List.of())));
     List<String> names = found.stream().map(Column::name).toList();
-    named.forEach((setting, wanted) -> wanted.stream().filter(name -> !names.contains(name)).findFirst().ifPresent(name -> {
-      throw SluiceException.invalid("its %s names '%s', which the SQL does not select. %s".formatted(setting, name, Words.suggest(name, names)));
-    }));
+    named.forEach(
+        (setting, wanted) ->
+            wanted.stream()
+                .filter(name -> !names.contains(name))
+                .findFirst()
+                .ifPresent(
+                    name -> {
+                      throw SluiceException.invalid(
+                          "its %s names '%s', which the SQL does not select. %s"
+                              .formatted(setting, name, Words.suggest(name, names)));
+                    }));
   }
 
   /** Runs some SQL that comes from {@code origin}, and notes any error under that place. */
@@ -105,8 +147,13 @@ public final class Binder {
     try {
       step.run();
     } catch (SluiceException e) {
-      // DuckDB's line numbers count the rendered SQL, so the line is found by the name that it quotes.
-      String message = e.getMessage().replaceFirst("(?s)\\s*\\nLINE \\d+:.*", "").replaceFirst("^\\w+ Error: ", "").replaceAll("\\s*\\n\\s*", " ");
+      // DuckDB's line numbers count the rendered SQL, so the line is found by the name that it
+      // quotes.
+      String message =
+          e.getMessage()
+              .replaceFirst("(?s)\\s*\\nLINE \\d+:.*", "")
+              .replaceFirst("^\\w+ Error: ", "")
+              .replaceAll("\\s*\\n\\s*", " ");
       problems.add(origin.place() + line(origin, message) + ": " + message);
     }
   }
@@ -116,10 +163,17 @@ public final class Binder {
     if (!origin.place().endsWith(".sql") || !name.find()) {
       return "";
     }
-    String quoted = name.group(message.contains("column named") && name.find() ? 1 : name.group(1) != null ? 1 : 2);
+    String quoted =
+        name.group(
+            message.contains("column named") && name.find() ? 1 : name.group(1) != null ? 1 : 2);
     Pattern word = Pattern.compile("(?i)\\b" + quoted + "\\b");
     List<String> lines = origin.text().lines().toList();
-    int[] found = IntStream.range(0, lines.size()).filter(i -> word.matcher(lines.get(i).replaceFirst("--.*", "")).find()).toArray();
-    return found.length == 0 || (found.length > 1 && message.contains("syntax")) ? "" : ":" + (found[0] + 1);
+    int[] found =
+        IntStream.range(0, lines.size())
+            .filter(i -> word.matcher(lines.get(i).replaceFirst("--.*", "")).find())
+            .toArray();
+    return found.length == 0 || (found.length > 1 && message.contains("syntax"))
+        ? ""
+        : ":" + (found[0] + 1);
   }
 }

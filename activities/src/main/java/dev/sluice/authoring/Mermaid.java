@@ -1,9 +1,10 @@
 package dev.sluice.authoring;
+
+import dev.sluice.pipeline.Pipeline;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import dev.sluice.pipeline.Pipeline;
 
 /** Writes a pipeline's graph as a Mermaid flowchart. */
 public final class Mermaid {
@@ -15,13 +16,14 @@ public final class Mermaid {
     for (Diagram.Node node : Diagram.of(pipeline).nodes()) {
       String id = "n" + ids.size();
       ids.put(node.name(), id);
-      String shape = switch (node.kind()) {
-        case SOURCE -> "[(\"%s\")]";
-        case FOREIGN -> "[[\"%s\"]]";
-        case TABLE -> "[\"%s\"]";
-        case VIEW -> "([\"%s\"])";
-        case TASK -> "{{\"%s\"}}";
-      };
+      String shape =
+          switch (node.kind()) {
+            case SOURCE -> "[(\"%s\")]";
+            case FOREIGN -> "[[\"%s\"]]";
+            case TABLE -> "[\"%s\"]";
+            case VIEW -> "([\"%s\"])";
+            case TASK -> "{{\"%s\"}}";
+          };
       lines.add("  " + id + shape.formatted(node.name()));
       node.parents().forEach(parent -> lines.add("  " + ids.get(parent) + " --> " + id));
     }

@@ -1,16 +1,19 @@
 package dev.sluice.authoring;
-import java.util.ArrayList;
+
+import dev.sluice.pipeline.Chart;
 import dev.sluice.pipeline.Definition;
-import dev.sluice.warehouse.Dialect;
-import java.nio.file.Files;
 import dev.sluice.pipeline.Library;
-import java.util.List;
-import java.util.Map;
 import dev.sluice.pipeline.Model;
 import dev.sluice.pipeline.Pipeline;
-import dev.sluice.warehouse.Sandbox;
-import dev.sluice.support.Section;
 import dev.sluice.pipeline.Source;
+import dev.sluice.support.Section;
+import dev.sluice.warehouse.Dialect;
+import dev.sluice.warehouse.Sandbox;
+import dev.sluice.workflow.Window;
+import java.nio.file.Files;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
 import java.util.stream.Stream;
 
 /** Everything that can be found wrong with a pipeline before it runs. */
@@ -25,10 +28,24 @@ public record Review(Library library, String name, Map<String, String> vars) {
     Pipeline pipeline = Pipeline.read(definition, vars, sandbox.dialect());
     Pipeline unused = Pipeline.read(definition, vars, other);
     for (Source source : pipeline.sources().values()) {
-      Stream.concat(Stream.of(source.location().url()), source.location().headers().values().stream()).forEach(pipeline.variables()::mask);
+      Stream.concat(
+              Stream.of(source.location().url()), source.location().headers().values().stream())
+          .forEach(pipeline.variables()::mask);
     }
-    UnitTest.readAll(library, name).forEach(test -> Section.of(test.place(), test.model()).as(model -> pipeline.model(test.model())));
-    List<String> problems = new ArrayList<>(new Binder(sandbox, pipeline).problems());
+    UnitTest.readAll(library, name)
+        .forEach(
+            test ->
+                Section.of(test.place(), test.model()).as(model -> pipeline.model(test.model())));
+    Binder binder = new Binder(sandbox, pipeline);
+    if (binder.problems().isEmpty()) {
+      Window window = pipeline.cadence().intervalAt(pipeline.start());
+      Stream.of(Library.DASHBOARDS, Library.EXPLORE)
+          .flatMap(
+              folder ->
+                  Chart.readAll(library, pipeline, folder, sandbox.dialect(), window, "").stream())
+          .forEach(chart -> binder.attempt(chart.origin(), () -> sandbox.read(chart.sql())));
+    }
+    List<String> problems = new ArrayList<>(binder.problems());
     problems.addAll(clashes(pipeline));
     return problems;
   }
@@ -37,8 +54,15 @@ public record Review(Library library, String name, Map<String, String> vars) {
     List<String> clashes = new ArrayList<>();
     for (String other : library.names()) {
       for (Model model : pipeline.models().values()) {
-        if (!other.equals(name) && Files.exists(library.folder(other).resolve(model.name().layer()).resolve(model.name().table() + ".sql"))) {
-          clashes.add("%s: the pipeline %s makes %s too. Rename one of the files.".formatted(model.sql().place(), other, model.name()));
+        if (!other.equals(name)
+            && Files.exists(
+                library
+                    .folder(other)
+                    .resolve(model.name().layer())
+                    .resolve(model.name().table() + ".sql"))) {
+          clashes.add(
+              "%s: the pipeline %s makes %s too. Rename one of the files."
+                  .formatted(model.sql().place(), other, model.name()));
         }
       }
     }

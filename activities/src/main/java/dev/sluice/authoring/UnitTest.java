@@ -1,16 +1,17 @@
 package dev.sluice.authoring;
-import java.util.ArrayList;
-import dev.sluice.support.Disk;
-import java.time.Instant;
+
 import dev.sluice.pipeline.Library;
-import java.util.List;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import java.nio.file.Path;
+import dev.sluice.support.Disk;
 import dev.sluice.support.Section;
 import dev.sluice.warehouse.TableName;
 import dev.sluice.workflow.Times;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
 import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A test of one model: given these rows of what it reads, it publishes those.
@@ -19,13 +20,23 @@ import java.util.TreeMap;
  * @param given rows by the name of a model or a source. Whatever is not given is empty.
  * @param quarantined the rule that each rejected row breaks, if the test says
  */
-public record UnitTest(String name, String place, TableName model, Map<String, String> vars, @Nullable Instant at, Map<String, Section> given, Section expect, @Nullable List<String> quarantined) {
+public record UnitTest(
+    String name,
+    String place,
+    TableName model,
+    Map<String, String> vars,
+    @Nullable Instant at,
+    Map<String, Section> given,
+    Section expect,
+    @Nullable List<String> quarantined) {
   /** Reads every YAML file in the pipeline's {@code tests} folder. */
   public static List<UnitTest> readAll(Library library, String pipeline) {
     List<UnitTest> tests = new ArrayList<>();
     for (Path file : Disk.list(library.folder(pipeline).resolve("tests"))) {
       if (file.getFileName().toString().matches("[^.].*\\.ya?ml")) {
-        Section.parse(pipeline + "/tests/" + file.getFileName(), Library.text(file)).entries().forEach((name, test) -> tests.add(read(name, test)));
+        Section.parse(pipeline + "/tests/" + file.getFileName(), Library.text(file))
+            .entries()
+            .forEach((name, test) -> tests.add(read(name, test)));
       }
     }
     return tests;
@@ -35,8 +46,14 @@ public record UnitTest(String name, String place, TableName model, Map<String, S
     test.allow("model", "vars", "at", "given", "expect", "quarantined");
     Map<String, String> vars = new TreeMap<>();
     test.get("vars").entries().forEach((variable, value) -> vars.put(variable, value.text()));
-    return new UnitTest(name, test.place(), test.require("model").as(TableName::parse), vars,
-        test.find("at").map(time -> time.as(Times::parse)).orElse(null), test.get("given").entries(), test.require("expect"),
+    return new UnitTest(
+        name,
+        test.place(),
+        test.require("model").as(TableName::parse),
+        vars,
+        test.find("at").map(time -> time.as(Times::parse)).orElse(null),
+        test.get("given").entries(),
+        test.require("expect"),
         test.find("quarantined").map(Section::texts).orElse(null));
   }
 }

@@ -1,30 +1,32 @@
 package dev.sluice.authoring;
-import java.math.MathContext;
-import java.util.ArrayList;
-import java.math.BigDecimal;
-import java.util.stream.Collectors;
-import dev.sluice.warehouse.Column;
-import dev.sluice.warehouse.Dialect;
-import java.util.HashSet;
-import dev.sluice.warehouse.Input;
-import java.util.stream.IntStream;
+
+import static java.util.Objects.requireNonNullElse;
+import static java.util.stream.Collectors.joining;
+
 import dev.sluice.pipeline.Lineage;
-import java.util.List;
-import java.util.Map;
 import dev.sluice.pipeline.Model;
-import org.jspecify.annotations.Nullable;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.quality.Preview;
+import dev.sluice.support.Section;
+import dev.sluice.support.SluiceException;
+import dev.sluice.warehouse.Column;
+import dev.sluice.warehouse.Dialect;
+import dev.sluice.warehouse.Input;
 import dev.sluice.warehouse.Row;
 import dev.sluice.warehouse.Sandbox;
-import dev.sluice.support.Section;
-import java.util.Set;
-import dev.sluice.support.SluiceException;
-import java.util.stream.Stream;
 import dev.sluice.warehouse.TableName;
 import dev.sluice.workflow.Window;
-import static java.util.stream.Collectors.joining;
-import static java.util.Objects.requireNonNullElse;
+import java.math.BigDecimal;
+import java.math.MathContext;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Runs a unit test in a sandbox, with the model's row rules but not its table checks. */
 public record UnitTestRunner(Sandbox sandbox, Pipeline pipeline, UnitTest test) {
@@ -34,16 +36,32 @@ public record UnitTestRunner(Sandbox sandbox, Pipeline pipeline, UnitTest test) 
     if (!binder.problems().isEmpty()) {
       return binder.problems();
     }
-    Model model = Section.of(test.place(), test.model()).as(name -> pipeline.model(TableName.parse(name)));
-    Window interval = pipeline.cadence().intervalAt(requireNonNullElse(test.at(), pipeline.start()));
+    Model model =
+        Section.of(test.place(), test.model()).as(name -> pipeline.model(TableName.parse(name)));
+    Window interval =
+        pipeline.cadence().intervalAt(requireNonNullElse(test.at(), pipeline.start()));
     Set<TableName> given = new HashSet<>();
-    test.given().forEach((name, rows) -> {
-      Object key = Section.of(rows.place(), name).as(text -> text.contains(".") ? pipeline.model(TableName.parse(text)).name() : pipeline.source(text).name());
-      if (key instanceof TableName table) {
-        given.add(table);
-      }
-      fill(key instanceof TableName table ? Input.Published.whole(table) : Preview.source(name), binder.columns(key).orElseThrow(), rows, interval);
-    });
+    test.given()
+        .forEach(
+            (name, rows) -> {
+              Object key =
+                  Section.of(rows.place(), name)
+                      .as(
+                          text ->
+                              text.contains(".")
+                                  ? pipeline.model(TableName.parse(text)).name()
+                                  : pipeline.source(text).name());
+              if (key instanceof TableName table) {
+                given.add(table);
+              }
+              fill(
+                  key instanceof TableName table
+                      ? Input.Published.whole(table)
+                      : Preview.source(name),
+                  binder.columns(key).orElseThrow(),
+                  rows,
+                  interval);
+            });
 
     Preview preview = new Preview(pipeline.withTablesFor(given), sandbox.dialect());
     Window window = test.at() == null ? Window.ALWAYS : interval;
@@ -55,31 +73,61 @@ public record UnitTestRunner(Sandbox sandbox, Pipeline pipeline, UnitTest test) 
       sandbox.hold(rejected, preview.rejected(model, window).sql());
       result = new Input.Staged("kept");
       sandbox.hold(result, preview.kept(model, window, rejected).sql());
-      broken = sandbox.read("select split_part(reason, ':', 1) from " + sandbox.dialect().relation(rejected) + " where verdict = 'quarantined' order by 1").stream().map(row -> row.text(0)).toList();
+      broken =
+          sandbox
+              .read(
+                  "select split_part(reason, ':', 1) from "
+                      + sandbox.dialect().relation(rejected)
+                      + " where verdict = 'quarantined' order by 1")
+              .stream()
+              .map(row -> row.text(0))
+              .toList();
     }
     List<String> differences = compare(result, columns, interval);
-    if (test.quarantined() != null && !broken.equals(test.quarantined().stream().sorted().toList())) {
-      differences.add("expected to quarantine " + test.quarantined() + ", but quarantined " + broken);
+    if (test.quarantined() != null
+        && !broken.equals(test.quarantined().stream().sorted().toList())) {
+      differences.add(
+          "expected to quarantine " + test.quarantined() + ", but quarantined " + broken);
     }
     return differences;
   }
 
   /** Order does not count, and neither does a column that no expected row names. */
   private List<String> compare(Input result, List<Column> columns, Window interval) {
-    Set<String> named = test.expect().items().stream().flatMap(row -> row.entries().keySet().stream()).collect(Collectors.toSet());
+    Set<String> named =
+        test.expect().items().stream()
+            .flatMap(row -> row.entries().keySet().stream())
+            .collect(Collectors.toSet());
     Input expected = new Input.Staged("expected");
     fill(expected, columns, test.expect(), interval);
-    List<String> names = columns.stream().map(Column::name).filter(name -> named.isEmpty() || named.contains(name)).toList();
+    List<String> names =
+        columns.stream()
+            .map(Column::name)
+            .filter(name -> named.isEmpty() || named.contains(name))
+            .toList();
     List<String> missing = rows(expected, names);
     List<String> unexpected = rows(result, names);
     unexpected.removeIf(missing::remove);
-    return Stream.concat(missing.stream().map(row -> "- " + row), unexpected.stream().map(row -> "+ " + row)).collect(Collectors.toCollection(ArrayList::new));
+    return Stream.concat(
+            missing.stream().map(row -> "- " + row), unexpected.stream().map(row -> "+ " + row))
+        .collect(Collectors.toCollection(ArrayList::new));
   }
 
   private List<String> rows(Input relation, List<String> names) {
     Dialect dialect = sandbox.dialect();
-    return sandbox.read("select " + dialect.quote(names) + " from " + dialect.relation(relation) + " order by all").stream()
-        .map(row -> IntStream.range(0, names.size()).mapToObj(i -> names.get(i) + ": " + show(row.get(i))).collect(joining(", ", "{", "}")))
+    return sandbox
+        .read(
+            "select "
+                + dialect.quote(names)
+                + " from "
+                + dialect.relation(relation)
+                + " order by all")
+        .stream()
+        .map(
+            row ->
+                IntStream.range(0, names.size())
+                    .mapToObj(i -> names.get(i) + ": " + show(row.get(i)))
+                    .collect(joining(", ", "{", "}")))
         .collect(Collectors.toCollection(ArrayList::new));
   }
 
@@ -101,8 +149,25 @@ public record UnitTestRunner(Sandbox sandbox, Pipeline pipeline, UnitTest test) 
     List<Row> rows = new ArrayList<>();
     for (Section row : written.items()) {
       row.allow(columns.stream().map(Column::name).toList());
-      Map<String, Object> lineage = Map.of(Lineage.SOURCE, "test", Lineage.INTERVAL, interval.from(), Lineage.FILE, "test", Lineage.LINE, rows.size() + 1);
-      rows.add(Row.of(columns.stream().map(column -> row.find(column.name()).isPresent() ? value(row.get(column.name()), column) : lineage.get(column.name())).toArray()));
+      Map<String, Object> lineage =
+          Map.of(
+              Lineage.SOURCE,
+              "test",
+              Lineage.INTERVAL,
+              interval.from(),
+              Lineage.FILE,
+              "test",
+              Lineage.LINE,
+              rows.size() + 1);
+      rows.add(
+          Row.of(
+              columns.stream()
+                  .map(
+                      column ->
+                          row.find(column.name()).isPresent()
+                              ? value(row.get(column.name()), column)
+                              : lineage.get(column.name()))
+                  .toArray()));
     }
     try {
       sandbox.fill(relation, columns, rows);

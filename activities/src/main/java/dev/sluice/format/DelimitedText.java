@@ -1,18 +1,19 @@
 package dev.sluice.format;
-import java.util.ArrayList;
-import java.util.concurrent.atomic.AtomicLong;
-import java.util.function.Consumer;
-import java.io.IOException;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
-import java.util.Optional;
-import java.nio.file.Path;
-import java.util.regex.Pattern;
-import dev.sluice.support.SluiceException;
+
 import static java.util.Objects.requireNonNullElse;
 
 import com.google.common.base.Utf8;
+import dev.sluice.support.SluiceException;
+import java.io.IOException;
 import java.nio.charset.Charset;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The lines and records of a delimited file.
@@ -42,12 +43,14 @@ record DelimitedText(Path file, @Nullable Charset encoding) {
     List<String> lines = new ArrayList<>();
     AtomicLong size = new AtomicLong();
     try {
-      Lines.read(file, (number, bytes, offset, length) -> {
-        lines.add(decode(number, bytes, offset, length));
-        if (number == HEAD_LINES || size.addAndGet(length) > LONGEST_HEAD) {
-          throw new Enough();
-        }
-      });
+      Lines.read(
+          file,
+          (number, bytes, offset, length) -> {
+            lines.add(decode(number, bytes, offset, length));
+            if (number == HEAD_LINES || size.addAndGet(length) > LONGEST_HEAD) {
+              throw new Enough();
+            }
+          });
       return lines;
     } catch (Enough e) {
       return lines;
@@ -67,13 +70,19 @@ record DelimitedText(Path file, @Nullable Charset encoding) {
   }
 
   /** Visits the records from a line on, but not the blank ones. */
-  void read(long firstLine, char delimiter, Consumer<QuotedRecords.Record> visitor) throws IOException {
+  void read(long firstLine, char delimiter, Consumer<QuotedRecords.Record> visitor)
+      throws IOException {
     QuotedRecords records = new QuotedRecords(delimiter);
-    Lines.read(file, (number, bytes, offset, length) -> {
-      if (number >= firstLine) {
-        records.accept(number, decode(number, bytes, offset, length)).filter(record -> !record.isBlank()).ifPresent(visitor);
-      }
-    });
+    Lines.read(
+        file,
+        (number, bytes, offset, length) -> {
+          if (number >= firstLine) {
+            records
+                .accept(number, decode(number, bytes, offset, length))
+                .filter(record -> !record.isBlank())
+                .ifPresent(visitor);
+          }
+        });
     records.end();
   }
 
@@ -83,7 +92,11 @@ record DelimitedText(Path file, @Nullable Charset encoding) {
     }
     String line = new String(bytes, offset, length, requireNonNullElse(encoding, WESTERN));
     if (encoding == null && NOT_WESTERN.matcher(line).find()) {
-      throw SluiceException.permanent("line " + number + " is not UTF-8, and does not look like Windows-1252. Set the format's 'encoding', such as windows-1251.");
+      throw SluiceException.permanent(
+          "line "
+              + number
+              + " is not UTF-8, and does not look like Windows-1252. Set the format's 'encoding',"
+              + " such as windows-1251.");
     }
     return line.replace('\0', '\uFFFD');
   }

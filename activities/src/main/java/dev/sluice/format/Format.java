@@ -2,7 +2,6 @@ package dev.sluice.format;
 
 import dev.sluice.warehouse.Column;
 import java.io.IOException;
-import java.nio.file.Path;
 import java.util.BitSet;
 import java.util.List;
 import java.util.function.BiConsumer;
@@ -16,5 +15,6 @@ public interface Format {
   void parse(RawContent file, RecordSink sink) throws IOException;
 
   /** Hands over the text of each record that starts at one of the given lines. */
-  void originals(RawContent file, BitSet lines, BiConsumer<Long, String> consumer) throws IOException;
+  void originals(RawContent file, BitSet lines, BiConsumer<Long, String> consumer)
+      throws IOException;
 }

@@ -1,12 +1,14 @@
 package dev.sluice.format;
-import dev.sluice.warehouse.Column;
-import java.nio.file.Files;
-import java.io.IOException;
+
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import dev.sluice.warehouse.Column;
+import java.io.IOException;
 import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
-import java.nio.file.Path;
 
 /**
  * The format that a file appears to have.
@@ -22,9 +24,18 @@ public record Guess(Map<String, String> settings, List<Guess.Field> fields, List
     Packing.verify(file.path(), file.path().getFileName().toString(), true);
     Guess guess;
     if (isParquet(file.path())) {
-      guess = new Guess(Map.of("type", "parquet"), file.parquet().columns(file.path()).stream().map(column -> new Field(column.name(), column.type())).toList(), List.of());
+      guess =
+          new Guess(
+              Map.of("type", "parquet"),
+              file.parquet().columns(file.path()).stream()
+                  .map(column -> new Field(column.name(), column.type()))
+                  .toList(),
+              List.of());
     } else {
-      guess = JsonGuesser.applies(file.path()) ? JsonGuesser.guess(file.path()) : DelimitedGuesser.guess(file.path());
+      guess =
+          JsonGuesser.applies(file.path())
+              ? JsonGuesser.guess(file.path())
+              : DelimitedGuesser.guess(file.path());
     }
     if (guess.fields.isEmpty()) {
       throw new IOException("it holds no records");

@@ -1,14 +1,16 @@
 package dev.sluice.format;
-import java.util.concurrent.atomic.AtomicBoolean;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.sluice.warehouse.Column;
 import java.io.IOException;
-import com.fasterxml.jackson.databind.JsonNode;
+import java.nio.file.Path;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
-import java.nio.file.Path;
-import static java.nio.charset.StandardCharsets.UTF_8;
 
 /** Finds the fields of JSON records, and their types. */
 final class JsonGuesser {
@@ -25,7 +27,12 @@ final class JsonGuesser {
 
   static boolean applies(Path file) throws IOException {
     AtomicBoolean found = new AtomicBoolean();
-    Packing.read(file, content -> found.set(new String(Lines.asUtf8(content).readNBytes(4096), UTF_8).matches("(?s)\\s*(\\[\\s*[{\\]]|\\{\\s*\").*")));
+    Packing.read(
+        file,
+        content ->
+            found.set(
+                new String(Lines.asUtf8(content).readNBytes(4096), UTF_8)
+                    .matches("(?s)\\s*(\\[\\s*[{\\]]|\\{\\s*\").*")));
     return found.get();
   }
 
@@ -38,29 +45,38 @@ final class JsonGuesser {
       settings.put("under", under);
       guesser = read(file, List.of(under));
     }
-    return new Guess(settings, guesser.fields.entrySet().stream().map(field -> new Guess.Field(field.getKey(), field.getValue().type())).toList(), List.of());
+    return new Guess(
+        settings,
+        guesser.fields.entrySet().stream()
+            .map(field -> new Guess.Field(field.getKey(), field.getValue().type()))
+            .toList(),
+        List.of());
   }
 
   private static JsonGuesser read(Path file, List<String> under) throws IOException {
     JsonGuesser guesser = new JsonGuesser();
-    new JsonRecords(List.of(), under).forEachObject(file, record -> {
-      guesser.records++;
-      guesser.see("", record, 1);
-    });
+    new JsonRecords(List.of(), under)
+        .forEachObject(
+            file,
+            record -> {
+              guesser.records++;
+              guesser.see("", record, 1);
+            });
     return guesser;
   }
 
   private void see(String prefix, JsonNode object, int depth) {
-    object.forEachEntry((name, value) -> {
-      if (value.isObject() && depth < DEEPEST) {
-        see(prefix + name + ".", value, depth + 1);
-      } else if (fields.size() < MOST_FIELDS || fields.containsKey(prefix + name)) {
-        if (depth == 1 && listField == null && value.path(0).isObject()) {
-          listField = name;
-        }
-        narrow(fields.computeIfAbsent(prefix + name, path -> new TypeGuess()), value);
-      }
-    });
+    object.forEachEntry(
+        (name, value) -> {
+          if (value.isObject() && depth < DEEPEST) {
+            see(prefix + name + ".", value, depth + 1);
+          } else if (fields.size() < MOST_FIELDS || fields.containsKey(prefix + name)) {
+            if (depth == 1 && listField == null && value.path(0).isObject()) {
+              listField = name;
+            }
+            narrow(fields.computeIfAbsent(prefix + name, path -> new TypeGuess()), value);
+          }
+        });
   }
 
   private static void narrow(TypeGuess guess, JsonNode value) {
@@ -74,7 +90,9 @@ final class JsonGuesser {
     } else if (value.isBoolean()) {
       guess.keepOnly(Column.Type.BOOLEAN);
     } else if (value.isTextual() && JsonField.time(value).isPresent()) {
-      guess.keepOnly(value.asText().contains(":") ? Column.Type.TIMESTAMP : Column.Type.DATE, Column.Type.TIMESTAMP);
+      guess.keepOnly(
+          value.asText().contains(":") ? Column.Type.TIMESTAMP : Column.Type.DATE,
+          Column.Type.TIMESTAMP);
     } else {
       guess.keepOnly();
     }

@@ -46,7 +46,9 @@ public record JsonRecords(List<JsonField> fields, List<String> under) implements
   }
 
   @Override
-  public void parse(RawContent file, RecordSink sink) throws IOException { read(file.path(),
+  public void parse(RawContent file, RecordSink sink) throws IOException {
+    read(
+        file.path(),
         frame -> {
           try {
             if (frame.isError()) {
@@ -70,7 +72,10 @@ public record JsonRecords(List<JsonField> fields, List<String> under) implements
   }
 
   @Override
-  public void originals(RawContent file, BitSet lines, BiConsumer<Long, String> consumer) throws IOException { read(file.path(),
+  public void originals(RawContent file, BitSet lines, BiConsumer<Long, String> consumer)
+      throws IOException {
+    read(
+        file.path(),
         frame -> {
           if (lines.get(Math.toIntExact(frame.line()))) {
             consumer.accept(frame.line(), frame.text());
@@ -86,7 +91,12 @@ public record JsonRecords(List<JsonField> fields, List<String> under) implements
   /** The same, but nothing for a record that has any of the given values at their paths. */
   public static Optional<Instant> timeOf(String record, String path, Map<String, String> unless) {
     return tryObject(record)
-        .filter(parsed -> unless.entrySet().stream().noneMatch(value -> JsonField.at(parsed, value.getKey()).asText().equals(value.getValue())))
+        .filter(
+            parsed ->
+                unless.entrySet().stream()
+                    .noneMatch(
+                        value ->
+                            JsonField.at(parsed, value.getKey()).asText().equals(value.getValue())))
         .flatMap(parsed -> JsonField.time(JsonField.at(parsed, path)));
   }
 

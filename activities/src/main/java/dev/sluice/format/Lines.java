@@ -1,13 +1,13 @@
 package dev.sluice.format;
-import static java.nio.charset.StandardCharsets.UTF_16LE;
-import static java.nio.charset.StandardCharsets.UTF_16BE;
-import java.io.BufferedInputStream;
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_16BE;
+import static java.nio.charset.StandardCharsets.UTF_16LE;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Threads;
+import java.io.BufferedInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.InputStreamReader;
@@ -90,7 +90,9 @@ public final class Lines {
     in.mark(8);
     String start = new String(in.readNBytes(8), ISO_8859_1);
     in.reset();
-    return start.matches("([^\0]\0){4}") ? UTF_16LE : start.matches("(\0[^\0]){4}") ? UTF_16BE : UTF_8;
+    return start.matches("([^\0]\0){4}")
+        ? UTF_16LE
+        : start.matches("(\0[^\0]){4}") ? UTF_16BE : UTF_8;
   }
 
   /** Returns the next number, for a record that is not read as a line. */

@@ -1,13 +1,13 @@
 package dev.sluice.format;
+
+import dev.sluice.support.SluiceException;
+import dev.sluice.support.Words;
 import dev.sluice.warehouse.Column;
-import java.util.stream.IntStream;
+import java.text.Normalizer;
 import java.util.List;
 import java.util.Locale;
 import java.util.regex.Pattern;
-import dev.sluice.support.SluiceException;
-import dev.sluice.support.Words;
-
-import java.text.Normalizer;
+import java.util.stream.IntStream;
 
 /**
  * A column that a file names.
@@ -22,7 +22,8 @@ public record NamedColumn(Column column, String heading, boolean optional) {
 
   /** Returns what must be equal in two spellings of one heading. */
   public static String essence(String heading) {
-    String letters = NOT_A_LETTER.matcher(Normalizer.normalize(heading, Normalizer.Form.NFKC)).replaceAll("");
+    String letters =
+        NOT_A_LETTER.matcher(Normalizer.normalize(heading, Normalizer.Form.NFKC)).replaceAll("");
     return letters.isEmpty() ? heading.strip() : letters.toLowerCase(Locale.ROOT);
   }
 
@@ -36,16 +37,25 @@ public record NamedColumn(Column column, String heading, boolean optional) {
   }
 
   private int locate(List<String> headings) {
-    int[] alike = IntStream.range(0, headings.size()).filter(i -> essence(headings.get(i)).equals(essence(heading))).toArray();
-    int[] found = alike.length < 2 ? alike : IntStream.of(alike).filter(i -> headings.get(i).equals(heading)).toArray();
+    int[] alike =
+        IntStream.range(0, headings.size())
+            .filter(i -> essence(headings.get(i)).equals(essence(heading)))
+            .toArray();
+    int[] found =
+        alike.length < 2
+            ? alike
+            : IntStream.of(alike).filter(i -> headings.get(i).equals(heading)).toArray();
     if (found.length == 1) {
       return found[0];
     }
     if (alike.length > 1) {
-      throw SluiceException.permanent("it has more than one column '" + heading + "'. Rename one in the file.");
+      throw SluiceException.permanent(
+          "it has more than one column '" + heading + "'. Rename one in the file.");
     }
     if (!optional) {
-      throw SluiceException.permanent("it has no column '%s', only %s. Set the column's 'heading', or 'optional: true'.".formatted(heading, Words.clip(String.join(", ", headings), 300)));
+      throw SluiceException.permanent(
+          "it has no column '%s', only %s. Set the column's 'heading', or 'optional: true'."
+              .formatted(heading, Words.clip(String.join(", ", headings), 300)));
     }
     return ABSENT;
   }

@@ -1,17 +1,18 @@
 package dev.sluice.format;
+
+import dev.sluice.support.Json;
+import dev.sluice.warehouse.Column;
+import java.math.BigDecimal;
+import java.util.BitSet;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BiConsumer;
-import java.math.BigDecimal;
-import java.util.BitSet;
-import dev.sluice.warehouse.Column;
-import java.util.HashMap;
 import java.util.stream.IntStream;
-import dev.sluice.support.Json;
-import java.util.List;
-import java.util.Map;
 import org.jspecify.annotations.Nullable;
-import java.util.Objects;
 
 /** A Parquet file's columns, found by name. A row's position stands for its line. */
 public record ParquetRecords(List<NamedColumn> named) implements Format {
@@ -26,21 +27,34 @@ public record ParquetRecords(List<NamedColumn> named) implements Format {
     Spelling spelling = new Spelling(new Conventions(Conventions.Decimal.POINT, null), false);
     List<Column> columns = columns();
     AtomicLong position = new AtomicLong();
-    file.parquet().read(file.path(), row -> spelling.convert(position.incrementAndGet(), columns,
-        IntStream.of(places).mapToObj(place -> place == NamedColumn.ABSENT ? "" : text(row.get(place))).toList(), sink));
+    file.parquet()
+        .read(
+            file.path(),
+            row ->
+                spelling.convert(
+                    position.incrementAndGet(),
+                    columns,
+                    IntStream.of(places)
+                        .mapToObj(place -> place == NamedColumn.ABSENT ? "" : text(row.get(place)))
+                        .toList(),
+                    sink));
   }
 
   @Override
   public void originals(RawContent file, BitSet lines, BiConsumer<Long, String> consumer) {
     List<String> headings = headings(file);
     AtomicInteger position = new AtomicInteger();
-    file.parquet().read(file.path(), row -> {
-      if (lines.get(position.incrementAndGet())) {
-        Map<String, String> fields = new HashMap<>();
-        IntStream.range(0, headings.size()).forEach(i -> fields.put(headings.get(i), text(row.get(i))));
-        consumer.accept(position.longValue(), Json.write(fields));
-      }
-    });
+    file.parquet()
+        .read(
+            file.path(),
+            row -> {
+              if (lines.get(position.incrementAndGet())) {
+                Map<String, String> fields = new HashMap<>();
+                IntStream.range(0, headings.size())
+                    .forEach(i -> fields.put(headings.get(i), text(row.get(i))));
+                consumer.accept(position.longValue(), Json.write(fields));
+              }
+            });
   }
 
   private static List<String> headings(RawContent file) {
@@ -51,6 +65,8 @@ public record ParquetRecords(List<NamedColumn> named) implements Format {
     if (value instanceof Double real && real.isNaN()) {
       return ""; // It is how pandas writes a missing number.
     }
-    return value instanceof BigDecimal decimal ? decimal.toPlainString() : Objects.toString(value, "");
+    return value instanceof BigDecimal decimal
+        ? decimal.toPlainString()
+        : Objects.toString(value, "");
   }
 }

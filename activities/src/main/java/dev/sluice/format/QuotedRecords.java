@@ -1,23 +1,30 @@
 package dev.sluice.format;
+
+import dev.sluice.support.SluiceException;
 import java.util.ArrayList;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 import java.util.Optional;
-import dev.sluice.support.SluiceException;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Puts lines together into records whose fields may be quoted, as RFC 4180 has it. It is not left to
- * a library because the quarantine needs each record's own text, and a broken one must not end the file.
+ * Puts lines together into records whose fields may be quoted, as RFC 4180 has it. It is not left
+ * to a library because the quarantine needs each record's own text, and a broken one must not end
+ * the file.
  */
 final class QuotedRecords {
   /** {@code fields} is absent if the record's quotes are broken. */
   record Record(long line, String text, @Nullable List<String> fields) {
     boolean isBlank() {
-      return fields != null && fields.stream().allMatch(field -> field.isEmpty() || field.equals("\032"));
+      return fields != null
+          && fields.stream().allMatch(field -> field.isEmpty() || field.equals("\032"));
     }
   }
 
-  private enum State { UNQUOTED, QUOTED, CLOSED }
+  private enum State {
+    UNQUOTED,
+    QUOTED,
+    CLOSED
+  }
 
   private final char delimiter;
   private final StringBuilder text = new StringBuilder();
@@ -40,7 +47,9 @@ final class QuotedRecords {
       start = number;
     }
     if (text.append(line).length() > Lines.MAX_LINE_BYTES) {
-      throw SluiceException.permanent("the record at line %d is longer than the limit of %d MiB. Look there for a quote mark that is not closed.".formatted(start, Lines.MAX_LINE_BYTES >> 20));
+      throw SluiceException.permanent(
+          "the record at line %d is longer than the limit of %d MiB. Look there for a quote mark that is not closed."
+              .formatted(start, Lines.MAX_LINE_BYTES >> 20));
     }
     for (int i = 0; i < line.length(); i++) {
       char next = line.charAt(i);
@@ -60,7 +69,8 @@ final class QuotedRecords {
   /** Refuses a file that ends inside quotes, which would have swallowed all its later records. */
   void end() {
     if (state == State.QUOTED) {
-      throw SluiceException.permanent("a quote mark in the record at line " + start + " is never closed. Mend the file.");
+      throw SluiceException.permanent(
+          "a quote mark in the record at line " + start + " is never closed. Mend the file.");
     }
   }
 

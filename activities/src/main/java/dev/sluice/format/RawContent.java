@@ -1,4 +1,5 @@
 package dev.sluice.format;
+
 import dev.sluice.warehouse.ParquetReader;
 import java.nio.file.Path;
 

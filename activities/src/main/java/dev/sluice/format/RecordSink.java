@@ -6,13 +6,15 @@ import dev.sluice.warehouse.Row;
 /** Takes the records of one file. Lines count from 1. */
 public interface RecordSink {
   /** For a reading that is only to show whether the file is refused. */
-  RecordSink NONE = new RecordSink() {
-    @Override
-    public void record(long line, byte[] fields, int offset, int length) {}
+  RecordSink NONE =
+      new RecordSink() {
+        @Override
+        public void record(long line, byte[] fields, int offset, int length) {}
 
-    @Override
-    public void malformed(long line, String reason) {}
-  };
+        @Override
+        public void malformed(long line, String reason) {}
+      };
+
   /** Takes a record whose fields are in the form that {@link RecordWriter} describes. */
   void record(long line, byte[] fields, int offset, int length);
 

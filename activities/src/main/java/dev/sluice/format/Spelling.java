@@ -1,28 +1,32 @@
 package dev.sluice.format;
+
+import dev.sluice.format.Conventions.DateOrder;
+import dev.sluice.format.Conventions.Decimal;
+import dev.sluice.support.SluiceException;
+import dev.sluice.support.Values;
+import dev.sluice.support.Words;
 import dev.sluice.warehouse.Column;
+import dev.sluice.warehouse.Row;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
 import java.util.Optional;
-import dev.sluice.warehouse.Row;
 import java.util.Set;
-import dev.sluice.support.SluiceException;
 import java.util.function.Supplier;
-import dev.sluice.support.Values;
-import dev.sluice.support.Words;
-
-import dev.sluice.format.Conventions.DateOrder;
-import dev.sluice.format.Conventions.Decimal;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Turns one file's fields into values. A field with two readings, such as 01/02/2025, takes the one
  * that the settings state or the file's other fields show. If neither does, the file is refused.
  */
 final class Spelling {
-  private static final Set<String> NO_VALUE = Set.of("", "NA", "N/A", "n/a", "#N/A", "NULL", "null", "\\N");
-  private static final Map<String, Boolean> FLAGS = Map.of("true", true, "false", false, "yes", true, "no", false, "1", true, "0", false, "t", true, "f", false, "y", true, "n", false);
+  private static final Set<String> NO_VALUE =
+      Set.of("", "NA", "N/A", "n/a", "#N/A", "NULL", "null", "\\N");
+  private static final Map<String, Boolean> FLAGS =
+      Map.of(
+          "true", true, "false", false, "yes", true, "no", false, "1", true, "0", false, "t", true,
+          "f", false, "y", true, "n", false);
 
   private final Conventions stated;
   private final boolean semicolons;
@@ -42,7 +46,8 @@ final class Spelling {
   /** Notes the convention that a field shows, if only one allows it. */
   void observe(Column.Type type, String field) {
     switch (type) {
-      case INTEGER, FLOAT, NUMERIC -> note(WrittenNumbers.readings(field.strip()).keySet(), decimals);
+      case INTEGER, FLOAT, NUMERIC ->
+          note(WrittenNumbers.readings(field.strip()).keySet(), decimals);
       case DATE, TIMESTAMP -> note(WrittenTimes.readings(field.strip()).keySet(), orders);
       case STRING, BOOLEAN -> {}
     }
@@ -56,7 +61,9 @@ final class Spelling {
 
   /** Returns what the fields so far have shown beyond doubt. */
   Conventions shown() {
-    return new Conventions(decimals.size() == 1 ? decimals.iterator().next() : null, orders.size() == 1 ? orders.iterator().next() : null);
+    return new Conventions(
+        decimals.size() == 1 ? decimals.iterator().next() : null,
+        orders.size() == 1 ? orders.iterator().next() : null);
   }
 
   /** Hands the sink a record, or the reason why the fields make none. */
@@ -74,7 +81,10 @@ final class Spelling {
           throw e.at("line " + line + ", column " + column.name());
         }
         if (values[i] == null) {
-          sink.malformed(line, "%s is not of type %s: '%s'".formatted(column.name(), column.typeLabel(), Words.clip(field, 40)));
+          sink.malformed(
+              line,
+              "%s is not of type %s: '%s'"
+                  .formatted(column.name(), column.typeLabel(), Words.clip(field, 40)));
           return;
         }
       }
@@ -87,17 +97,38 @@ final class Spelling {
       case STRING -> Optional.of(field);
       case BOOLEAN -> Optional.ofNullable(FLAGS.get(field.toLowerCase(Locale.ROOT)));
       case INTEGER, FLOAT, NUMERIC -> {
-        boolean usual = !semicolons && decimals.isEmpty() && (type == Column.Type.INTEGER || !field.contains(","));
+        boolean usual =
+            !semicolons
+                && decimals.isEmpty()
+                && (type == Column.Type.INTEGER || !field.contains(","));
         Decimal given = stated.decimal() == null && usual ? Decimal.POINT : stated.decimal();
-        yield choose(WrittenNumbers.readings(field), given, decimals, () -> "'" + field + "' can have a decimal mark or a thousands mark, and %s. Set the format's 'decimal' to point or comma.")
+        yield choose(
+                WrittenNumbers.readings(field),
+                given,
+                decimals,
+                () ->
+                    "'"
+                        + field
+                        + "' can have a decimal mark or a thousands mark, and %s. Set the format's"
+                        + " 'decimal' to point or comma.")
             .flatMap(number -> WrittenNumbers.as(type, number));
       }
-      case DATE, TIMESTAMP -> choose(WrittenTimes.readings(field), stated.dateOrder(), orders, () -> "'" + field + "' can have its day or its month first, and %s. Set the format's 'date_order' to day_first or month_first.")
-          .flatMap(time -> WrittenTimes.as(type, time));
+      case DATE, TIMESTAMP ->
+          choose(
+                  WrittenTimes.readings(field),
+                  stated.dateOrder(),
+                  orders,
+                  () ->
+                      "'"
+                          + field
+                          + "' can have its day or its month first, and %s. Set the format's"
+                          + " 'date_order' to day_first or month_first.")
+              .flatMap(time -> WrittenTimes.as(type, time));
     };
   }
 
-  private static <C extends Enum<C>, V> Optional<V> choose(Map<C, V> readings, @Nullable C given, Set<C> shown, Supplier<String> doubt) {
+  private static <C extends Enum<C>, V> Optional<V> choose(
+      Map<C, V> readings, @Nullable C given, Set<C> shown, Supplier<String> doubt) {
     if (readings.values().stream().distinct().count() < 2) {
       return readings.values().stream().findFirst();
     }
@@ -107,7 +138,12 @@ final class Spelling {
     if (given == null && shown.size() == 1) {
       return Optional.ofNullable(readings.get(shown.iterator().next()));
     }
-    String why = given != null ? "the file's other values go against the setting " + Values.label(given) : shown.isEmpty() ? "no other value in the file tells which" : "the file has both kinds";
+    String why =
+        given != null
+            ? "the file's other values go against the setting " + Values.label(given)
+            : shown.isEmpty()
+                ? "no other value in the file tells which"
+                : "the file has both kinds";
     throw SluiceException.permanent(doubt.get().formatted(why));
   }
 }

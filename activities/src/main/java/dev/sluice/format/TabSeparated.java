@@ -7,7 +7,6 @@ import dev.sluice.support.Words;
 import dev.sluice.warehouse.Column;
 import dev.sluice.warehouse.Row;
 import java.io.IOException;
-import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
@@ -40,7 +39,8 @@ public record TabSeparated(
     Column.Type[] types = columns.stream().map(Column::type).toArray(Column.Type[]::new);
     AtomicBoolean headerAhead = new AtomicBoolean(header);
     byte[] headerStart = (headerField + "\t").getBytes(UTF_8);
-    Lines.read(file.path(),
+    Lines.read(
+        file.path(),
         (line, bytes, offset, length) -> {
           if (isBlank(bytes, offset, length) || (header && headerAhead.getAndSet(false))) {
             return;

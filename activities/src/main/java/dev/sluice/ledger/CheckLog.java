@@ -99,6 +99,19 @@ public final class CheckLog {
         .fetch(Records.mapping(CheckResult::new));
   }
 
+  /** Counts the results of the runs that began since then. */
+  public Map<CheckResult.Status, Integer> count(String pipeline, Instant since) {
+    return sql.select(STATUS, DSL.count())
+        .from(RESULTS)
+        .where(
+            RUN_ID.in(
+                DSL.select(Fields.text("id"))
+                    .from(Fields.table("runs"))
+                    .where(PIPELINE.eq(pipeline), Fields.time("started_at").ge(since))))
+        .groupBy(STATUS)
+        .fetchMap(row -> row.value1(), row -> row.value2());
+  }
+
   public List<ColumnProfile> profiles(String runId) {
     return sql.select(TABLE, COLUMN, ROWS, NULLS)
         .from(PROFILES)

@@ -7,6 +7,7 @@ import static dev.sluice.ledger.Fields.RUN_ID;
 import com.google.common.collect.Iterators;
 import dev.sluice.support.Json;
 import dev.sluice.workflow.Window;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -137,6 +138,39 @@ public final class Intervals {
             RUN_ID.isNull().or(Fields.within(pipeline, window)))
         .orderBy(INTERVAL)
         .fetch(INTERVAL);
+  }
+
+  /** How many of a day's intervals are alike. The example starts at that day's midnight. */
+  public record Tally(IntervalRow example, long intervals) {}
+
+  public List<Tally> byDay(String pipeline) {
+    Field<Long> millis = Fields.number(INTERVAL.getName());
+    Field<Long> day = DSL.inline(Duration.ofDays(1).toMillis());
+    Field<Long> midnight = millis.minus(millis.mod(day).plus(day).mod(day));
+    Map<String, Map<String, String>> parsed = new HashMap<>();
+    return sql.select(midnight, STATE, SETTLED, DSL.count())
+        .from(INTERVALS)
+        .where(PIPELINE.eq(pipeline))
+        .groupBy(midnight, STATE, SETTLED)
+        .fetch(
+            row ->
+                new Tally(
+                    new IntervalRow(
+                        Instant.ofEpochMilli(row.value1()),
+                        row.value2(),
+                        null,
+                        parsed.computeIfAbsent(row.value3(), Json::readMap)),
+                    row.value4()));
+  }
+
+  /** Returns the start of the newest interval that is done. */
+  public Optional<Instant> newestDone(String pipeline) {
+    return Optional.ofNullable(
+        sql.select(DSL.max(INTERVAL))
+            .from(INTERVALS)
+            .where(PIPELINE.eq(pipeline), STATE.eq(IntervalState.DONE))
+            .fetchSingle()
+            .value1());
   }
 
   public boolean anyDone(String pipeline) {

@@ -1,9 +1,10 @@
 package dev.sluice.ledger;
-import org.jooq.DSLContext;
-import org.jooq.Field;
-import java.util.Set;
 
 import static dev.sluice.ledger.Fields.RUN_ID;
+
+import java.util.Set;
+import org.jooq.DSLContext;
+import org.jooq.Field;
 import org.jooq.Record;
 import org.jooq.Table;
 
@@ -24,7 +25,12 @@ public final class Pools {
   public boolean take(String pool, int size, String runId, String task) {
     Set<Long> taken = sql.select(SLOT).from(SLOTS).where(POOL.eq(pool)).fetchSet(SLOT);
     for (long slot = 0; slot < size && taken.size() < size; slot++) {
-      if (!taken.contains(slot) && sql.insertInto(SLOTS, POOL, SLOT, RUN_ID, TASK).values(pool, slot, runId, task).onConflictDoNothing().execute() == 1) {
+      if (!taken.contains(slot)
+          && sql.insertInto(SLOTS, POOL, SLOT, RUN_ID, TASK)
+                  .values(pool, slot, runId, task)
+                  .onConflictDoNothing()
+                  .execute()
+              == 1) {
         return true;
       }
     }

@@ -115,15 +115,33 @@ public final class RawFiles {
   /** Returns some of the files of done intervals that are older than this, and still there. */
   public List<Stored> storedBefore(Instant time) {
     Table<Record> intervals = Fields.table("intervals");
-    Field<IntervalState> intervalState = Fields.of(intervals, Fields.choice("state", IntervalState.class));
-    return sql.select(PIPELINE, SOURCE, INTERVAL, KEY, SIZE).from(FILES)
+    Field<IntervalState> intervalState =
+        Fields.of(intervals, Fields.choice("state", IntervalState.class));
+    return sql.select(PIPELINE, SOURCE, INTERVAL, KEY, SIZE)
+        .from(FILES)
         .where(KEY.isNotNull(), REMOVED.eq(0L), CHECKED_AT.lt(time))
-        .andExists(DSL.selectOne().from(intervals).where(Fields.of(intervals, PIPELINE).eq(Fields.of(FILES, PIPELINE)), Fields.of(intervals, INTERVAL).eq(Fields.of(FILES, INTERVAL)), intervalState.eq(IntervalState.DONE)))
-        .limit(2000).fetch(row -> new Stored(row.value1(), new Slice(row.value2(), row.value3()), row.value4(), row.value5()));
+        .andExists(
+            DSL.selectOne()
+                .from(intervals)
+                .where(
+                    Fields.of(intervals, PIPELINE).eq(Fields.of(FILES, PIPELINE)),
+                    Fields.of(intervals, INTERVAL).eq(Fields.of(FILES, INTERVAL)),
+                    intervalState.eq(IntervalState.DONE)))
+        .limit(2000)
+        .fetch(
+            row ->
+                new Stored(
+                    row.value1(),
+                    new Slice(row.value2(), row.value3()),
+                    row.value4(),
+                    row.value5()));
   }
 
   public void markRemoved(Stored file) {
-    sql.update(FILES).set(REMOVED, 1L).where(ofSlice(file.pipeline(), file.slice()), KEY.eq(file.key())).execute();
+    sql.update(FILES)
+        .set(REMOVED, 1L)
+        .where(ofSlice(file.pipeline(), file.slice()), KEY.eq(file.key()))
+        .execute();
   }
 
   public void markSuspect(String pipeline, Collection<Slice> slices) {
@@ -139,7 +157,19 @@ public final class RawFiles {
       DSLContext tx, String pipeline, List<RawFile> files, Condition mayReplace) {
     var insert =
         tx.insertInto(
-            FILES, PIPELINE, INTERVAL, SOURCE, NAME, STATE, ORIGIN, KEY, SIZE, SUSPECT, REMOVED, CHECKED_AT); for (RawFile file : files) {
+            FILES,
+            PIPELINE,
+            INTERVAL,
+            SOURCE,
+            NAME,
+            STATE,
+            ORIGIN,
+            KEY,
+            SIZE,
+            SUSPECT,
+            REMOVED,
+            CHECKED_AT);
+    for (RawFile file : files) {
       insert =
           insert.values(
               pipeline,
@@ -149,7 +179,10 @@ public final class RawFiles {
               file.state(),
               file.origin(),
               file.key(),
-              file.size(), 0L, 0L, file.checkedAt());
+              file.size(),
+              0L,
+              0L,
+              file.checkedAt());
     }
     insert
         .onConflict(PIPELINE, INTERVAL, SOURCE, NAME)

@@ -1,6 +1,4 @@
 package dev.sluice.ledger;
-import org.jooq.impl.DSL;
-import java.util.Map;
 
 import static dev.sluice.ledger.Fields.PIPELINE;
 
@@ -11,6 +9,7 @@ import dev.sluice.workflow.Run;
 import dev.sluice.workflow.Window;
 import java.time.Instant;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import org.jooq.Condition;
 import org.jooq.DSLContext;
@@ -18,6 +17,7 @@ import org.jooq.Field;
 import org.jooq.Record;
 import org.jooq.SelectConditionStep;
 import org.jooq.Table;
+import org.jooq.impl.DSL;
 
 /** Every run, open or closed. */
 public final class Runs {
@@ -40,7 +40,10 @@ public final class Runs {
   /** The files and variables that a run had. */
   public record Build(String definition, Map<String, String> vars) {}
 
-  /** The done intervals of one build: how many, and the time from the first to just after the last one starts. */
+  /**
+   * The done intervals of one build: how many, and the time from the first to just after the last
+   * one starts.
+   */
   public record Built(Build build, long intervals, Window span) {}
 
   private final DSLContext sql;
@@ -103,7 +106,7 @@ public final class Runs {
               .where(which)
               .execute();
           new Intervals(tx.dsl()).abandon(id);
-new Pools(tx.dsl()).freeAll(id);
+          new Pools(tx.dsl()).freeAll(id);
         });
   }
 
@@ -140,7 +143,10 @@ new Pools(tx.dsl()).freeAll(id);
 
   /** Returns the latest runs that begin in the window or reach into it, newest first. */
   public List<RunRow> latest(String pipeline, Window window, int most) {
-    return select(PIPELINE.eq(pipeline).and(FROM.lt(window.to())).and(TO.gt(window.from()))).orderBy(STARTED_AT.desc(), ID).limit(most).fetch(Runs::row);
+    return select(PIPELINE.eq(pipeline).and(FROM.lt(window.to())).and(TO.gt(window.from())))
+        .orderBy(STARTED_AT.desc(), ID)
+        .limit(most)
+        .fetch(Runs::row);
   }
 
   /** Counts the done intervals whose runs had other files than {@code definition}. */
@@ -148,10 +154,22 @@ new Pools(tx.dsl()).freeAll(id);
     Table<Record> intervals = Fields.table("intervals");
     Field<Instant> start = Fields.INTERVAL;
     return sql.select(DEFINITION, VARS, DSL.count(), DSL.min(start), DSL.max(start))
-        .from(RUNS).join(intervals).on(Fields.RUN_ID.eq(ID))
-        .where(Fields.of(RUNS, PIPELINE).eq(pipeline), DEFINITION.ne(definition), Fields.choice("state", IntervalState.class).eq(IntervalState.DONE), start.ge(window.from()), start.lt(window.to()))
+        .from(RUNS)
+        .join(intervals)
+        .on(Fields.RUN_ID.eq(ID))
+        .where(
+            Fields.of(RUNS, PIPELINE).eq(pipeline),
+            DEFINITION.ne(definition),
+            Fields.choice("state", IntervalState.class).eq(IntervalState.DONE),
+            start.ge(window.from()),
+            start.lt(window.to()))
         .groupBy(DEFINITION, VARS)
-        .fetch(row -> new Built(new Build(row.value1(), Json.readMap(row.value2())), row.value3(), new Window(row.value4(), row.value5().plusMillis(1))));
+        .fetch(
+            row ->
+                new Built(
+                    new Build(row.value1(), Json.readMap(row.value2())),
+                    row.value3(),
+                    new Window(row.value4(), row.value5().plusMillis(1))));
   }
 
   private List<RunRow> where(Condition condition) {
@@ -175,7 +193,8 @@ new Pools(tx.dsl()).freeAll(id);
             FINISHED_AT,
             OUTCOME,
             MESSAGE)
-        .from(RUNS).where(condition);
+        .from(RUNS)
+        .where(condition);
   }
 
   private static RunRow row(Record row) {

@@ -1,11 +1,11 @@
 package dev.sluice.ledger;
-import java.util.Set;
 
 import static dev.sluice.ledger.Fields.RUN_ID;
 
 import dev.sluice.workflow.Task;
 import java.time.Instant;
 import java.util.List;
+import java.util.Set;
 import org.jooq.DSLContext;
 import org.jooq.Field;
 import org.jooq.Record;
@@ -64,7 +64,10 @@ public final class Tasks {
   }
 
   public Set<String> done(String runId) {
-    return sql.select(TASK).from(TASKS).where(RUN_ID.eq(runId), STATE.eq(State.DONE)).fetchSet(TASK);
+    return sql.select(TASK)
+        .from(TASKS)
+        .where(RUN_ID.eq(runId), STATE.eq(State.DONE))
+        .fetchSet(TASK);
   }
 
   public void put(String runId, Entry entry) {

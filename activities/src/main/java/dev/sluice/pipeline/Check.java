@@ -69,6 +69,11 @@ public record Check(
     String measure =
         "(select sum(n - 1) from (select count(*) as n from {{ this }} group by " + key + "))";
     return new Check(
-        name, Severity.BLOCK, new Template(place, measure), "rows that repeat a " + key, 0, false);
+        name,
+        Severity.BLOCK,
+        new Template(place, measure),
+        "rows that repeat their " + key,
+        0,
+        false);
   }
 }

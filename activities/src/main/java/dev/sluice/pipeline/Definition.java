@@ -1,5 +1,4 @@
 package dev.sluice.pipeline;
-import java.util.Set;
 
 import static java.util.Objects.requireNonNull;
 
@@ -7,6 +6,7 @@ import dev.sluice.support.Hashes;
 import dev.sluice.support.Section;
 import dev.sluice.warehouse.TableName;
 import java.util.List;
+import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.function.Predicate;

@@ -1,34 +1,41 @@
 package dev.sluice.pipeline;
+
 import dev.sluice.format.Conventions;
 import dev.sluice.format.Delimited;
-import dev.sluice.format.NamedColumn;
-import dev.sluice.format.ParquetRecords;
-import dev.sluice.support.SluiceException;
-
 import dev.sluice.format.Format;
 import dev.sluice.format.JsonField;
 import dev.sluice.format.JsonRecords;
+import dev.sluice.format.NamedColumn;
+import dev.sluice.format.ParquetRecords;
 import dev.sluice.format.TabSeparated;
 import dev.sluice.support.Section;
+import dev.sluice.support.SluiceException;
 import dev.sluice.support.Values;
 import dev.sluice.warehouse.Column;
+import java.nio.charset.Charset;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.BiFunction;
 
-import java.nio.charset.Charset;
-
 /** Reads the {@code format} of a source. */
 final class FormatReader {
   private enum Type {
-    CSV, TSV, JSON, PARQUET }
+    CSV,
+    TSV,
+    JSON,
+    PARQUET
+  }
 
   private FormatReader() {}
 
   static Format read(Section section) {
     return switch (section.require("type").as(text -> Values.choice(Type.class, text))) {
-      case CSV -> delimited(section.allow("type", "header", "delimiter", "encoding", "decimal", "date_order", "columns"));
-      case PARQUET -> new ParquetRecords(columns(section.allow("type", "columns"), FormatReader::named));
+      case CSV ->
+          delimited(
+              section.allow(
+                  "type", "header", "delimiter", "encoding", "decimal", "date_order", "columns"));
+      case PARQUET ->
+          new ParquetRecords(columns(section.allow("type", "columns"), FormatReader::named));
       case JSON -> json(section.allow("type", "under", "columns"));
       case TSV ->
           tabSeparated(section.allow("type", "header", "header_field", "min_columns", "columns"));
@@ -36,14 +43,21 @@ final class FormatReader {
   }
 
   private static Format delimited(Section section) {
-    return new Delimited(columns(section, FormatReader::named), section.get("header").as("true", Values::flag),
-        section.optional("delimiter", FormatReader::delimiter), section.optional("encoding", FormatReader::charset),
-        new Conventions(section.optional("decimal", text -> Values.choice(Conventions.Decimal.class, text)), section.optional("date_order", text -> Values.choice(Conventions.DateOrder.class, text))));
+    return new Delimited(
+        columns(section, FormatReader::named),
+        section.get("header").as("true", Values::flag),
+        section.optional("delimiter", FormatReader::delimiter),
+        section.optional("encoding", FormatReader::charset),
+        new Conventions(
+            section.optional("decimal", text -> Values.choice(Conventions.Decimal.class, text)),
+            section.optional(
+                "date_order", text -> Values.choice(Conventions.DateOrder.class, text))));
   }
 
   private static char delimiter(String text) {
     if (text.length() != 1 || text.equals("\"")) {
-      throw SluiceException.invalid("a delimiter is one character. Write a tab as \"\\t\", in double quotes.");
+      throw SluiceException.invalid(
+          "a delimiter is one character. Write a tab as \"\\t\", in double quotes.");
     }
     return text.charAt(0);
   }
@@ -52,7 +66,9 @@ final class FormatReader {
     try {
       return Charset.forName(text);
     } catch (IllegalArgumentException e) {
-      throw SluiceException.invalid("'" + text + "' is not an encoding. Write a name such as windows-1251 or Shift_JIS.").causedBy(e);
+      throw SluiceException.invalid(
+              "'" + text + "' is not an encoding. Write a name such as windows-1251 or Shift_JIS.")
+          .causedBy(e);
     }
   }
 
@@ -61,7 +77,10 @@ final class FormatReader {
       return new NamedColumn(column(name, declared), name, false);
     }
     declared.allow("type", "heading", "optional");
-    return new NamedColumn(column(name, declared.require("type")), declared.get("heading").textOr(name), declared.get("optional").as("false", Values::flag));
+    return new NamedColumn(
+        column(name, declared.require("type")),
+        declared.get("heading").textOr(name),
+        declared.get("optional").as("false", Values::flag));
   }
 
   private static Format json(Section section) {

@@ -67,7 +67,8 @@ final class Jinja {
     return text(template, functions, Map.of());
   }
 
-  static String text(Template template, Map<String, Function> functions, Map<String, Object> values) {
+  static String text(
+      Template template, Map<String, Function> functions, Map<String, Object> values) {
     return render(template, List.of(), functions, values, new Literals(text -> text));
   }
 

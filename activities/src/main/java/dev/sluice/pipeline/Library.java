@@ -21,8 +21,11 @@ import java.util.stream.Stream;
 
 /** The pipelines on disk. One in a later folder hides one of the same name in an earlier. */
 public record Library(List<Path> roots) {
+  public static final String DASHBOARDS = "dashboards";
+  public static final String EXPLORE = "explore";
+
   /** Folders of a pipeline that hold no models. */
-  private static final Set<String> NOT_LAYERS = Set.of("tests", "dashboards");
+  private static final Set<String> NOT_LAYERS = Set.of("tests", DASHBOARDS, EXPLORE);
 
   public SortedSet<String> names() {
     return new TreeSet<>(folders().keySet());
@@ -33,6 +36,15 @@ public record Library(List<Path> roots) {
     addPipeline(name, List.of(), files);
     roots.forEach(root -> addSql(root.resolve(Definition.MACROS), Definition.MACROS, files));
     return new Definition(name, files);
+  }
+
+  /** Returns the SQL files in one of a pipeline's folders, by name. */
+  public List<Template> sqlIn(String pipeline, String folder) {
+    SortedMap<String, String> files = new TreeMap<>();
+    addSql(folder(pipeline).resolve(folder), pipeline + "/" + folder, files);
+    return files.entrySet().stream()
+        .map(file -> new Template(file.getKey(), file.getValue()))
+        .toList();
   }
 
   public Path folder(String name) {

@@ -1,6 +1,6 @@
 package dev.sluice.pipeline;
-import dev.sluice.support.SluiceException;
 
+import dev.sluice.support.SluiceException;
 import dev.sluice.warehouse.Column;
 import java.util.List;
 
@@ -28,7 +28,8 @@ public final class Lineage {
   /** Refuses the columns of a model that carries records, if they lack the lineage. */
   public static void requireIn(List<Column> columns) {
     if (!columns.containsAll(COLUMNS)) {
-      throw SluiceException.invalid("It carries records, so its SQL must select " + SQL + ". Add {{ lineage() }}.");
+      throw SluiceException.invalid(
+          "It carries records, so its SQL must select " + SQL + ". Add {{ lineage() }}.");
     }
   }
 }

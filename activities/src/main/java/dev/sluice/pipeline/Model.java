@@ -27,9 +27,24 @@ public record Model(
     List<Check> checks,
     List<String> profile,
     List<TableName> refs,
-    List<String> sources, Policy policy, String fingerprint) {
+    List<String> sources,
+    Policy policy,
+    String fingerprint) {
   Model asTable() {
-    return new Model(spec, sql, Materialization.TABLE, grain, key, newestBy, records, checks, profile, refs, sources, policy, fingerprint);
+    return new Model(
+        spec,
+        sql,
+        Materialization.TABLE,
+        grain,
+        key,
+        newestBy,
+        records,
+        checks,
+        profile,
+        refs,
+        sources,
+        policy,
+        fingerprint);
   }
 
   public TableName name() {

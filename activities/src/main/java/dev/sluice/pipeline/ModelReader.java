@@ -40,7 +40,9 @@ final class ModelReader {
       SortedMap<TableName, Template> files,
       Section declared,
       Map<String, Source> sources,
-      Map<TableName, Model> foreign, Set<String> pools, SqlScope scope) {
+      Map<TableName, Model> foreign,
+      Set<String> pools,
+      SqlScope scope) {
     this.pools = pools;
     this.foreign = foreign;
     this.files = files;
@@ -121,7 +123,9 @@ final class ModelReader {
         Section.of(sql.place(), null)
             .with(declared.get(name.toString()))
             .with(Section.of(sql.place(), usage.config))
-            .allow(Policy.KEYS, "materialized",
+            .allow(
+                Policy.KEYS,
+                "materialized",
                 "time_column",
                 "grain",
                 "unique_key",
@@ -159,7 +163,8 @@ final class ModelReader {
             Stream.ofNullable(records).flatMap(RecordRules::templates))
         .forEach(template -> content.add(scope.render(template, usage)));
     List<Model> parents = usage.refs.stream().map(this::model).toList();
-    content.add(settings.without(Policy.KEYS).without(List.of("description", "columns", "cluster_by")));
+    content.add(
+        settings.without(Policy.KEYS).without(List.of("description", "columns", "cluster_by")));
     read.forEach(source -> content.add(source.format()));
     parents.stream().filter(Model::isView).forEach(view -> content.add(view.fingerprint()));
 
@@ -182,7 +187,8 @@ final class ModelReader {
         checks,
         names(settings.get("profile")),
         List.copyOf(usage.refs),
-        List.copyOf(usage.sources), Policy.read(settings, scope.variables(), pools),
+        List.copyOf(usage.sources),
+        Policy.read(settings, scope.variables(), pools),
         Hashes.of(content.toArray()));
   }
 

@@ -1,11 +1,11 @@
 package dev.sluice.pipeline;
-import java.util.LinkedHashMap;
 
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Words;
 import dev.sluice.warehouse.Dialect;
 import dev.sluice.warehouse.TableName;
 import java.time.Instant;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -33,7 +33,9 @@ public record Pipeline(
     Macros macros,
     List<Pipeline> upstream,
     Map<String, Source> sources,
-    Map<TableName, Model> models, Graph graph, Map<String, String> examples) {
+    Map<TableName, Model> models,
+    Graph graph,
+    Map<String, String> examples) {
 
   public static Pipeline read(Definition definition, Map<String, String> vars, Dialect dialect) {
     return PipelineReader.read(definition, vars, dialect);
@@ -51,8 +53,21 @@ public record Pipeline(
   /** Returns a copy in which these views are read as tables, so that a test can give their rows. */
   public Pipeline withTablesFor(Set<TableName> views) {
     Map<TableName, Model> changed = new LinkedHashMap<>(models);
-    changed.replaceAll((name, model) -> model.isView() && views.contains(name) ? model.asTable() : model);
-    return new Pipeline(definition, description, timing, maxBadShare, schedule, variables, macros, upstream.stream().map(other -> other.withTablesFor(views)).toList(), sources, changed, graph, examples);
+    changed.replaceAll(
+        (name, model) -> model.isView() && views.contains(name) ? model.asTable() : model);
+    return new Pipeline(
+        definition,
+        description,
+        timing,
+        maxBadShare,
+        schedule,
+        variables,
+        macros,
+        upstream.stream().map(other -> other.withTablesFor(views)).toList(),
+        sources,
+        changed,
+        graph,
+        examples);
   }
 
   public Instant start() {

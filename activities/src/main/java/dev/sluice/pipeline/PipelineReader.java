@@ -1,5 +1,4 @@
 package dev.sluice.pipeline;
-import java.util.TreeMap;
 
 import dev.sluice.support.Section;
 import dev.sluice.support.Values;
@@ -9,6 +8,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.TreeMap;
 
 /** Reads a pipeline.yaml and the models beside it, for one set of variables and one dialect. */
 final class PipelineReader {
@@ -29,14 +29,28 @@ final class PipelineReader {
                 "schedule",
                 "depends_on",
                 "vars",
-                "sources", "models", "tasks", "pools",
+                "sources",
+                "models",
+                "tasks",
+                "pools",
                 "examples");
     Variables variables = new Variables(definition.pipeline(), settings.get("vars"), vars);
     Timing timing = Timing.read(settings, variables);
     Map<String, Integer> pools = new TreeMap<>();
-    settings.get("pools").entries().forEach((name, size) -> pools.put(Section.of(size.place(), name).as(Values::name), variables.fill(size).as(Values::positive)));
+    settings
+        .get("pools")
+        .entries()
+        .forEach(
+            (name, size) ->
+                pools.put(
+                    Section.of(size.place(), name).as(Values::name),
+                    variables.fill(size).as(Values::positive)));
     Map<String, Action> actions = new LinkedHashMap<>();
-    settings.get("tasks").entries().forEach((name, task) -> actions.put(name, Action.read(name, task, variables, pools.keySet())));
+    settings
+        .get("tasks")
+        .entries()
+        .forEach(
+            (name, task) -> actions.put(name, Action.read(name, task, variables, pools.keySet())));
     Map<String, Source> sources = new LinkedHashMap<>();
     settings
         .get("sources")
@@ -57,7 +71,15 @@ final class PipelineReader {
         .get("examples")
         .entries()
         .forEach((question, sql) -> examples.put(question, sql.text().strip()));
-    Map<TableName, Model> models = new ModelReader(definition.models(), settings.get("models"), sources, foreign, pools.keySet(), scope).readAll();
+    Map<TableName, Model> models =
+        new ModelReader(
+                definition.models(),
+                settings.get("models"),
+                sources,
+                foreign,
+                pools.keySet(),
+                scope)
+            .readAll();
     return new Pipeline(
         definition,
         settings.get("description").textOr("").strip(),
@@ -68,7 +90,8 @@ final class PipelineReader {
         macros,
         upstream,
         sources,
-        models, Graph.of(models, actions, pools),
+        models,
+        Graph.of(models, actions, pools),
         examples);
   }
 }

@@ -1,15 +1,16 @@
 package dev.sluice.pipeline;
-import java.time.Duration;
-import dev.sluice.workflow.Durations;
-import java.util.function.Function;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
-import java.util.Optional;
+
 import dev.sluice.support.Section;
-import java.util.Set;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Values;
 import dev.sluice.support.Words;
+import dev.sluice.workflow.Durations;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /**
  * When a task may start, and how it is tried.
@@ -19,10 +20,17 @@ import dev.sluice.support.Words;
  * @param retries attempts after the first; if absent, the default for its kind
  * @param timeout for one attempt
  */
-public record Policy(List<Policy.Dependency> dependsOn, boolean dependsOnPast, @Nullable Integer retries, @Nullable Duration retryDelay, @Nullable Duration timeout, @Nullable String pool) {
+public record Policy(
+    List<Policy.Dependency> dependsOn,
+    boolean dependsOnPast,
+    @Nullable Integer retries,
+    @Nullable Duration retryDelay,
+    @Nullable Duration timeout,
+    @Nullable String pool) {
   public static final Policy DEFAULT = new Policy(List.of(), false, null, null, null, null);
 
-  static final List<String> KEYS = List.of("depends_on", "depends_on_past", "retries", "retry_delay", "timeout", "pool");
+  static final List<String> KEYS =
+      List.of("depends_on", "depends_on_past", "retries", "retry_delay", "timeout", "pool");
 
   /** The name of another task, and where it is written. */
   public record Dependency(String task, String place) {}
@@ -30,9 +38,14 @@ public record Policy(List<Policy.Dependency> dependsOn, boolean dependsOnPast, @
   static Policy read(Section section, Variables variables, Set<String> pools) {
     Function<String, Optional<Section>> setting = key -> section.find(key).map(variables::fill);
     return new Policy(
-        section.get("depends_on").items().stream().map(item -> new Dependency(item.text(), item.place())).toList(),
+        section.get("depends_on").items().stream()
+            .map(item -> new Dependency(item.text(), item.place()))
+            .toList(),
         variables.fill(section.get("depends_on_past")).as("false", Values::flag),
-        setting.apply("retries").map(value -> value.as(text -> text.equals("0") ? 0 : Values.positive(text))).orElse(null),
+        setting
+            .apply("retries")
+            .map(value -> value.as(text -> text.equals("0") ? 0 : Values.positive(text)))
+            .orElse(null),
         setting.apply("retry_delay").map(value -> value.as(Policy::length)).orElse(null),
         setting.apply("timeout").map(value -> value.as(Policy::length)).orElse(null),
         setting.apply("pool").map(value -> value.as(name -> declared(name, pools))).orElse(null));
@@ -47,7 +60,8 @@ public record Policy(List<Policy.Dependency> dependsOn, boolean dependsOnPast, @
 
   private static String declared(String pool, Set<String> pools) {
     if (!pools.contains(pool)) {
-      throw SluiceException.invalid("there is no pool '" + pool + "' under pools. " + Words.suggest(pool, pools));
+      throw SluiceException.invalid(
+          "there is no pool '" + pool + "' under pools. " + Words.suggest(pool, pools));
     }
     return pool;
   }

@@ -31,6 +31,11 @@ record SqlScope(Variables variables, Macros macros, Dialect dialect, Window wind
   }
 
   String render(Template template, Relations relations) {
+    return render(template, relations, Map.of());
+  }
+
+  /** Each of {@code texts} is a further name, whose value is written as a literal. */
+  String render(Template template, Relations relations, Map<String, String> texts) {
     Literals literals = new Literals(dialect::text);
     Function<Instant, Object> time =
         instant ->
@@ -38,6 +43,7 @@ record SqlScope(Variables variables, Macros macros, Dialect dialect, Window wind
                 instant.toString().replace('T', ' ').replace("Z", "+00"),
                 dialect.timestamp(instant));
     Map<String, Object> values = new HashMap<>();
+    texts.forEach((name, text) -> values.put(name, literals.text(text)));
     values.put("dialect", dialect.name());
     values.put("data_interval_start", time.apply(window.from()));
     values.put("data_interval_end", time.apply(window.to()));

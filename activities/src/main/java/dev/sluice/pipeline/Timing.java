@@ -25,7 +25,8 @@ public record Timing(
   private static final int MINUTES_A_DAY = 24 * 60;
 
   static Timing read(Section settings, Variables variables) {
-    boolean oneAtATime = settings.find("tasks").isPresent(); // A command expects one interval, as in Airflow.
+    boolean oneAtATime =
+        settings.find("tasks").isPresent(); // A command expects one interval, as in Airflow.
     Cadence cadence =
         Eras.read(settings.require("interval"), variables, Cadence::parse, Cadence::succeed);
     return new Timing(

@@ -1,20 +1,20 @@
 package dev.sluice.pipeline;
-import java.util.Collections;
-import java.util.function.Consumer;
-import org.jspecify.annotations.Nullable;
-import java.util.Optional;
-import dev.sluice.workflow.Times;
-import dev.sluice.workflow.Window;
 
 import dev.sluice.support.Section;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Values;
 import dev.sluice.support.Words;
+import dev.sluice.workflow.Times;
+import dev.sluice.workflow.Window;
 import java.math.BigDecimal;
+import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /** A pipeline's variables: the defaults that it declares, with a run's own values on top. */
 public final class Variables {
@@ -98,7 +98,11 @@ public final class Variables {
   }
 
   /** The same for a part of a command, which may also name its window. */
-  public String reveal(Template template, Map<String, String> environment, @Nullable Window window, Consumer<String> secrets) {
+  public String reveal(
+      Template template,
+      Map<String, String> environment,
+      @Nullable Window window,
+      Consumer<String> secrets) {
     Jinja.Function envVar =
         call -> {
           String value = environment.get(call.text(0));
@@ -110,7 +114,9 @@ public final class Variables {
           return value == null ? call.text(1) : value;
         };
     return Jinja.text(
-        template, Map.of("var", this::call, "folder_of", FOLDER_OF, "env_var", envVar), times(window));
+        template,
+        Map.of("var", this::call, "folder_of", FOLDER_OF, "env_var", envVar),
+        times(window));
   }
 
   /** Renders a url for messages, with the name of each environment variable for its value. */
@@ -121,11 +127,20 @@ public final class Variables {
   String mask(Template template, @Nullable Window window) {
     return Jinja.text(
         template,
-        Map.of("var", this::call, "folder_of", FOLDER_OF, "env_var", call -> "$" + call.text(0)), times(window));
+        Map.of("var", this::call, "folder_of", FOLDER_OF, "env_var", call -> "$" + call.text(0)),
+        times(window));
   }
 
   private static Map<String, Object> times(@Nullable Window window) {
-    return window == null ? Map.of() : Map.of("data_interval_start", window.from().toString(), "data_interval_end", window.to().toString(), "ds", Times.day(window.from()));
+    return window == null
+        ? Map.of()
+        : Map.of(
+            "data_interval_start",
+            window.from().toString(),
+            "data_interval_end",
+            window.to().toString(),
+            "ds",
+            Times.day(window.from()));
   }
 
   public Map<String, String> values() {

@@ -43,7 +43,11 @@ public final class Audit {
     // A duplicate that this run removed can change the account of any interval of its day.
     Window day = Grain.DAY.widen(run.window());
     if (!pipeline.accountedTables().isEmpty()) {
-      AuditTable.ROW_COUNTS.replace(warehouse, List.of(day), Map.of("pipeline", run.pipeline()), () -> stage(run, AuditTable.ROW_COUNTS, rowCounts(pipeline, day)));
+      AuditTable.ROW_COUNTS.replace(
+          warehouse,
+          List.of(day),
+          Map.of("pipeline", run.pipeline()),
+          () -> stage(run, AuditTable.ROW_COUNTS, rowCounts(pipeline, day)));
     }
     Window window = run.window();
     append(

@@ -1,6 +1,4 @@
 package dev.sluice.quality;
-import java.util.stream.Collectors;
-import dev.sluice.warehouse.Query;
 
 import dev.sluice.pipeline.Materialization;
 import dev.sluice.pipeline.Model;
@@ -9,6 +7,7 @@ import dev.sluice.pipeline.SqlRenderer;
 import dev.sluice.warehouse.Change;
 import dev.sluice.warehouse.Dialect;
 import dev.sluice.warehouse.Input;
+import dev.sluice.warehouse.Query;
 import dev.sluice.workflow.Batch;
 import dev.sluice.workflow.Run;
 import dev.sluice.workflow.RunRequest;
@@ -16,12 +15,12 @@ import dev.sluice.workflow.StagedTable;
 import dev.sluice.workflow.Window;
 import dev.sluice.workflow.Work;
 import java.nio.file.Path;
-import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.BiFunction;
+import java.util.stream.Collectors;
 
 /** The statements that a run would send for a model, with stand-ins for what only a run knows. */
 public record Preview(Pipeline pipeline, Dialect dialect) {
@@ -37,9 +36,7 @@ public record Preview(Pipeline pipeline, Dialect dialect) {
     Map<String, String> statements = new LinkedHashMap<>();
     statements.put("stage", select(model, window).sql());
     if (model.records() != null) {
-      statements.put(
-          "count by verdict",
-          verdicts(model, window).counts().sql());
+      statements.put("count by verdict", verdicts(model, window).counts().sql());
     }
     statements.put("check", TableChecks.query(candidate, dialect, candidate.rows()).sql());
     Change change =
@@ -61,11 +58,15 @@ public record Preview(Pipeline pipeline, Dialect dialect) {
   }
 
   public Query select(Model model, Window window) {
-    Map<String, Input> sources = model.sources().stream().collect(Collectors.toMap(name -> name, Preview::source));
+    Map<String, Input> sources =
+        model.sources().stream().collect(Collectors.toMap(name -> name, Preview::source));
     return new SqlRenderer(pipeline, dialect).model(model, List.of(model.scope(window)), sources);
   }
 
-  /** Gives the lineage, {@code verdict} and {@code reason} of the staged rows that are not published. */
+  /**
+   * Gives the lineage, {@code verdict} and {@code reason} of the staged rows that are not
+   * published.
+   */
   public Query rejected(Model model, Window window) {
     return verdicts(model, window).rejected();
   }
@@ -79,7 +80,19 @@ public record Preview(Pipeline pipeline, Dialect dialect) {
   }
 
   private Candidate candidate(Model model, Window window) {
-    Run run = new Run("preview", new RunRequest(Work.missing(pipeline.name(), Map.of()), window, new Batch("", window.to(), null, false)), "", Map.of());
-    return new Candidate(run, pipeline, model, new StagedTable(staged(model).id(), null, model.scope(window), Map.of(), 0, null));
+    Run run =
+        new Run(
+            "preview",
+            new RunRequest(
+                Work.missing(pipeline.name(), Map.of()),
+                window,
+                new Batch("", window.to(), null, false)),
+            "",
+            Map.of());
+    return new Candidate(
+        run,
+        pipeline,
+        model,
+        new StagedTable(staged(model).id(), null, model.scope(window), Map.of(), 0, null));
   }
 }

@@ -121,9 +121,9 @@ record TableChecks(Warehouse warehouse, Ledger ledger, Clock clock) {
       Template outside =
           new Template(place, "count(*) - count(case when " + inside + " then 1 end)");
       String meaning =
-          "rows with a "
+          "rows whose "
               + time
-              + " outside the window, which a coarser grain or 'partitions' would allow";
+              + " is outside the window, which a coarser grain or 'partitions' would allow";
       return List.of(new Check(Check.IN_WINDOW, Check.Severity.BLOCK, outside, meaning, 0, false));
     }
     return List.of();
@@ -137,6 +137,7 @@ record TableChecks(Warehouse warehouse, Ledger ledger, Clock clock) {
                 .meaning()
                 .replaceFirst("^rows", "row")
                 .replaceFirst("^row that (break|repeat)", "row that $1s")
+                .replaceFirst("^(row that repeats) their", "$1 its")
             : check.meaning();
     return new History.Move(
         value,

@@ -147,7 +147,10 @@ public final class Activities implements RunActivities, BackfillActivities {
   @Override
   public @Nullable StagedTable build(Run run, String table) {
     Optional<StagedTable> staged =
-        attempts.runTask("build " + table, run, table,
+        attempts.runTask(
+            "build " + table,
+            run,
+            table,
             () -> {
               Pipeline pipeline = log.start(run, table);
               Optional<StagedTable> built =
@@ -164,7 +167,10 @@ public final class Activities implements RunActivities, BackfillActivities {
 
   @Override
   public GateResult gate(Run run, String table, StagedTable staged) {
-    return attempts.runTask("publish " + table, run, table,
+    return attempts.runTask(
+        "publish " + table,
+        run,
+        table,
         () -> {
           Pipeline pipeline = engine.pipelines().of(run);
           Model model = pipeline.model(TableName.parse(table));
@@ -196,13 +202,14 @@ public final class Activities implements RunActivities, BackfillActivities {
 
   /** Runs a task that one activity does whole. */
   private <T> T task(Run run, String name, Function<Pipeline, T> work) {
-    return attempts.runTask("finish " + name, run, name,
+    return attempts.runTask(
+        "finish " + name,
+        run,
+        name,
         () -> {
           T result = work.apply(log.start(run, name));
           log.done(run, name, null);
           return result;
         });
   }
-
-  
 }

@@ -1,11 +1,10 @@
 package dev.sluice.run;
-import dev.sluice.pipeline.Graph;
-import dev.sluice.pipeline.Policy;
-import static java.util.Objects.requireNonNullElse;
 
+import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.joining;
 
-import dev.sluice.ledger.Runs;
+import dev.sluice.pipeline.Graph;
+import dev.sluice.pipeline.Policy;
 import dev.sluice.support.Caller;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Threads;
@@ -43,7 +42,8 @@ final class Attempts {
   /** Temporal cuts a stored failure at 4 KiB. */
   private static final int LONGEST_MESSAGE = 3000;
 
-  private static final ScheduledExecutorService TIMER = Executors.newScheduledThreadPool(2, Threads.named("heartbeat"));
+  private static final ScheduledExecutorService TIMER =
+      Executors.newScheduledThreadPool(2, Threads.named("heartbeat"));
 
   /** How often one activity is tried, and for how long each time. */
   private record Rules(int attempts, Duration retryDelay, @Nullable Duration timeout) {
@@ -80,7 +80,12 @@ final class Attempts {
 
   /** For work that has no end of its own: a draining worker stops it, and another takes it up. */
   void runUntilStopped(String what, Runnable body) {
-    run(what, usual, note -> {}, heartbeat -> { heartbeat.endless = true;
+    run(
+        what,
+        usual,
+        note -> {},
+        heartbeat -> {
+          heartbeat.endless = true;
           body.run();
           return what;
         });
@@ -91,24 +96,55 @@ final class Attempts {
     return run(what, run, usual, body);
   }
 
-  /** The same, by the task's own policy. A command may not be safe to repeat, so it has no retries unasked. */
+  /**
+   * The same, by the task's own policy. A command may not be safe to repeat, so it has no retries
+   * unasked.
+   */
   <T> T runTask(String what, Run run, String task, Supplier<T> body) {
     Graph graph = run(what, run, () -> engine.pipelines().of(run).graph());
     Policy policy = graph.policy(task);
-    int retries = requireNonNullElse(policy.retries(), graph.actions().containsKey(task) ? 0 : usual.attempts() - 1);
-    return run(what, run, new Rules(1 + retries, requireNonNullElse(policy.retryDelay(), usual.retryDelay()), policy.timeout()), body);
+    int retries =
+        requireNonNullElse(
+            policy.retries(), graph.actions().containsKey(task) ? 0 : usual.attempts() - 1);
+    return run(
+        what,
+        run,
+        new Rules(
+            1 + retries,
+            requireNonNullElse(policy.retryDelay(), usual.retryDelay()),
+            policy.timeout()),
+        body);
   }
 
   private <T> T run(String what, Run run, Rules rules, Supplier<T> body) {
-    return run(what, rules, note -> engine.ledger().runs().note(run.id(), note), heartbeat -> new Caller(run.pipeline(), run.id(), heartbeat::isCancelled).run(body));
+    return run(
+        what,
+        rules,
+        note -> engine.ledger().runs().note(run.id(), note),
+        heartbeat -> new Caller(run.pipeline(), run.id(), heartbeat::isCancelled).run(body));
   }
 
-  private <T> T run(String what, Rules rules, Consumer<String> waiting, Function<Heartbeat, T> body) {
+  private <T> T run(
+      String what, Rules rules, Consumer<String> waiting, Function<Heartbeat, T> body) {
     Heartbeat heartbeat = new Heartbeat(Activity.getExecutionContext(), Thread.currentThread());
     ScheduledFuture<?> beating =
-        TIMER.scheduleWithFixedDelay(heartbeat, HEARTBEAT_MILLIS, HEARTBEAT_MILLIS, TimeUnit.MILLISECONDS);
-    Optional<ScheduledFuture<?>> alarm = Optional.ofNullable(rules.timeout()).map(limit -> TIMER.schedule(
-        () -> heartbeat.interrupt(SluiceException.retryable("Cannot " + what + ": it took longer than its timeout of " + Words.roughly(limit) + ", and was stopped.")), limit.toMillis(), TimeUnit.MILLISECONDS));
+        TIMER.scheduleWithFixedDelay(
+            heartbeat, HEARTBEAT_MILLIS, HEARTBEAT_MILLIS, TimeUnit.MILLISECONDS);
+    Optional<ScheduledFuture<?>> alarm =
+        Optional.ofNullable(rules.timeout())
+            .map(
+                limit ->
+                    TIMER.schedule(
+                        () ->
+                            heartbeat.interrupt(
+                                SluiceException.retryable(
+                                    "Cannot "
+                                        + what
+                                        + ": it took longer than its timeout of "
+                                        + Words.roughly(limit)
+                                        + ", and was stopped.")),
+                        limit.toMillis(),
+                        TimeUnit.MILLISECONDS));
     try {
       return body.apply(heartbeat);
     } catch (RuntimeException e) {
@@ -116,12 +152,13 @@ final class Attempts {
       throw why instanceof ActivityCompletionException ? why : failure(what, rules, why, waiting);
     } finally {
       beating.cancel(false);
-alarm.ifPresent(pending -> pending.cancel(false));
+      alarm.ifPresent(pending -> pending.cancel(false));
       Optional<RuntimeException> unused = heartbeat.stop();
     }
   }
 
-  private ApplicationFailure failure(String what, Rules rules, RuntimeException error, Consumer<String> waiting) {
+  private ApplicationFailure failure(
+      String what, Rules rules, RuntimeException error, Consumer<String> waiting) {
     LOG.warn("Cannot {}", what, error);
     SluiceException known =
         error instanceof SluiceException expected
@@ -181,7 +218,8 @@ alarm.ifPresent(pending -> pending.cancel(false));
     /** A missed heartbeat arrives as a cancellation too, but with a time-out as its cause. */
     synchronized boolean isCancelled() {
       return unwanted instanceof SluiceException // The task's own timeout.
-          || (unwanted instanceof ActivityCanceledException && !(unwanted.getCause() instanceof TimeoutFailure));
+          || (unwanted instanceof ActivityCanceledException
+              && !(unwanted.getCause() instanceof TimeoutFailure));
     }
 
     private synchronized void interrupt(RuntimeException why) {

@@ -1,5 +1,4 @@
 package dev.sluice.run;
-import java.util.Optional;
 
 import dev.sluice.pipeline.Grain;
 import dev.sluice.pipeline.Model;
@@ -11,6 +10,7 @@ import dev.sluice.workflow.Work;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 
 /** Keeps the pipelines that read another's tables in step with them. */
 record Dependents(Engine engine) {
@@ -54,16 +54,29 @@ record Dependents(Engine engine) {
     return requests.stream().limit(MOST_FOLLOW_UPS).toList();
   }
 
-  /** One backfill takes all the intervals that wait in a row, or each would start the next inside itself. */
+  /**
+   * One backfill takes all the intervals that wait in a row, or each would start the next inside
+   * itself.
+   */
   private Optional<BackfillRequest> rest(Run run, Pipeline pipeline) {
     Dependent itself = new Dependent(pipeline, run.vars());
     Window next = pipeline.cadence().intervalAt(run.window().to());
-    return ready(itself, next).stream().filter(request -> request.range().overlaps(next)).findAny()
-        .map(request -> backfill(itself, next.span(engine.ledger().intervals().extent(pipeline.name()).orElse(next)).intersect(new Window(next.from(), Window.ALWAYS.to())).orElseThrow()));
+    return ready(itself, next).stream()
+        .filter(request -> request.range().overlaps(next))
+        .findAny()
+        .map(
+            request ->
+                backfill(
+                    itself,
+                    next.span(engine.ledger().intervals().extent(pipeline.name()).orElse(next))
+                        .intersect(new Window(next.from(), Window.ALWAYS.to()))
+                        .orElseThrow()));
   }
 
   private static BackfillRequest backfill(Dependent dependent, Window window) {
-    Work work = Work.missing(dependent.pipeline().name(), dependent.vars()).catchingUp(Work.CatchUp.ONLY_WAITING);
+    Work work =
+        Work.missing(dependent.pipeline().name(), dependent.vars())
+            .catchingUp(Work.CatchUp.ONLY_WAITING);
     return new BackfillRequest(work, window, BackfillRequest.DEFAULT_PARALLEL, false, null);
   }
 

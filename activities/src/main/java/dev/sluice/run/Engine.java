@@ -22,7 +22,8 @@ public record Engine(
     Places places,
     Alerts alerts,
     Scratch scratch,
-    Limits limits, Maintenance.Retention retention) {
+    Limits limits,
+    Maintenance.Retention retention) {
   /**
    * How hard a worker tries.
    *

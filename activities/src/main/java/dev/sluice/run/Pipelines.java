@@ -1,5 +1,4 @@
 package dev.sluice.run;
-import dev.sluice.warehouse.TableName;
 
 import com.google.common.cache.Cache;
 import com.google.common.cache.CacheBuilder;
@@ -9,6 +8,7 @@ import dev.sluice.pipeline.Library;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.support.SluiceException;
 import dev.sluice.warehouse.Dialect;
+import dev.sluice.warehouse.TableName;
 import dev.sluice.workflow.Run;
 import java.util.List;
 import java.util.Map;

@@ -133,7 +133,10 @@ public record Planner(Engine engine) {
                 alone ? interval : interval.from().truncatedTo(ChronoUnit.DAYS),
                 resumed,
                 readiness.obstacle(interval).isEmpty());
-        boolean joins = group.equals(openGroup) && !pipeline.isSequential() && openLength < pipeline.timing().intervalsPerRun();
+        boolean joins =
+            group.equals(openGroup)
+                && !pipeline.isSequential()
+                && openLength < pipeline.timing().intervalsPerRun();
         windows.add(joins ? windows.remove(windows.size() - 1).span(interval) : interval);
         openLength = joins ? openLength + 1 : 1;
         openGroup = group;
@@ -149,7 +152,8 @@ public record Planner(Engine engine) {
     AtomicInteger remaining = new AtomicInteger();
     AtomicReference<@Nullable Window> rest = new AtomicReference<>();
     Pipeline pipeline = check(request.work());
-    plan(pipeline,
+    plan(
+        pipeline,
         request.work(),
         request.range(),
         request.newestFirst(),
@@ -161,6 +165,7 @@ public record Planner(Engine engine) {
             rest.updateAndGet(span -> span == null ? window : span.span(window));
           }
         });
-    return new BackfillActivities.Page(first, rest.get(), remaining.get(), indexed, pipeline.isSequential());
+    return new BackfillActivities.Page(
+        first, rest.get(), remaining.get(), indexed, pipeline.isSequential());
   }
 }

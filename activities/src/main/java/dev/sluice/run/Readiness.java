@@ -15,7 +15,9 @@ import java.util.NavigableSet;
 import java.util.Optional;
 import java.util.TreeSet;
 
-/** Tells whether what an interval depends on is there: other pipelines, and the interval before it. */
+/**
+ * Tells whether what an interval depends on is there: other pipelines, and the interval before it.
+ */
 final class Readiness {
   private record Upstream(
       Pipeline pipeline,
@@ -50,17 +52,35 @@ final class Readiness {
 
   /** Returns what the window waits for, in words, or nothing if it can be built. */
   Optional<String> obstacle(Window window) {
-    return upstream.stream().flatMap(other -> obstacle(other, window).stream()).findFirst().or(() -> pipeline.isSequential() ? pastObstacle(window) : Optional.empty());
+    return upstream.stream()
+        .flatMap(other -> obstacle(other, window).stream())
+        .findFirst()
+        .or(() -> pipeline.isSequential() ? pastObstacle(window) : Optional.empty());
   }
 
   /** As in Airflow, the first interval that is ever run has no past to wait for. */
   private Optional<String> pastObstacle(Window window) {
     Window before = pipeline.cadence().intervalAt(window.from().minusSeconds(1));
     IntervalRow row = ledger.intervals().in(pipeline.name(), before).get(before.from());
-    boolean met = row == null
-        ? ledger.intervals().extent(pipeline.name()).filter(all -> all.from().isBefore(window.from())).isEmpty()
-        : row.state().isSettled() || (row.state().needsRetry() && ledger.tasks().done(String.valueOf(row.runId())).containsAll(pipeline.graph().sequential()));
-    return met ? Optional.empty() : Optional.of("the interval before, %s, which is %s".formatted(before.label(), (row == null ? IntervalState.NOT_RUN : row.state()).words()));
+    boolean met =
+        row == null
+            ? ledger
+                .intervals()
+                .extent(pipeline.name())
+                .filter(all -> all.from().isBefore(window.from()))
+                .isEmpty()
+            : row.state().isSettled()
+                || (row.state().needsRetry()
+                    && ledger
+                        .tasks()
+                        .done(String.valueOf(row.runId()))
+                        .containsAll(pipeline.graph().sequential()));
+    return met
+        ? Optional.empty()
+        : Optional.of(
+            "the interval before, %s, which is %s"
+                .formatted(
+                    before.label(), (row == null ? IntervalState.NOT_RUN : row.state()).words()));
   }
 
   private static Optional<String> obstacle(Upstream other, Window window) {

@@ -159,8 +159,7 @@ record RunCloser(Engine engine, Audit audit) {
   private Outcome tablesOutcome(Run run, Pipeline pipeline, List<Problem> problems) {
     Outcome outcome =
         worst(problems.stream().filter(problem -> !problem.task().equals(Task.DOWNLOAD)));
-    Set<String> done =
-        engine.ledger().tasks().done(run.id());
+    Set<String> done = engine.ledger().tasks().done(run.id());
     return outcome == Outcome.DONE && !done.containsAll(TaskList.of(pipeline).keySet())
         ? Outcome.FAILED
         : outcome;

@@ -1,6 +1,4 @@
 package dev.sluice.run;
-import dev.sluice.pipeline.Action;
-import dev.sluice.support.SluiceException;
 
 import static java.util.Objects.requireNonNullElse;
 
@@ -8,8 +6,10 @@ import dev.sluice.ledger.IntervalRow;
 import dev.sluice.ledger.Ledger;
 import dev.sluice.ledger.RunRow;
 import dev.sluice.ledger.Tasks;
+import dev.sluice.pipeline.Action;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.source.StreamState;
+import dev.sluice.support.SluiceException;
 import dev.sluice.workflow.Batch;
 import dev.sluice.workflow.Run;
 import dev.sluice.workflow.RunPlan;
@@ -54,7 +54,8 @@ record RunOpener(Engine engine, Host host) {
     }
 
     List<RunRow> earlier =
-        !work.resumes() ? List.of()
+        !work.resumes()
+            ? List.of()
             : claimed.stream()
                 .map(start -> runOf(rows.get(start)))
                 .distinct()
@@ -68,8 +69,13 @@ record RunOpener(Engine engine, Host host) {
     vars.keySet().retainAll(asked.variables().names());
     vars.putAll(work.vars());
     Pipeline pipeline = engine.pipelines().current(work.pipeline(), vars);
-    if (host.equals(Host.IN_PROCESS) && pipeline.graph().actions().values().stream().anyMatch(Action.Activity.class::isInstance)) {
-      throw SluiceException.invalid(pipeline.name() + " has a task for another worker, which needs a Temporal server. Start one with sluice serve or set TEMPORAL_ADDRESS.");
+    if (host.equals(Host.IN_PROCESS)
+        && pipeline.graph().actions().values().stream()
+            .anyMatch(Action.Activity.class::isInstance)) {
+      throw SluiceException.invalid(
+          pipeline.name()
+              + " has a task for another worker, which needs a Temporal server. Start one with"
+              + " sluice serve or set TEMPORAL_ADDRESS.");
     }
     ledger.definitions().put(pipeline.definition());
     // After a reset, what the batch had read of the source is no longer fresh.
@@ -83,8 +89,13 @@ record RunOpener(Engine engine, Host host) {
             pipeline.definition().hash(),
             vars);
     // Runs that are all done, with the same files and variables, have done the same tasks.
-    boolean alike = earlier.size() == 1 || (work.stale() && own.isEmpty() && earlier.stream().map(RunRow::build).distinct().count() == 1);
-    List<Task> tasks = tasks(run, pipeline, alike ? ledger.tasks().of(earlier.get(0).id()) : List.of());
+    boolean alike =
+        earlier.size() == 1
+            || (work.stale()
+                && own.isEmpty()
+                && earlier.stream().map(RunRow::build).distinct().count() == 1);
+    List<Task> tasks =
+        tasks(run, pipeline, alike ? ledger.tasks().of(earlier.get(0).id()) : List.of());
     pipeline.upstream().forEach(upstream -> ledger.subscriptions().put(upstream.name(), run));
     ledger.runs().start(run, workflowId, engine.now());
     ledger.intervals().claim(pipeline.name(), claimed, runId);
@@ -107,15 +118,15 @@ record RunOpener(Engine engine, Host host) {
           && done.containsAll(task.after())) {
         earlier.stream()
             .filter(entry -> entry.task().equals(task.name()) && entry.state() == Tasks.State.DONE)
-            .filter(entry -> entry.fingerprint().equals(TaskList.fingerprint(pipeline, task.name())))
+            .filter(
+                entry -> entry.fingerprint().equals(TaskList.fingerprint(pipeline, task.name())))
             .forEach(
                 entry -> {
                   engine.ledger().tasks().put(run.id(), entry);
                   done.add(task.name());
                 });
       }
-      tasks.add(
-          task.asDone(done.contains(task.name())));
+      tasks.add(task.asDone(done.contains(task.name())));
     }
     return tasks;
   }

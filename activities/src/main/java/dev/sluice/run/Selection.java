@@ -20,12 +20,17 @@ record Selection(Pipeline pipeline, Work work, Map<String, String> origins, Stal
     pipeline
         .enabledSources()
         .forEach(source -> origins.put(source.name(), Places.id(pipeline, source)));
-    return new Selection(pipeline, work, origins, new Staleness(engine.ledger(), engine.pipelines(), pipeline));
+    return new Selection(
+        pipeline, work, origins, new Staleness(engine.ledger(), engine.pipelines(), pipeline));
   }
 
-  /** Returns what intervals must have in common, if one run is to go on from their earlier tasks. */
+  /**
+   * Returns what intervals must have in common, if one run is to go on from their earlier tasks.
+   */
   Object resumed(@Nullable IntervalRow row) {
-    return work.stale() ? staleness.of(row) : work.retry() == null || row == null ? "" : String.valueOf(row.runId());
+    return work.stale()
+        ? staleness.of(row)
+        : work.retry() == null || row == null ? "" : String.valueOf(row.runId());
   }
 
   boolean onlyWhatLanded() {

@@ -1,22 +1,23 @@
 package dev.sluice.run;
-import java.util.stream.Collectors;
-import java.util.HashMap;
+
 import dev.sluice.ledger.IntervalRow;
 import dev.sluice.ledger.IntervalState;
 import dev.sluice.ledger.Ledger;
-import java.util.List;
-import java.util.Map;
-import dev.sluice.pipeline.Model;
-import org.jspecify.annotations.Nullable;
-import java.util.Optional;
-import dev.sluice.pipeline.Pipeline;
 import dev.sluice.ledger.RunRow;
 import dev.sluice.ledger.Runs;
+import dev.sluice.pipeline.Model;
+import dev.sluice.pipeline.Pipeline;
+import dev.sluice.warehouse.TableName;
+import dev.sluice.workflow.Window;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.SortedSet;
-import dev.sluice.warehouse.TableName;
 import java.util.TreeSet;
-import dev.sluice.workflow.Window;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /** Finds the intervals that were built with other SQL than the pipeline has now. */
 public final class Staleness {
@@ -37,31 +38,56 @@ public final class Staleness {
 
   public Optional<Summary> in(Window window) {
     SortedSet<TableName> models = new TreeSet<>();
-    List<Runs.Built> stale = ledger.runs().builtOtherwise(current.name(), current.definition().hash(), window).stream()
-        .filter(built -> !changed(built.build()).isEmpty()).toList();
+    List<Runs.Built> stale =
+        ledger.runs().builtOtherwise(current.name(), current.definition().hash(), window).stream()
+            .filter(built -> !changed(built.build()).isEmpty())
+            .toList();
     stale.forEach(built -> models.addAll(changed(built.build())));
-    return stale.isEmpty() ? Optional.empty() : Optional.of(new Summary(stale.stream().mapToLong(Runs.Built::intervals).sum(),
-        current.cadence().cover(Window.span(stale.stream().map(Runs.Built::span).toList())), models));
+    return stale.isEmpty()
+        ? Optional.empty()
+        : Optional.of(
+            new Summary(
+                stale.stream().mapToLong(Runs.Built::intervals).sum(),
+                current.cadence().cover(Window.span(stale.stream().map(Runs.Built::span).toList())),
+                models));
   }
 
   /** Returns what the interval was built with, if it is stale. */
   Optional<Runs.Build> of(@Nullable IntervalRow row) {
     String runId = row == null || row.state() != IntervalState.DONE ? null : row.runId();
-    return runId == null ? Optional.empty() : byRun.computeIfAbsent(runId, id -> ledger.runs().find(id).map(RunRow::build).filter(build -> !changed(build).isEmpty()));
+    return runId == null
+        ? Optional.empty()
+        : byRun.computeIfAbsent(
+            runId,
+            id ->
+                ledger
+                    .runs()
+                    .find(id)
+                    .map(RunRow::build)
+                    .filter(build -> !changed(build).isEmpty()));
   }
 
-  /** Both versions are rendered with the variables of then, so that other variables are no change. */
+  /**
+   * Both versions are rendered with the variables of then, so that other variables are no change.
+   */
   private Set<TableName> changed(Runs.Build build) {
-    return changes.computeIfAbsent(build, key -> {
-      if (build.definition().equals(current.definition().hash())) {
-        return Set.of();
-      }
-      Map<String, String> vars = new HashMap<>(build.vars());
-      vars.keySet().retainAll(current.variables().names());
-      Map<TableName, Model> then = pipelines.stored(build.definition(), build.vars()).models();
-      return pipelines.current(current.name(), vars).models().values().stream()
-          .filter(model -> Optional.ofNullable(then.get(model.name())).filter(old -> old.fingerprint().equals(model.fingerprint())).isEmpty())
-          .map(Model::name).collect(Collectors.toSet());
-    });
+    return changes.computeIfAbsent(
+        build,
+        key -> {
+          if (build.definition().equals(current.definition().hash())) {
+            return Set.of();
+          }
+          Map<String, String> vars = new HashMap<>(build.vars());
+          vars.keySet().retainAll(current.variables().names());
+          Map<TableName, Model> then = pipelines.stored(build.definition(), build.vars()).models();
+          return pipelines.current(current.name(), vars).models().values().stream()
+              .filter(
+                  model ->
+                      Optional.ofNullable(then.get(model.name()))
+                          .filter(old -> old.fingerprint().equals(model.fingerprint()))
+                          .isEmpty())
+              .map(Model::name)
+              .collect(Collectors.toSet());
+        });
   }
 }

@@ -117,7 +117,7 @@ public record Status(
   }
 
   /** What was polled is a sample, so the interval still waits for its file. */
-  private static IntervalState shown(
+  public static IntervalState shown(
       Pipeline pipeline, IntervalRow row, List<Source.Files> sources) {
     IntervalState state =
         row.stateFor(

@@ -64,7 +64,9 @@ record TableBuilder(Engine engine) {
     String maker = engine.ledger().marks().putIfAbsent(mark, pipeline.name());
     if (!maker.equals(pipeline.name())) {
       if (engine.pipelines().makes(maker, model.name())) {
-        throw SluiceException.invalid("Cannot build %s from %s: the pipeline %s makes that table. Rename the file.".formatted(model.name(), model.sql().place(), maker));
+        throw SluiceException.invalid(
+            "Cannot build %s from %s: the pipeline %s makes that table. Rename the file."
+                .formatted(model.name(), model.sql().place(), maker));
       }
       engine.ledger().marks().put(mark, pipeline.name());
     }

@@ -1,14 +1,18 @@
 package dev.sluice.run;
-import org.jspecify.annotations.Nullable;
+
+import dev.sluice.ledger.Tasks;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.workflow.Run;
-import dev.sluice.ledger.Tasks;
+import org.jspecify.annotations.Nullable;
 
 /** Notes in the ledger when a run's tasks start and end. */
 record TaskLog(Engine engine) {
   Pipeline start(Run run, String task) {
     Pipeline pipeline = engine.pipelines().of(run);
-    engine.ledger().tasks().start(run.id(), task, TaskList.fingerprint(pipeline, task), engine.now());
+    engine
+        .ledger()
+        .tasks()
+        .start(run.id(), task, TaskList.fingerprint(pipeline, task), engine.now());
     return pipeline;
   }
 

@@ -1,27 +1,26 @@
 package dev.sluice.source;
-import java.time.Instant;
-import java.nio.file.NoSuchFileException;
-import dev.sluice.warehouse.ParquetReader;
-import dev.sluice.format.RawContent;
-import dev.sluice.ledger.RawFiles;
-import dev.sluice.support.Threads;
-import dev.sluice.warehouse.Upkeep;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.sluice.format.RawContent;
 import dev.sluice.ledger.Ledger;
 import dev.sluice.ledger.RawFile;
+import dev.sluice.ledger.RawFiles;
 import dev.sluice.ledger.Slice;
 import dev.sluice.store.ObjectStore;
 import dev.sluice.support.Scratch;
 import dev.sluice.support.SluiceException;
+import dev.sluice.support.Threads;
 import dev.sluice.support.Words;
+import dev.sluice.warehouse.ParquetReader;
+import dev.sluice.warehouse.Upkeep;
 import dev.sluice.workflow.Times;
 import java.io.EOFException;
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.nio.file.Path;
+import java.nio.file.NoSuchFileException;
 import java.time.Clock;
+import java.time.Instant;
 import java.util.List;
 import java.util.zip.ZipException;
 import org.jspecify.annotations.Nullable;
@@ -44,9 +43,7 @@ public record RawArchive(ObjectStore store, Ledger ledger, ParquetReader parquet
       @Nullable String runId)
       throws IOException {
     String day =
-        slice.interval().equals(RawFile.NO_INTERVAL)
-            ? "reference"
-            : Times.day(slice.interval());
+        slice.interval().equals(RawFile.NO_INTERVAL) ? "reference" : Times.day(slice.interval());
     // With the content in its key, a replaced file is a new object and the old one is kept.
     String key =
         String.join(
@@ -72,7 +69,10 @@ public record RawArchive(ObjectStore store, Ledger ledger, ParquetReader parquet
     try (Scratch own = scratch.child()) {
       reader.read(new RawContent(store.fetch(requireNonNull(file.key()), own), parquet));
     } catch (NoSuchFileException e) {
-      throw SluiceException.permanent("it is no longer in raw. Fetch it again with run --rerun, or import it.").causedBy(e).at(place);
+      throw SluiceException.permanent(
+              "it is no longer in raw. Fetch it again with run --rerun, or import it.")
+          .causedBy(e)
+          .at(place);
     } catch (ZipException | EOFException e) {
       ledger.files().markSuspect(pipeline, List.of(file.slice()));
       throw SluiceException.permanent(
@@ -87,11 +87,16 @@ public record RawArchive(ObjectStore store, Ledger ledger, ParquetReader parquet
     }
   }
 
-  /** Removes the files that were stored before then, of intervals that are done. The ledger keeps their names. */
+  /**
+   * Removes the files that were stored before then, of intervals that are done. The ledger keeps
+   * their names.
+   */
   public Upkeep removeOlderThan(Instant time) {
     Upkeep removed = Upkeep.NONE;
     try {
-      for (List<RawFiles.Stored> some = ledger.files().storedBefore(time); !some.isEmpty(); some = ledger.files().storedBefore(time)) {
+      for (List<RawFiles.Stored> some = ledger.files().storedBefore(time);
+          !some.isEmpty();
+          some = ledger.files().storedBefore(time)) {
         for (RawFiles.Stored file : some) {
           Threads.checkInterrupt();
           store.delete(file.key());

@@ -1,8 +1,8 @@
 package dev.sluice.source;
-import dev.sluice.format.RawContent;
 
 import dev.sluice.format.Format;
 import dev.sluice.format.Packing;
+import dev.sluice.format.RawContent;
 import dev.sluice.format.RecordSink;
 import dev.sluice.ledger.RawFile;
 import dev.sluice.ledger.Slice;
@@ -16,7 +16,6 @@ import dev.sluice.support.Words;
 import dev.sluice.workflow.Run;
 import dev.sluice.workflow.Times;
 import java.io.IOException;
-import java.nio.file.Path;
 import java.time.Instant;
 import java.util.HashMap;
 import java.util.Map;

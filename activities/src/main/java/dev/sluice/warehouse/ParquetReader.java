@@ -1,6 +1,7 @@
 package dev.sluice.warehouse;
-import java.util.List;
+
 import java.nio.file.Path;
+import java.util.List;
 
 /** Reads a local Parquet file. A nested value comes as JSON text. */
 public interface ParquetReader {

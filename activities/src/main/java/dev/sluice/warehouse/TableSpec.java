@@ -60,7 +60,10 @@ public record TableSpec(
                 .map(now -> "was " + old.typeLabel() + " and is now " + now.typeLabel())
                 .orElse("is gone from its SQL");
         throw SluiceException.invalid(
-            ("Cannot change %s: column '%s' %s. Published rows are never dropped or converted. Keep the column, if need be as NULL cast to its type, and put new values in a new one. Or give the model a new name, and fill it with: sluice run PIPELINE --stale")
+            ("Cannot change %s: column '%s' %s. Published rows are never dropped or converted. Keep"
+                 + " the column, if need be as NULL cast to its type, and put new values in a new"
+                 + " one. Or give the model a new name, and fill it with: sluice run PIPELINE"
+                 + " --stale")
                 .formatted(name, old.name(), change));
       }
     }

@@ -1,16 +1,16 @@
 package dev.sluice.warehouse;
-import java.time.Duration;
-import java.util.Set;
-import java.util.function.Supplier;
 
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Words;
 import dev.sluice.workflow.Window;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
+import java.util.function.Supplier;
 
 /**
  * Tables that change only in atomic steps: rows are staged where no reader sees them, checked with
@@ -80,6 +80,9 @@ public interface Warehouse extends AutoCloseable {
 
   /** Runs a user's query, which names tables as {@code layer.table}. Refuses all but a select. */
   void ask(String sql, RowSink sink);
+
+  /** The same, but it reads nothing besides the tables that the fence shows. */
+  void ask(String sql, Fence fence, RowSink sink);
 
   /** Writes the result of a user's query to a Parquet file. */
   void export(String sql, Path file);

@@ -12,3 +12,4 @@ create table pool_slots (
 alter table files add column removed bigint not null default 0;
 
 create index runs_by_definition on runs (pipeline, definition);
+create index runs_by_start on runs (pipeline, started_at);

@@ -1,34 +1,41 @@
 package dev.sluice.format;
-import net.jqwik.api.Arbitraries;
-import net.jqwik.api.Arbitrary;
-import dev.sluice.warehouse.Column;
-import org.junit.jupiter.params.provider.CsvSource;
-import java.time.format.DateTimeFormatter;
-import net.jqwik.api.ForAll;
-import java.io.IOException;
-import java.util.List;
-import java.time.LocalDate;
-import java.util.Locale;
-import org.junit.jupiter.params.provider.MethodSource;
-import org.junit.jupiter.params.ParameterizedTest;
-import net.jqwik.api.Property;
-import net.jqwik.api.Provide;
-import dev.sluice.warehouse.RecordWriter;
-import dev.sluice.warehouse.Row;
-import org.junit.jupiter.api.Test;
+
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static java.util.stream.Collectors.joining;
 
+import dev.sluice.warehouse.Column;
+import dev.sluice.warehouse.RecordWriter;
+import dev.sluice.warehouse.Row;
+import java.io.IOException;
 import java.nio.charset.Charset;
+import java.time.LocalDate;
+import java.time.format.DateTimeFormatter;
+import java.util.List;
+import java.util.Locale;
+import net.jqwik.api.Arbitraries;
+import net.jqwik.api.Arbitrary;
 import net.jqwik.api.Combinators;
+import net.jqwik.api.ForAll;
+import net.jqwik.api.Property;
+import net.jqwik.api.Provide;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.MethodSource;
 
 class DelimitedTest {
-  private static final List<NamedColumn> COLUMNS = Column.listOf("order_id integer, shop string, amount float, sold_on date").stream().map(column -> new NamedColumn(column, column.name(), false)).toList();
+  private static final List<NamedColumn> COLUMNS =
+      Column.listOf("order_id integer, shop string, amount float, sold_on date").stream()
+          .map(column -> new NamedColumn(column, column.name(), false))
+          .toList();
   private static final String HEADER = "order_id,shop,amount,sold_on\n";
-  private static final String CLEAN = HEADER + "1,Café €,1234.5,2025-01-15\n2,\"two\nlines, \"\"quoted\"\"\",0.25,2025-02-01\n";
-  private static final List<String> RECORDS = List.of("1\tCafé €\t1234.5\t2025-01-15", "2\t\"two\nlines, \"\"quoted\"\"\"\t0.25\t2025-02-01");
+  private static final String CLEAN =
+      HEADER + "1,Café €,1234.5,2025-01-15\n2,\"two\nlines, \"\"quoted\"\"\",0.25,2025-02-01\n";
+  private static final List<String> RECORDS =
+      List.of(
+          "1\tCafé €\t1234.5\t2025-01-15", "2\t\"two\nlines, \"\"quoted\"\"\"\t0.25\t2025-02-01");
 
   static List<String> spellings() {
     return List.of(
@@ -40,7 +47,10 @@ class DelimitedTest {
         CLEAN.replace(HEADER, "\"Order ID\", SHOP ,Amount,SoldOn\n"),
         CLEAN.replace("\n2,", "\n" + HEADER + "2,"),
         CLEAN.replace("on\n", "on,,\n").replace("15\n", "15,,\n"),
-        "sold_on;amount;note;shop;order_id\n15.01.2025;1.234,50;x;Café €;1\n01.02.2025;0,25;;\"two\nlines, \"\"quoted\"\"\";2\n",
+        "sold_on;amount;note;shop;order_id\n"
+            + "15.01.2025;1.234,50;x;Café €;1\n"
+            + "01.02.2025;0,25;;\"two\n"
+            + "lines, \"\"quoted\"\"\";2\n",
         CLEAN.replace(",", "\t").replace("lines\t", "lines,"),
         CLEAN.replace("1234.5", "\"1,234.50\""),
         CLEAN.replace("1234.5", "1\u202f234.5"),
@@ -62,63 +72,113 @@ class DelimitedTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"UTF-8, true", "UTF-16LE, true", "UTF-16BE, true", "UTF-16LE, false", "windows-1252, false"})
+  @CsvSource({
+    "UTF-8, true",
+    "UTF-16LE, true",
+    "UTF-16BE, true",
+    "UTF-16LE, false",
+    "windows-1252, false"
+  })
   void soDoesAnyUsualEncoding(String charset, boolean marked) throws IOException {
-    assertThat(records(Conventions.UNSTATED, ((marked ? "\uFEFF" : "") + CLEAN).getBytes(Charset.forName(charset)))).isEqualTo(RECORDS);
+    assertThat(
+            records(
+                Conventions.UNSTATED,
+                ((marked ? "\uFEFF" : "") + CLEAN).getBytes(Charset.forName(charset))))
+        .isEqualTo(RECORDS);
   }
 
   @ParameterizedTest
-  @CsvSource(delimiter = '|', quoteCharacter = '`', textBlock = """
-      1,a,1,03/04/2025                   | line 2, column sold_on: '03/04/2025' can have its day or its month first | date_order
-      1,a,1,13/01/2025~2,a,1,01/13/2025~3,a,1,01/02/2025 | the file has both kinds | date_order
-      1,a,"1,234",2025-01-01             | '1,234' can have a decimal mark or a thousands mark | decimal
-      1,a,1,"2025-01-01~2,b,1,2025-01-01 | at line 2 is never closed | Mend
-      """)
+  @CsvSource(
+      delimiter = '|',
+      quoteCharacter = '`',
+      textBlock =
+          """
+          1,a,1,03/04/2025                   | line 2, column sold_on: '03/04/2025' can have its day or its month first | date_order
+          1,a,1,13/01/2025~2,a,1,01/13/2025~3,a,1,01/02/2025 | the file has both kinds | date_order
+          1,a,"1,234",2025-01-01             | '1,234' can have a decimal mark or a thousands mark | decimal
+          1,a,1,"2025-01-01~2,b,1,2025-01-01 | at line 2 is never closed | Mend
+          """)
   void whatCouldBeMisreadIsRefusedWithItsCauseAndTheWayOut(String lines, String cause, String fix) {
-    assertThatThrownBy(() -> records(Conventions.UNSTATED, (HEADER + lines.replace('~', '\n')).getBytes(UTF_8))).hasMessageContainingAll(cause, fix);
+    assertThatThrownBy(
+            () ->
+                records(Conventions.UNSTATED, (HEADER + lines.replace('~', '\n')).getBytes(UTF_8)))
+        .hasMessageContainingAll(cause, fix);
   }
 
   @Test
   void aSettingSettlesADoubtUnlessTheFileGoesAgainstIt() throws IOException {
-    Conventions stated = new Conventions(Conventions.Decimal.COMMA, Conventions.DateOrder.DAY_FIRST);
+    Conventions stated =
+        new Conventions(Conventions.Decimal.COMMA, Conventions.DateOrder.DAY_FIRST);
     String doubtful = HEADER + "1,a,\"1,234\",03/04/2025\n";
 
-    assertThat(records(stated, doubtful.getBytes(UTF_8))).containsExactly("1\ta\t1.234\t2025-04-03");
-    assertThatThrownBy(() -> records(stated, (doubtful + "2,a,1,03/14/2025").getBytes(UTF_8))).hasMessageContaining("go against the setting day_first");
+    assertThat(records(stated, doubtful.getBytes(UTF_8)))
+        .containsExactly("1\ta\t1.234\t2025-04-03");
+    assertThatThrownBy(() -> records(stated, (doubtful + "2,a,1,03/14/2025").getBytes(UTF_8)))
+        .hasMessageContaining("go against the setting day_first");
   }
 
   @Test
   void aMissingColumnAndAnotherScriptAreRefused() {
-    assertThatThrownBy(() -> records(Conventions.UNSTATED, CLEAN.replace("amount", "total").getBytes(UTF_8))).hasMessageContainingAll("no column 'amount'", "total");
-    assertThatThrownBy(() -> records(Conventions.UNSTATED, CLEAN.replace("Café", "Москва").getBytes(Charset.forName("windows-1251")))).hasMessageContainingAll("line 2", "'encoding'");
+    assertThatThrownBy(
+            () -> records(Conventions.UNSTATED, CLEAN.replace("amount", "total").getBytes(UTF_8)))
+        .hasMessageContainingAll("no column 'amount'", "total");
+    assertThatThrownBy(
+            () ->
+                records(
+                    Conventions.UNSTATED,
+                    CLEAN.replace("Café", "Москва").getBytes(Charset.forName("windows-1251"))))
+        .hasMessageContainingAll("line 2", "'encoding'");
   }
 
   @Test
   void aBadRecordIsSetAsideAndTheNextIsRead() throws IOException {
     String lines = "1.5,a,1,\n1.23457E+15,a,1,\n1,\"a\"b,1,\n1,a\n1,a,NA,2025-02-30\n7,NA,NA,\n";
 
-    assertThat(Parsing.results(format(Conventions.UNSTATED), (HEADER + lines).getBytes(UTF_8))).containsExactly(
-        "2 is bad: order_id is not of type integer: '1.5'",
-        "3 is bad: order_id is not of type integer: '1.23457E+15'",
-        "4 is bad: text follows a closing quote mark. Inside quotes, write a quote mark twice",
-        "5 is bad: expected 4 columns, found 2",
-        "6 is bad: sold_on is not of type date: '2025-02-30'",
-        "7: 7\tNA\t\t");
+    assertThat(Parsing.results(format(Conventions.UNSTATED), (HEADER + lines).getBytes(UTF_8)))
+        .containsExactly(
+            "2 is bad: order_id is not of type integer: '1.5'",
+            "3 is bad: order_id is not of type integer: '1.23457E+15'",
+            "4 is bad: text follows a closing quote mark. Inside quotes, write a quote mark twice",
+            "5 is bad: expected 4 columns, found 2",
+            "6 is bad: sold_on is not of type date: '2025-02-30'",
+            "7: 7\tNA\t\t");
   }
 
   @Provide
   Arbitrary<List<Row>> tables() {
-    return Combinators.combine(Arbitraries.longs(), Arbitraries.strings().withChars("a \",;|\t\né").ofMinLength(1).ofMaxLength(6), Arbitraries.doubles().between(-1e6, 1e6), Arbitraries.longs().between(0, 30_000))
-        .as((id, shop, amount, day) -> Row.of(id, shop, amount, LocalDate.ofEpochDay(day))).list().ofMaxSize(8);
+    return Combinators.combine(
+            Arbitraries.longs(),
+            Arbitraries.strings().withChars("a \",;|\t\né").ofMinLength(1).ofMaxLength(6),
+            Arbitraries.doubles().between(-1e6, 1e6),
+            Arbitraries.longs().between(0, 30_000))
+        .as((id, shop, amount, day) -> Row.of(id, shop, amount, LocalDate.ofEpochDay(day)))
+        .list()
+        .ofMaxSize(8);
   }
 
   @Property(seed = "8", tries = 300)
-  void whatIsWrittenInAnyDialectIsReadBack(@ForAll("tables") List<Row> rows, @ForAll boolean european) throws IOException {
+  void whatIsWrittenInAnyDialectIsReadBack(
+      @ForAll("tables") List<Row> rows, @ForAll boolean european) throws IOException {
     String delimiter = european ? ";" : ",";
-    String text = HEADER.replace(",", delimiter) + rows.stream().map(row -> String.join(delimiter, row.text(0), '"' + row.text(1).replace("\"", "\"\"") + '"',
-        european ? row.text(2).replace('.', ',') : row.text(2), european ? DateTimeFormatter.ofPattern("d.M.uuuu", Locale.ROOT).format((LocalDate) row.get(3)) : row.text(3)) + "\r\n").collect(joining());
+    String text =
+        HEADER.replace(",", delimiter)
+            + rows.stream()
+                .map(
+                    row ->
+                        String.join(
+                                delimiter,
+                                row.text(0),
+                                '"' + row.text(1).replace("\"", "\"\"") + '"',
+                                european ? row.text(2).replace('.', ',') : row.text(2),
+                                european
+                                    ? DateTimeFormatter.ofPattern("d.M.uuuu", Locale.ROOT)
+                                        .format((LocalDate) row.get(3))
+                                    : row.text(3))
+                            + "\r\n")
+                .collect(joining());
 
-    assertThat(records(Conventions.UNSTATED, text.getBytes(UTF_8))).isEqualTo(rows.stream().map(row -> new String(RecordWriter.encode(row), UTF_8)).toList());
+    assertThat(records(Conventions.UNSTATED, text.getBytes(UTF_8)))
+        .isEqualTo(rows.stream().map(row -> new String(RecordWriter.encode(row), UTF_8)).toList());
   }
 
   private static Format format(Conventions conventions) {
@@ -126,6 +186,8 @@ class DelimitedTest {
   }
 
   private static List<String> records(Conventions conventions, byte[] content) throws IOException {
-    return Parsing.results(format(conventions), content).stream().map(result -> result.replaceFirst("^\\d+: ", "")).toList();
+    return Parsing.results(format(conventions), content).stream()
+        .map(result -> result.replaceFirst("^\\d+: ", ""))
+        .toList();
   }
 }

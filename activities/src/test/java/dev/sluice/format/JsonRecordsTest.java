@@ -1,41 +1,52 @@
 package dev.sluice.format;
-import dev.sluice.warehouse.Column;
-import net.jqwik.api.ForAll;
-import java.io.IOException;
-import java.util.stream.IntStream;
-import java.util.List;
-import net.jqwik.api.Property;
-import org.junit.jupiter.api.Test;
+
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.sluice.warehouse.Column;
+import java.io.IOException;
+import java.util.List;
+import java.util.stream.IntStream;
+import net.jqwik.api.ForAll;
+import net.jqwik.api.Property;
 import net.jqwik.api.constraints.Size;
+import org.junit.jupiter.api.Test;
 
 class JsonRecordsTest {
-  private static final List<JsonField> FIELDS = List.of(new JsonField(new Column("id", Column.Type.INTEGER), List.of("a.id")));
+  private static final List<JsonField> FIELDS =
+      List.of(new JsonField(new Column("id", Column.Type.INTEGER), List.of("a.id")));
 
   @Property(seed = "9", tries = 100)
-  void linesArraysAndWrappedArraysGiveTheSameRecords(@ForAll @Size(max = 9) List<Long> ids) throws IOException {
+  void linesArraysAndWrappedArraysGiveTheSameRecords(@ForAll @Size(max = 9) List<Long> ids)
+      throws IOException {
     List<String> objects = ids.stream().map(id -> "{\"a\": {\"id\": " + id + "}}").toList();
-    List<String> expected = IntStream.range(0, ids.size()).mapToObj(i -> (i + 1) + ": " + ids.get(i)).toList();
+    List<String> expected =
+        IntStream.range(0, ids.size()).mapToObj(i -> (i + 1) + ": " + ids.get(i)).toList();
 
     assertThat(parse(String.join("\r\n", objects))).isEqualTo(expected);
     assertThat(parse("\uFEFF [\n" + String.join(",\n", objects) + "]")).isEqualTo(expected);
-    assertThat(parse("{\"n\": [1], \"data\": [" + String.join(",", objects) + "]}", "data")).isEqualTo(expected);
+    assertThat(parse("{\"n\": [1], \"data\": [" + String.join(",", objects) + "]}", "data"))
+        .isEqualTo(expected);
   }
 
   @Test
   void whatIsNoRecordIsSetAside() throws IOException {
-    assertThat(parse("[7, {\"data\": []}, {\"a\": {\"id\": 1}}]")).containsExactly("1 is bad: not a JSON object", "2 is bad: it has none of the format's fields", "3: 1");
-    assertThat(parse("{\"a\":".repeat(300))).containsExactly("1 is bad: not valid JSON: it is nested deeper than the limit of 200");
+    assertThat(parse("[7, {\"data\": []}, {\"a\": {\"id\": 1}}]"))
+        .containsExactly(
+            "1 is bad: not a JSON object", "2 is bad: it has none of the format's fields", "3: 1");
+    assertThat(parse("{\"a\":".repeat(300)))
+        .containsExactly("1 is bad: not valid JSON: it is nested deeper than the limit of 200");
   }
 
   @Test
   void anArrayThatIsCutShortOrPastALimitIsRefused() {
-    assertThatThrownBy(() -> parse("[\n{\"a\": {\"id\": 1}},")).hasMessageContaining("not valid JSON at line 2");
-    assertThatThrownBy(() -> parse("[".repeat(100_000))).hasMessageContaining("deeper than the limit of 200");
-    assertThatThrownBy(() -> parse("[{\"a\": [" + "0,".repeat(9 << 20))).hasMessageContaining("longer than the limit of 16 MiB");
+    assertThatThrownBy(() -> parse("[\n{\"a\": {\"id\": 1}},"))
+        .hasMessageContaining("not valid JSON at line 2");
+    assertThatThrownBy(() -> parse("[".repeat(100_000)))
+        .hasMessageContaining("deeper than the limit of 200");
+    assertThatThrownBy(() -> parse("[{\"a\": [" + "0,".repeat(9 << 20)))
+        .hasMessageContaining("longer than the limit of 16 MiB");
   }
 
   private static List<String> parse(String text, String... under) throws IOException {

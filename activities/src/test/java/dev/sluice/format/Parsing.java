@@ -17,7 +17,8 @@ final class Parsing {
     Path file = Files.write(Files.createTempFile("records", ""), content);
     List<String> results = new ArrayList<>();
     try {
-      format.parse(new RawContent(file, null),
+      format.parse(
+          new RawContent(file, null),
           new RecordSink() {
             @Override
             public void record(long line, byte[] fields, int offset, int length) {

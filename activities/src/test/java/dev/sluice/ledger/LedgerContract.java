@@ -244,7 +244,13 @@ abstract class LedgerContract {
   @Test
   void aPoolGivesNoMoreSlotsThanItHas() {
     ExecutorService threads = Executors.newFixedThreadPool(6);
-    List<Boolean> taken = Threads.all(threads, IntStream.range(0, 6).<Callable<Boolean>>mapToObj(run -> () -> ledger.pools().take("api", 2, "run" + run, "task")).toList());
+    List<Boolean> taken =
+        Threads.all(
+            threads,
+            IntStream.range(0, 6)
+                .<Callable<Boolean>>mapToObj(
+                    run -> () -> ledger.pools().take("api", 2, "run" + run, "task"))
+                .toList());
     threads.shutdown();
     String holder = "run" + taken.indexOf(true);
 
@@ -258,19 +264,49 @@ abstract class LedgerContract {
   @Test
   void whatWasBuiltIsFoundAgainForRestatementStalenessAndRetention() {
     Window day = Window.of(Instant.parse("2030-01-01T00:00:00Z"), Duration.ofDays(1));
-    Run run = new Run("built", new RunRequest(Work.missing("news", Map.of()), day, new Batch("b", day.to(), null, false)), "old", Map.of("a", "1"));
+    Run run =
+        new Run(
+            "built",
+            new RunRequest(
+                Work.missing("news", Map.of()), day, new Batch("b", day.to(), null, false)),
+            "old",
+            Map.of("a", "1"));
     ledger.runs().start(run, "workflow", day.to());
     ledger.subscriptions().put("feed", run);
-    ledger.files().store("news", new RawFile(new Slice("s", day.from()), "f", RawFile.State.STORED, "o", "raw/f", 1, false, day.to()), run.id());
-    assertThat(ledger.files().storedBefore(day.to().plusSeconds(1))).as("of a running interval").isEmpty();
-    ledger.intervals().settle("news", List.of(new IntervalRow(day.from(), IntervalState.DONE, run.id(), Map.of())));
+    ledger
+        .files()
+        .store(
+            "news",
+            new RawFile(
+                new Slice("s", day.from()),
+                "f",
+                RawFile.State.STORED,
+                "o",
+                "raw/f",
+                1,
+                false,
+                day.to()),
+            run.id());
+    assertThat(ledger.files().storedBefore(day.to().plusSeconds(1)))
+        .as("of a running interval")
+        .isEmpty();
+    ledger
+        .intervals()
+        .settle(
+            "news", List.of(new IntervalRow(day.from(), IntervalState.DONE, run.id(), Map.of())));
 
-    assertThat(ledger.subscriptions().of("feed")).containsExactly(new Subscriptions.Subscriber("news", "old", Map.of("a", "1")));
-    assertThat(ledger.runs().builtOtherwise("news", "new", day)).map(Runs.Built::intervals).containsExactly(1L);
+    assertThat(ledger.subscriptions().of("feed"))
+        .containsExactly(new Subscriptions.Subscriber("news", "old", Map.of("a", "1")));
+    assertThat(ledger.runs().builtOtherwise("news", "new", day))
+        .map(Runs.Built::intervals)
+        .containsExactly(1L);
     assertThat(ledger.runs().builtOtherwise("news", "old", day)).isEmpty();
-    assertThat(ledger.files().storedBefore(day.to().plusSeconds(1))).hasSize(1).allSatisfy(ledger.files()::markRemoved);
+    assertThat(ledger.files().storedBefore(day.to().plusSeconds(1)))
+        .hasSize(1)
+        .allSatisfy(ledger.files()::markRemoved);
     assertThat(ledger.files().storedBefore(day.to().plusSeconds(1))).isEmpty();
     ledger.intervals().restate("news", day);
-    assertThat(ledger.intervals().waiting("news", Window.of(Instant.EPOCH, Duration.ofDays(1)))).containsExactly(day.from());
+    assertThat(ledger.intervals().waiting("news", Window.of(Instant.EPOCH, Duration.ofDays(1))))
+        .containsExactly(day.from());
   }
 }

@@ -1,10 +1,9 @@
 package dev.sluice.pipeline;
-import org.junit.jupiter.api.Test;
-import dev.sluice.workflow.Times;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.sluice.workflow.Times;
 import dev.sluice.workflow.Window;
 import java.time.Duration;
 import java.time.Instant;
@@ -16,21 +15,35 @@ import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import net.jqwik.api.Provide;
 import net.jqwik.api.constraints.LongRange;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class CadenceTest {
   @Provide
   Arbitrary<Cadence> cadences() {
-    return Arbitraries.of("1m", "15m", "90m", "6h", "1d", "1w", "1mo").map(Cadence::parse).flatMap(later -> Arbitraries.of(later, Cadence.succeed(Cadence.parse("1y"), Instant.parse("2001-01-01T00:00:00Z"), later)));
+    return Arbitraries.of("1m", "15m", "90m", "6h", "1d", "1w", "1mo")
+        .map(Cadence::parse)
+        .flatMap(
+            later ->
+                Arbitraries.of(
+                    later,
+                    Cadence.succeed(
+                        Cadence.parse("1y"), Instant.parse("2001-01-01T00:00:00Z"), later)));
   }
 
   @Test
   void theIntervalCanChangeOnlyAtABorderOfBoth() {
-    Cadence eras = Cadence.succeed(Cadence.parse("1y"), Times.parse("2006-01-01"), Cadence.parse("1mo"));
+    Cadence eras =
+        Cadence.succeed(Cadence.parse("1y"), Times.parse("2006-01-01"), Cadence.parse("1mo"));
 
-    assertThat(eras.count(new Window(Times.parse("2004-06-01"), Times.parse("2006-02-02")))).isEqualTo(4);
-    assertThatThrownBy(() -> Cadence.succeed(Cadence.parse("1y"), Times.parse("2006-02-01"), Cadence.parse("1mo"))).hasMessageContaining("2006-02-01 is no such time");
+    assertThat(eras.count(new Window(Times.parse("2004-06-01"), Times.parse("2006-02-02"))))
+        .isEqualTo(4);
+    assertThatThrownBy(
+            () ->
+                Cadence.succeed(
+                    Cadence.parse("1y"), Times.parse("2006-02-01"), Cadence.parse("1mo")))
+        .hasMessageContaining("2006-02-01 is no such time");
   }
 
   @Property(seed = "3")

@@ -1,7 +1,4 @@
 package dev.sluice.app;
-import dev.sluice.warehouse.local.DuckSandbox;
-import dev.sluice.warehouse.ParquetReader;
-import dev.sluice.warehouse.Sandbox;
 
 import com.google.cloud.storage.Storage;
 import com.google.common.base.Suppliers;
@@ -22,9 +19,12 @@ import dev.sluice.support.Scratch;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Values;
 import dev.sluice.support.Words;
+import dev.sluice.warehouse.ParquetReader;
+import dev.sluice.warehouse.Sandbox;
 import dev.sluice.warehouse.Warehouse;
 import dev.sluice.warehouse.bigquery.BigQueryWarehouse;
 import dev.sluice.warehouse.local.DuckDb;
+import dev.sluice.warehouse.local.DuckSandbox;
 import dev.sluice.warehouse.local.LocalWarehouse;
 import dev.sluice.warehouse.local.ParquetFiles;
 import java.io.IOException;
@@ -174,7 +174,10 @@ public final class Home implements AutoCloseable {
   }
 
   private Warehouse openWarehouse() {
-    Warehouse opened = Cloud.of(settings).map(cloud -> openBigQuery(cloud, duckDb.get())).orElseGet(() -> openLocal(duckDb.get()));
+    Warehouse opened =
+        Cloud.of(settings)
+            .map(cloud -> openBigQuery(cloud, duckDb.get()))
+            .orElseGet(() -> openLocal(duckDb.get()));
     closers.push(opened::close);
     return opened;
   }
@@ -221,13 +224,18 @@ public final class Home implements AutoCloseable {
   }
 
   private Engine openEngine() {
-    return new Engine(pipelines(), ledger(), new RawArchive(store(), ledger(), parquet(), clock),
+    return new Engine(
+        pipelines(),
+        ledger(),
+        new RawArchive(store(), ledger(), parquet(), clock),
         warehouse(),
         new Places(new Http(Version.userAgent()), gcs, settings.project(), settings.environment()),
         new Alerts(
             ledger(), settings.channels(), clock, settings.limits().retryDelay().multipliedBy(100)),
         scratch.get(),
-        settings.limits(), settings.retention()); }
+        settings.limits(),
+        settings.retention());
+  }
 
   private static <T> Supplier<T> once(Supplier<T> opener) {
     return Suppliers.memoize(opener::get);

@@ -1,30 +1,34 @@
 package dev.sluice.app;
-import java.util.Collection;
-import dev.sluice.run.Maintenance;
 
 import static java.util.Objects.requireNonNull;
 
 import dev.sluice.alert.Channel;
 import dev.sluice.alert.Email;
 import dev.sluice.alert.Webhook;
+import dev.sluice.console.Access;
 import dev.sluice.ledger.PostgresAddress;
 import dev.sluice.pipeline.Library;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.run.Engine;
+import dev.sluice.run.Maintenance;
 import dev.sluice.support.Section;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Values;
 import dev.sluice.warehouse.Dialect;
+import dev.sluice.warehouse.TableName;
 import dev.sluice.warehouse.local.DuckDialect;
 import dev.sluice.workflow.Durations;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Function;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
@@ -94,7 +98,9 @@ public record Settings(
 
   /** Returns the named pipelines, else the project's own, else all. */
   public Collection<String> chosen(List<String> named) {
-    return !named.isEmpty() ? named : !ownLibrary().names().isEmpty() ? ownLibrary().names() : library().names();
+    return !named.isEmpty()
+        ? named
+        : !ownLibrary().names().isEmpty() ? ownLibrary().names() : library().names();
   }
 
   public Library ownLibrary() {
@@ -140,8 +146,38 @@ public record Settings(
             : Math.min(8, Runtime.getRuntime().availableProcessors() + 1));
   }
 
+  public Access access(int port) {
+    return new Access(
+        get(Setting.CONSOLE_HOST, String::strip),
+        port,
+        find(Setting.CONSOLE_TOKEN, String::strip).orElse(null),
+        restricted(),
+        get(Setting.QUERY_TIMEOUT, Durations::parse));
+  }
+
+  /**
+   * Reads a list, or names with commas between them. One that is set but names nothing is refused,
+   * not taken for "all".
+   */
+  public Set<TableName> restricted() {
+    Section setting = requireNonNull(values.get(Setting.RESTRICTED));
+    Set<TableName> names =
+        setting.items().stream()
+            .flatMap(
+                item ->
+                    Stream.of(item.text().split(","))
+                        .map(name -> Section.of(item.place(), name.strip()).as(TableName::parse)))
+            .collect(Collectors.toSet());
+    if (names.isEmpty() && !setting.isNull()) {
+      throw setting.error("list the views that may be seen, or remove the setting.");
+    }
+    return names;
+  }
+
   Maintenance.Retention retention() {
-    return new Maintenance.Retention(get(Setting.SNAPSHOT_RETENTION, Durations::parse), find(Setting.RAW_RETENTION, Durations::parse).orElse(null));
+    return new Maintenance.Retention(
+        get(Setting.SNAPSHOT_RETENTION, Durations::parse),
+        find(Setting.RAW_RETENTION, Durations::parse).orElse(null));
   }
 
   String memoryLimit() {

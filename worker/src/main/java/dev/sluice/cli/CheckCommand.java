@@ -1,26 +1,34 @@
 package dev.sluice.cli;
-import java.util.ArrayList;
-import java.util.concurrent.Callable;
+
 import dev.sluice.app.Cloud;
-import picocli.CommandLine.Command;
 import dev.sluice.app.Home;
+import dev.sluice.app.Settings;
+import dev.sluice.authoring.Review;
+import dev.sluice.report.JsonOutput;
+import dev.sluice.support.SluiceException;
+import dev.sluice.support.Words;
+import dev.sluice.warehouse.Sandbox;
+import java.io.PrintWriter;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 import picocli.CommandLine.ParentCommand;
-import java.io.PrintWriter;
-import dev.sluice.authoring.Review;
-import dev.sluice.warehouse.Sandbox;
-import dev.sluice.app.Settings;
-import dev.sluice.support.SluiceException;
-import dev.sluice.support.Words;
 
 /** {@code sluice check}. */
-@Command(name = "check", header = "Find mistakes in pipelines, with no data and no server.",
-    description = "It reads the YAML, renders the templates, and binds each model's SQL against the columns of what it reads.", sortOptions = false, abbreviateSynopsis = true)
+@Command(
+    name = "check",
+    header = "Find mistakes in pipelines, with no data and no server.",
+    description =
+        "It reads the YAML, renders the templates, and binds each model's SQL against the columns"
+            + " of what it reads.",
+    sortOptions = false,
+    abbreviateSynopsis = true)
 final class CheckCommand implements Callable<Integer> {
   @ParentCommand private Main main;
 
@@ -43,10 +51,12 @@ final class CheckCommand implements Callable<Integer> {
     if (json) {
       out.println(JsonOutput.text(JsonOutput.object("ok", ok, "problems", problems)));
     } else {
-      problems.forEach((name, found) -> {
-        out.println(name + ": " + (found.isEmpty() ? "ok" : Words.count(found.size(), "mistake")));
-        found.forEach(problem -> out.println("  " + main.asTyped(problem)));
-      });
+      problems.forEach(
+          (name, found) -> {
+            out.println(
+                name + ": " + (found.isEmpty() ? "ok" : Words.count(found.size(), "mistake")));
+            found.forEach(problem -> out.println("  " + main.asTyped(problem)));
+          });
     }
     return ok ? ExitCode.DONE : ExitCode.USAGE;
   }
@@ -54,7 +64,8 @@ final class CheckCommand implements Callable<Integer> {
   private List<String> problems(Home home, String name) {
     Settings settings = home.settings();
     try (Sandbox sandbox = home.newSandbox()) {
-      return new Review(settings.library(), name, vars.resolve(settings, name)).problems(sandbox, Cloud.dialect(settings));
+      return new Review(settings.library(), name, vars.resolve(settings, name))
+          .problems(sandbox, Cloud.dialect(settings));
     } catch (SluiceException e) {
       return List.of(e.getMessage());
     }

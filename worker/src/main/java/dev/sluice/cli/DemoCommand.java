@@ -3,6 +3,7 @@ package dev.sluice.cli;
 import dev.sluice.app.Home;
 import dev.sluice.app.Settings;
 import dev.sluice.demo.Demo;
+import dev.sluice.report.JsonOutput;
 import dev.sluice.workflow.BackfillRequest;
 import dev.sluice.workflow.Outcome;
 import java.io.IOException;
@@ -12,6 +13,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.ParentCommand;
 
@@ -28,6 +30,11 @@ final class DemoCommand implements Callable<Integer> {
 
   @Option(names = "--json", description = "Print the reports as JSON.")
   private boolean json;
+
+  @Option(names = "--serve", description = "Then stay, with the console, Temporal and the feeds.")
+  private boolean serve;
+
+  @Mixin private ServeOptions options;
 
   @Override
   public Integer call() throws IOException {
@@ -51,14 +58,20 @@ final class DemoCommand implements Callable<Integer> {
           show(home, reports.get(reports.size() - 1));
         }
       }
-    }
-    if (json) {
-      main.terminal()
-          .out()
-          .println(
-              JsonOutput.text(Map.of("pipelines", reports.stream().map(RunReport::json).toList())));
-    } else {
-      main.terminal().out().println(main.asTyped(reports.get(0).advice()));
+      if (json) {
+        main.terminal()
+            .out()
+            .println(
+                JsonOutput.text(
+                    Map.of("pipelines", reports.stream().map(RunReport::json).toList())));
+      } else {
+        main.terminal()
+            .out()
+            .println(main.asTyped(reports.get(0).advice() + (serve ? "\n" : "\n  sluice serve")));
+      }
+      if (serve) {
+        options.serve(main, home, true);
+      }
     }
     return ExitCode.of(
         reports.stream().map(RunReport::outcome).reduce(Outcome.DONE, Outcome::worse));

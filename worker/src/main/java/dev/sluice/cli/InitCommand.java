@@ -1,35 +1,52 @@
 package dev.sluice.cli;
-import java.util.concurrent.Callable;
-import picocli.CommandLine.Command;
+
 import dev.sluice.app.Home;
-import java.time.LocalDate;
-import org.jspecify.annotations.Nullable;
-import picocli.CommandLine.Option;
-import picocli.CommandLine.Parameters;
-import picocli.CommandLine.ParentCommand;
-import java.nio.file.Path;
-import java.io.PrintWriter;
 import dev.sluice.format.RawContent;
 import dev.sluice.scaffold.SampleScaffold;
 import dev.sluice.scaffold.Scaffold;
 import dev.sluice.support.SluiceException;
-import java.util.stream.Stream;
+import java.io.PrintWriter;
+import java.nio.file.Path;
+import java.time.LocalDate;
 import java.time.ZoneOffset;
+import java.util.concurrent.Callable;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.ParentCommand;
 
 /** {@code sluice init}. */
-@Command(name = "init", header = "Start a project, or add a pipeline to one.",
-    description = "It overwrites nothing. With no option, it writes a small pipeline with generated data.", sortOptions = false, abbreviateSynopsis = true,
-    footerHeading = "%nExamples:%n", footer = {"  sluice init shop", "  sluice init shop --sample ~/Downloads/sales.csv", "  sluice init news --from gdelt"})
+@Command(
+    name = "init",
+    header = "Start a project, or add a pipeline to one.",
+    description =
+        "It overwrites nothing. With no option, it writes a small pipeline with generated data.",
+    sortOptions = false,
+    abbreviateSynopsis = true,
+    footerHeading = "%nExamples:%n",
+    footer = {
+      "  sluice init shop",
+      "  sluice init shop --sample ~/Downloads/sales.csv",
+      "  sluice init news --from gdelt"
+    })
 final class InitCommand implements Callable<Integer> {
   @ParentCommand private Main main;
 
   @Parameters(paramLabel = "DIR", description = "The project's folder.")
   private Path folder;
 
-  @Option(names = "--sample", paramLabel = "FILE", description = "Write a pipeline for files like this one: CSV, JSON or Parquet.")
+  @Option(
+      names = "--sample",
+      paramLabel = "FILE",
+      description = "Write a pipeline for files like this one: CSV, JSON or Parquet.")
   private @Nullable Path sample;
 
-  @Option(names = "--from", paramLabel = "PIPELINE", description = "Copy a built-in pipeline, to change it.")
+  @Option(
+      names = "--from",
+      paramLabel = "PIPELINE",
+      description = "Copy a built-in pipeline, to change it.")
   private @Nullable String builtIn;
 
   @Override
@@ -42,17 +59,39 @@ final class InitCommand implements Callable<Integer> {
     LocalDate today = LocalDate.now(ZoneOffset.UTC);
     Scaffold scaffold;
     try (Home home = Home.look(main.settings())) {
-      scaffold = sample != null ? new SampleScaffold(new RawContent(here.resolve(sample), home.parquet()), today, home.settings().library()).scaffold()
-          : builtIn != null ? Scaffold.copyOf(home.settings().library(), builtIn) : Scaffold.starter(today);
+      scaffold =
+          sample != null
+              ? new SampleScaffold(
+                      new RawContent(here.resolve(sample), home.parquet()),
+                      today,
+                      home.settings().library())
+                  .scaffold()
+              : builtIn != null
+                  ? Scaffold.copyOf(home.settings().library(), builtIn)
+                  : Scaffold.starter(today);
     }
     PrintWriter out = main.terminal().out();
     out.println("Wrote the pipeline " + scaffold.pipeline() + ":");
-    scaffold.writeTo(project).forEach(file -> out.println("  " + Terminal.printable(folder.resolve(file).normalize().toString())));
-    scaffold.doubts().forEach(doubt -> out.println("\nBefore it can run, settle this in its pipeline.yaml: " + Terminal.printable(doubt)));
-    out.println("\nTry next:" + (project.equals(here) ? "" : "\n  cd " + Shell.quote(folder.toString())));
+    scaffold
+        .writeTo(project)
+        .forEach(
+            file ->
+                out.println(
+                    "  " + Terminal.printable(folder.resolve(file).normalize().toString())));
+    scaffold
+        .doubts()
+        .forEach(
+            doubt ->
+                out.println(
+                    "\nBefore it can run, settle this in its pipeline.yaml: "
+                        + Terminal.printable(doubt)));
+    out.println(
+        "\nTry next:" + (project.equals(here) ? "" : "\n  cd " + Shell.quote(folder.toString())));
     String command = main.terminal().environment().getOrDefault("SLUICE_COMMAND", "sluice");
-    String typed = Shell.quote(command.contains("/") ? here.resolve(command).normalize().toString() : command);
-    Stream.concat(Stream.of("check"), scaffold.nextSteps().stream()).forEach(step -> out.println("  " + typed + " " + step));
+    String typed =
+        Shell.quote(command.contains("/") ? here.resolve(command).normalize().toString() : command);
+    Stream.concat(Stream.of("check"), scaffold.nextSteps().stream())
+        .forEach(step -> out.println("  " + typed + " " + step));
     return ExitCode.DONE;
   }
 }

@@ -9,6 +9,7 @@ import dev.sluice.ledger.CheckResult;
 import dev.sluice.ledger.Commits;
 import dev.sluice.ledger.RunRow;
 import dev.sluice.pipeline.Pipeline;
+import dev.sluice.report.JsonOutput;
 import dev.sluice.run.Host;
 import dev.sluice.run.Planner;
 import dev.sluice.run.Recovery;

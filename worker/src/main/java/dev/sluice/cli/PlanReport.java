@@ -1,6 +1,7 @@
 package dev.sluice.cli;
 
 import dev.sluice.pipeline.Pipeline;
+import dev.sluice.report.JsonOutput;
 import dev.sluice.support.Words;
 import dev.sluice.workflow.Window;
 import java.io.PrintWriter;

@@ -7,6 +7,7 @@ import dev.sluice.ledger.Ledger;
 import dev.sluice.ledger.RunRow;
 import dev.sluice.ledger.Tasks;
 import dev.sluice.pipeline.Pipeline;
+import dev.sluice.report.Formats;
 import dev.sluice.support.Words;
 import dev.sluice.workflow.Outcome;
 import dev.sluice.workflow.Window;

@@ -1,8 +1,8 @@
 package dev.sluice.cli;
-import dev.sluice.authoring.Mermaid;
 
 import dev.sluice.app.Cloud;
 import dev.sluice.app.Settings;
+import dev.sluice.authoring.Mermaid;
 import dev.sluice.pipeline.Cadence;
 import dev.sluice.pipeline.Model;
 import dev.sluice.pipeline.Pipeline;

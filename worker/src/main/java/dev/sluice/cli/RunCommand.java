@@ -1,13 +1,13 @@
 package dev.sluice.cli;
-import java.util.Optional;
-import dev.sluice.pipeline.Pipeline;
-import dev.sluice.run.Status;
 
 import dev.sluice.app.Home;
 import dev.sluice.app.Settings;
+import dev.sluice.pipeline.Pipeline;
+import dev.sluice.run.Status;
 import dev.sluice.support.SluiceException;
 import dev.sluice.workflow.Window;
 import dev.sluice.workflow.Work;
+import java.util.Optional;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -43,7 +43,9 @@ final class RunCommand implements Callable<Integer> {
   @Option(names = "--recheck", description = "Also look again for files that were absent upstream.")
   private boolean recheck;
 
-  @Option(names = "--stale", description = "Only rebuild the models whose SQL has changed, and what follows them.")
+  @Option(
+      names = "--stale",
+      description = "Only rebuild the models whose SQL has changed, and what follows them.")
   private boolean stale;
 
   @Option(names = "--newest-first", description = "Start with the newest day.")
@@ -64,13 +66,17 @@ final class RunCommand implements Callable<Integer> {
         throw SluiceException.invalid("--stale goes with neither --rerun nor --recheck.");
       }
       Pipeline pipeline = home.pipelines().current(name, work.vars());
-      Window window = range.resolve(pipeline, home.engine().now()).or(() -> stale ? Status.extent(home.ledger(), pipeline) : Optional.empty())
+      Window window =
+          range
+              .resolve(pipeline, home.engine().now())
+              .or(() -> stale ? Status.extent(home.ledger(), pipeline) : Optional.empty())
               .orElseThrow(
                   () ->
                       SluiceException.invalid(
                           "Say which time to load: --last 1d, --yesterday, --from TIME --to TIME,"
                               + " or --all."));
-      Job job = new Job(stale ? work.onlyStale() : work, window, options.parallel(settings), newestFirst);
+      Job job =
+          new Job(stale ? work.onlyStale() : work, window, options.parallel(settings), newestFirst);
       try (JobRunner runner = new JobRunner(main, home, options.json)) {
         return dryRun ? runner.preview(job) : detach ? runner.detach(job) : runner.run(job);
       }

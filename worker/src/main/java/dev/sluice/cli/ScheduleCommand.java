@@ -2,6 +2,7 @@ package dev.sluice.cli;
 
 import dev.sluice.app.Home;
 import dev.sluice.pipeline.Pipeline;
+import dev.sluice.report.ResultWriter;
 import dev.sluice.run.Engine;
 import dev.sluice.run.TickPlanner;
 import dev.sluice.support.SluiceException;

@@ -1,5 +1,4 @@
 package dev.sluice.cli;
-import dev.sluice.run.Staleness;
 
 import static java.util.stream.Collectors.joining;
 
@@ -8,8 +7,12 @@ import dev.sluice.ledger.IntervalState;
 import dev.sluice.ledger.RunRow;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.pipeline.Source;
+import dev.sluice.report.Formats;
+import dev.sluice.report.JsonOutput;
+import dev.sluice.report.StatusReport;
 import dev.sluice.run.Host;
 import dev.sluice.run.Recovery;
+import dev.sluice.run.Staleness;
 import dev.sluice.run.Status;
 import dev.sluice.source.StreamState;
 import dev.sluice.support.SluiceException;
@@ -64,7 +67,9 @@ final class StatusCommand implements Callable<Integer> {
       List<String> untouched = new ArrayList<>();
       Set<String> own = home.settings().ownLibrary().names();
       for (String each : name == null ? home.settings().library().names() : Set.of(name)) {
-        if (name == null && !own.contains(each) && isUntouched(home, each)) { // Reading it would only take time.
+        if (name == null
+            && !own.contains(each)
+            && isUntouched(home, each)) { // Reading it would only take time.
           untouched.add(each);
           objects.add(json(Status.never(each), Optional.empty()));
           continue;
@@ -75,7 +80,10 @@ final class StatusCommand implements Callable<Integer> {
                 .resolve(pipeline, now)
                 .or(() -> Status.extent(home.ledger(), pipeline))
                 .map(window -> Status.of(home.ledger(), pipeline, window));
-        Optional<Staleness.Summary> stale = status.flatMap(found -> new Staleness(home.ledger(), home.pipelines(), pipeline).in(found.range()));
+        Optional<Staleness.Summary> stale =
+            status.flatMap(
+                found ->
+                    new Staleness(home.ledger(), home.pipelines(), pipeline).in(found.range()));
         objects.add(json(status.orElseGet(() -> Status.never(each)), stale));
         paragraphs.add(
             status
@@ -84,7 +92,11 @@ final class StatusCommand implements Callable<Integer> {
                 + collector(home, pipeline, now));
       }
       if (!untouched.isEmpty()) {
-        paragraphs.add("Built in, and never run here: " + String.join(", ", untouched) + ".\nFor how to start one: sluice status " + untouched.get(0));
+        paragraphs.add(
+            "Built in, and never run here: "
+                + String.join(", ", untouched)
+                + ".\nFor how to start one: sluice status "
+                + untouched.get(0));
       }
       Optional.ofNullable(temporal.warning()).ifPresent(paragraphs::add);
       Object report =
@@ -98,7 +110,8 @@ final class StatusCommand implements Callable<Integer> {
   }
 
   private static boolean isUntouched(Home home, String pipeline) {
-    return home.ledger().intervals().extent(pipeline).isEmpty() && !StreamState.wasCollected(home.ledger(), pipeline);
+    return home.ledger().intervals().extent(pipeline).isEmpty()
+        && !StreamState.wasCollected(home.ledger(), pipeline);
   }
 
   private static Object json(Status status, Optional<Staleness.Summary> stale) {

@@ -1,5 +1,6 @@
 package dev.sluice.cli;
 
+import dev.sluice.report.ResultWriter;
 import dev.sluice.support.Words;
 import dev.sluice.warehouse.Row;
 import java.io.PrintWriter;
@@ -25,7 +26,7 @@ final class TableWriter extends ResultWriter {
   }
 
   @Override
-  void write(Row row) {
+  protected void write(Row row) {
     if (rows >= ROWS_MEASURED) {
       release();
       line(row);
@@ -35,7 +36,7 @@ final class TableWriter extends ResultWriter {
   }
 
   @Override
-  void finish() {
+  public void finish() {
     release();
     out.println("(" + Words.count(rows, "row") + ")");
   }

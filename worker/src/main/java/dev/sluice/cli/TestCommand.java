@@ -1,22 +1,29 @@
 package dev.sluice.cli;
+
+import dev.sluice.app.Home;
+import dev.sluice.authoring.UnitTest;
+import dev.sluice.authoring.UnitTestRunner;
+import dev.sluice.pipeline.Library;
+import dev.sluice.pipeline.Pipeline;
+import dev.sluice.report.JsonOutput;
+import dev.sluice.warehouse.Sandbox;
+import java.io.PrintWriter;
 import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
-import dev.sluice.app.Home;
-import dev.sluice.pipeline.Library;
-import java.util.List;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 import picocli.CommandLine.ParentCommand;
-import dev.sluice.pipeline.Pipeline;
-import java.io.PrintWriter;
-import dev.sluice.warehouse.Sandbox;
-import dev.sluice.authoring.UnitTest;
-import dev.sluice.authoring.UnitTestRunner;
 
 /** {@code sluice test}. */
-@Command(name = "test", header = "Run the unit tests of models.",
-    description = "They are the YAML files in each pipeline's tests folder. They need no data and no server.", sortOptions = false, abbreviateSynopsis = true)
+@Command(
+    name = "test",
+    header = "Run the unit tests of models.",
+    description =
+        "They are the YAML files in each pipeline's tests folder. They need no data and no server.",
+    sortOptions = false,
+    abbreviateSynopsis = true)
 final class TestCommand implements Callable<Integer> {
   @ParentCommand private Main main;
 
@@ -40,7 +47,14 @@ final class TestCommand implements Callable<Integer> {
       for (String name : home.settings().chosen(names)) {
         for (UnitTest test : UnitTest.readAll(library, name)) {
           try (Sandbox sandbox = home.newSandbox()) {
-            verdicts.add(new Verdict(test, new UnitTestRunner(sandbox, Pipeline.read(library.read(name), test.vars(), sandbox.dialect()), test).run()));
+            verdicts.add(
+                new Verdict(
+                    test,
+                    new UnitTestRunner(
+                            sandbox,
+                            Pipeline.read(library.read(name), test.vars(), sandbox.dialect()),
+                            test)
+                        .run()));
           }
         }
       }
@@ -48,18 +62,38 @@ final class TestCommand implements Callable<Integer> {
     long failed = verdicts.stream().filter(verdict -> !verdict.ok()).count();
     PrintWriter out = main.terminal().out();
     if (json) {
-      List<?> tests = verdicts.stream().map(each -> JsonOutput.object("model", each.test().model().toString(), "name", each.test().name(), "ok", each.ok(), "differences", each.differences())).toList();
+      List<?> tests =
+          verdicts.stream()
+              .map(
+                  each ->
+                      JsonOutput.object(
+                          "model",
+                          each.test().model().toString(),
+                          "name",
+                          each.test().name(),
+                          "ok",
+                          each.ok(),
+                          "differences",
+                          each.differences()))
+              .toList();
       out.println(JsonOutput.text(JsonOutput.object("ok", failed == 0, "tests", tests)));
     } else {
       verdicts.forEach(this::print);
-      out.println(verdicts.isEmpty() ? "There are no tests. Put them in sql/PIPELINE/tests/*.yaml." : (verdicts.size() - failed) + " passed, " + failed + " failed");
+      out.println(
+          verdicts.isEmpty()
+              ? "There are no tests. Put them in sql/PIPELINE/tests/*.yaml."
+              : (verdicts.size() - failed) + " passed, " + failed + " failed");
     }
     return failed == 0 ? ExitCode.DONE : ExitCode.FAILED;
   }
 
   private void print(Verdict verdict) {
     PrintWriter out = main.terminal().out();
-    out.println((verdict.ok() ? "ok      " : "FAILED  ") + verdict.test().model() + ": " + Terminal.printable(verdict.test().name()));
+    out.println(
+        (verdict.ok() ? "ok      " : "FAILED  ")
+            + verdict.test().model()
+            + ": "
+            + Terminal.printable(verdict.test().name()));
     if (!verdict.ok()) {
       out.println("        " + verdict.test().place() + " (- expected, + got)");
       verdict.differences().forEach(line -> out.println("        " + Terminal.printable(line)));

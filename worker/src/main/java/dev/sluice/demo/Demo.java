@@ -46,7 +46,21 @@ public final class Demo implements AutoCloseable {
   public static Settings settings(Settings real) {
     Path home = real.home().resolve("demo");
     Map<String, String> environment = new HashMap<>(real.environment());
-    environment.keySet().retainAll(Set.of("SLUICE_BUILT_INS", "PATH", "HOME"));
+    environment
+        .keySet()
+        .retainAll(
+            Set.of(
+                "SLUICE_BUILT_INS",
+                "PATH",
+                "HOME",
+                "XDG_CACHE_HOME",
+                Setting.CONSOLE_HOST.variable(),
+                Setting.CONSOLE_PORT.variable(),
+                Setting.CONSOLE_TOKEN.variable(),
+                Setting.RESTRICTED.variable(),
+                Setting.QUERY_TIMEOUT.variable(),
+                Setting.TEMPORAL_PORT.variable(),
+                Setting.TEMPORAL_UI_PORT.variable()));
     return Settings.load(home, environment).with(Setting.HOME, home.toString());
   }
 

@@ -95,7 +95,8 @@ public final class GdeltSample {
     GdeltCodes.Country country = pick(GdeltCodes.COUNTRIES, random);
     GdeltCodes.Country other = random.nextInt(3) == 0 ? null : pick(GdeltCodes.COUNTRIES, random);
     GdeltCodes.Action action = pick(GdeltCodes.ACTIONS, random);
-    int mentions = 1 + random.nextInt(10);
+    int mentions =
+        (1 + random.nextInt(10)) * (random.nextInt(100) == 0 ? 2 + random.nextInt(20) : 1);
     List<Object> fields =
         new ArrayList<>(List.of(id, date, date.substring(0, 6), day.getYear(), decimals(fraction)));
     fields.addAll(actor(country, random));

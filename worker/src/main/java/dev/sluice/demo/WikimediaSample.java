@@ -40,7 +40,7 @@ public final class WikimediaSample {
         String event =
             event(
                 "generated-" + i,
-                window.from().plus(step.multipliedBy(i)),
+                busiestAtNoon(window.from().plus(step.multipliedBy(i))),
                 domain,
                 TYPES.get(random.nextInt(TYPES.size())),
                 name,
@@ -55,6 +55,12 @@ public final class WikimediaSample {
         out.write(frame(i == 100 ? event.substring(0, 50) : event).repeat(i % 1000 == 500 ? 2 : 1));
       }
     }
+  }
+
+  /** Moves a time towards the middle of its day, and keeps the order of times. */
+  private static Instant busiestAtNoon(Instant time) {
+    double partOfDay = time.getEpochSecond() % 86_400 / 86_400.0;
+    return time.plusSeconds((long) (5000 * Math.sin(2 * Math.PI * partOfDay)));
   }
 
   public static String frame(String event) {

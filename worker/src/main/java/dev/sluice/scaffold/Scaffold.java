@@ -1,23 +1,25 @@
 package dev.sluice.scaffold;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.joining;
+
+import dev.sluice.app.Settings;
+import dev.sluice.pipeline.Library;
 import dev.sluice.support.Disk;
-import java.nio.file.Files;
+import dev.sluice.support.SluiceException;
+import dev.sluice.support.Words;
 import java.io.IOException;
 import java.io.InputStream;
-import java.util.stream.IntStream;
-import dev.sluice.pipeline.Library;
-import java.util.List;
-import java.time.LocalDate;
-import java.util.Map;
-import java.nio.file.Path;
-import dev.sluice.app.Settings;
-import dev.sluice.support.SluiceException;
-import java.util.stream.Stream;
-import java.util.TreeMap;
-import static java.nio.charset.StandardCharsets.UTF_8;
 import java.io.UncheckedIOException;
-import dev.sluice.support.Words;
-import static java.util.stream.Collectors.joining;
-import static java.util.Objects.requireNonNull;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.LocalDate;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * The files of a new pipeline, by their paths in the project.
@@ -26,17 +28,34 @@ import static java.util.Objects.requireNonNull;
  * @param copies those that are copied from elsewhere
  * @param nextSteps commands to try, without the program's name
  */
-public record Scaffold(String pipeline, Map<String, String> texts, Map<String, Path> copies, List<String> doubts, List<String> nextSteps) {
+public record Scaffold(
+    String pipeline,
+    Map<String, String> texts,
+    Map<String, Path> copies,
+    List<String> doubts,
+    List<String> nextSteps) {
   static final String SCHEMA = "pipeline.schema.json";
   static final String SCHEMA_LINE = "# yaml-language-server: $schema=../../" + SCHEMA + "\n";
 
-  private static final List<String> STARTER_FILES = List.of("pipeline.yaml", "bronze/orders.sql", "silver/orders.sql", "gold/daily_revenue.sql", "tests/orders.yaml");
+  private static final List<String> STARTER_FILES =
+      List.of(
+          "pipeline.yaml",
+          "bronze/orders.sql",
+          "silver/orders.sql",
+          "gold/daily_revenue.sql",
+          "tests/orders.yaml",
+          "dashboards/revenue.sql");
   private static final int STARTER_DAYS = 3;
 
   /** A small pipeline, with generated files for the last few days. */
   public static Scaffold starter(LocalDate today) {
     Map<String, String> texts = new TreeMap<>();
-    STARTER_FILES.forEach(file -> texts.put("sql/orders/" + file, resource("orders/" + file).replace("START_DATE", today.minusDays(STARTER_DAYS).toString())));
+    STARTER_FILES.forEach(
+        file ->
+            texts.put(
+                "sql/orders/" + file,
+                resource("orders/" + file)
+                    .replace("START_DATE", today.minusDays(STARTER_DAYS).toString())));
     texts.computeIfPresent("sql/orders/pipeline.yaml", (path, yaml) -> SCHEMA_LINE + yaml);
     for (int day = 1; day <= STARTER_DAYS; day++) {
       texts.put("data/orders-" + today.minusDays(STARTER_DAYS + 1L - day) + ".csv", orders(day));
@@ -47,26 +66,57 @@ public record Scaffold(String pipeline, Map<String, String> texts, Map<String, P
   /** The second day has a negative amount and a repeated order, for the gate to find. */
   private static String orders(int day) {
     List<String> shops = List.of("North", "South", "West");
-    String rows = IntStream.rangeClosed(1, 40).mapToObj(i -> "%d,%s,%d.50\n".formatted(100 * day + i, shops.get(i * i / 7 % 3), 5 + i * day % 23)).collect(joining());
-    return "Order ID,Shop,Amount\n" + rows + (day == 2 ? "299,North,-12.00\n" + rows.lines().findFirst().orElseThrow() + "\n" : "");
+    String rows =
+        IntStream.rangeClosed(1, 40)
+            .mapToObj(
+                i ->
+                    "%d,%s,%d.50\n"
+                        .formatted(100 * day + i, shops.get(i * i / 7 % 3), 5 + i * day % 23))
+            .collect(joining());
+    return "Order ID,Shop,Amount\n"
+        + rows
+        + (day == 2 ? "299,North,-12.00\n" + rows.lines().findFirst().orElseThrow() + "\n" : "");
   }
 
   /** A copy of a pipeline, with the macros that are named after its feed. */
   public static Scaffold copyOf(Library library, String name) {
     Map<String, String> texts = new TreeMap<>();
     Path folder = library.folder(name);
-    Stream.concat(Disk.list(folder).stream(), Disk.list(folder).stream().flatMap(layer -> Disk.list(layer).stream())).filter(Files::isRegularFile)
-        .forEach(file -> texts.put("sql/" + name + "/" + folder.relativize(file), Library.text(file)));
-    library.read(name).macros().stream().filter(macro -> macro.place().startsWith("macros/" + name.split("_")[0])).forEach(macro -> texts.put("sql/" + macro.place(), macro.text()));
-    texts.computeIfPresent("sql/" + name + "/pipeline.yaml", (path, yaml) -> yaml.startsWith(SCHEMA_LINE) ? yaml : SCHEMA_LINE + yaml);
-    return new Scaffold(name, texts, Map.of(), List.of(), List.of("test", "render " + name + " --mermaid"));
+    Stream.concat(
+            Disk.list(folder).stream(),
+            Disk.list(folder).stream().flatMap(layer -> Disk.list(layer).stream()))
+        .filter(Files::isRegularFile)
+        .forEach(
+            file -> texts.put("sql/" + name + "/" + folder.relativize(file), Library.text(file)));
+    library.read(name).macros().stream()
+        .filter(macro -> macro.place().startsWith("macros/" + name.split("_")[0]))
+        .forEach(macro -> texts.put("sql/" + macro.place(), macro.text()));
+    texts.computeIfPresent(
+        "sql/" + name + "/pipeline.yaml",
+        (path, yaml) -> yaml.startsWith(SCHEMA_LINE) ? yaml : SCHEMA_LINE + yaml);
+    return new Scaffold(
+        name, texts, Map.of(), List.of(), List.of("test", "render " + name + " --mermaid"));
   }
 
-  /** Writes all or nothing, and returns the paths. What the project already has of the shared files stays. */
+  /**
+   * Writes all or nothing, and returns the paths. What the project already has of the shared files
+   * stays.
+   */
   public List<String> writeTo(Path project) {
     Map<String, String> all = new TreeMap<>(texts);
-    all.putAll(Map.of(Settings.FILE, resource(Settings.FILE), ".gitignore", ".sluice/\n", SCHEMA, resource(SCHEMA)));
-    all.keySet().removeIf(path -> (!path.contains("/") || path.startsWith("sql/macros/")) && Files.exists(project.resolve(path)));
+    all.putAll(
+        Map.of(
+            Settings.FILE,
+            resource(Settings.FILE),
+            ".gitignore",
+            ".sluice/\n",
+            SCHEMA,
+            resource(SCHEMA)));
+    all.keySet()
+        .removeIf(
+            path ->
+                (!path.contains("/") || path.startsWith("sql/macros/"))
+                    && Files.exists(project.resolve(path)));
     try {
       Map<String, Path> needed = new TreeMap<>();
       for (Map.Entry<String, Path> copy : copies.entrySet()) {
@@ -75,10 +125,19 @@ public record Scaffold(String pipeline, Map<String, String> texts, Map<String, P
           needed.put(copy.getKey(), copy.getValue());
         }
       }
-      List<String> paths = Stream.concat(all.keySet().stream(), needed.keySet().stream()).sorted().toList();
-      paths.stream().map(project::resolve).filter(Files::exists).findFirst().ifPresent(file -> {
-        throw SluiceException.invalid(file + " exists already, so nothing was written. Remove it, or choose another folder.");
-      });
+      List<String> paths =
+          Stream.concat(all.keySet().stream(), needed.keySet().stream()).sorted().toList();
+      paths.stream()
+          .map(project::resolve)
+          .filter(Files::exists)
+          .findFirst()
+          .ifPresent(
+              file -> {
+                throw SluiceException.invalid(
+                    file
+                        + " exists already, so nothing was written. Remove it, or choose another"
+                        + " folder.");
+              });
       for (String path : paths) {
         Path target = project.resolve(path);
         Files.createDirectories(requireNonNull(target.getParent()));
@@ -90,7 +149,8 @@ public record Scaffold(String pipeline, Map<String, String> texts, Map<String, P
       }
       return paths;
     } catch (IOException e) {
-      throw SluiceException.invalid("Cannot write to " + project + ": " + Words.reason(e) + ".").causedBy(e);
+      throw SluiceException.invalid("Cannot write to " + project + ": " + Words.reason(e) + ".")
+          .causedBy(e);
     }
   }
 

@@ -3,6 +3,8 @@ package dev.sluice.temporal;
 import static java.util.Objects.requireNonNullElse;
 
 import com.google.common.base.Throwables;
+import com.uber.m3.tally.RootScopeBuilder;
+import com.uber.m3.tally.Scope;
 import dev.sluice.app.Home;
 import dev.sluice.ledger.RunRow;
 import dev.sluice.run.Host;
@@ -11,6 +13,7 @@ import dev.sluice.support.SluiceException;
 import dev.sluice.support.Words;
 import dev.sluice.workflow.Payloads;
 import io.grpc.StatusRuntimeException;
+import io.micrometer.core.instrument.MeterRegistry;
 import io.temporal.api.enums.v1.TaskQueueType;
 import io.temporal.api.enums.v1.WorkflowExecutionStatus;
 import io.temporal.api.taskqueue.v1.TaskQueue;
@@ -20,6 +23,7 @@ import io.temporal.client.WorkflowClient;
 import io.temporal.client.WorkflowClientOptions;
 import io.temporal.client.WorkflowNotFoundException;
 import io.temporal.client.WorkflowServiceException;
+import io.temporal.common.reporter.MicrometerClientStatsReporter;
 import io.temporal.envconfig.ClientConfigProfile;
 import io.temporal.envconfig.LoadClientConfigProfileOptions;
 import io.temporal.serviceclient.WorkflowServiceStubs;
@@ -45,11 +49,13 @@ public final class Cluster implements Host, AutoCloseable {
   /** The server lists a poller for five minutes after it has gone. A live one polls each minute. */
   private static final Duration POLLER_SILENCE = Duration.ofSeconds(75);
 
+  private final ClientConfigProfile profile;
   private final WorkflowClient client;
   private final String address;
   private volatile boolean indexed;
 
-  private Cluster(WorkflowClient client, String address) {
+  private Cluster(ClientConfigProfile profile, WorkflowClient client, String address) {
+    this.profile = profile;
     this.client = client;
     this.address = address;
   }
@@ -104,8 +110,24 @@ public final class Cluster implements Host, AutoCloseable {
     }
   }
 
+  /** Opens another connection to the same server, whose client and workers report their metrics. */
+  public Cluster reportingTo(MeterRegistry registry) {
+    Scope scope =
+        new RootScopeBuilder()
+            .reporter(new MicrometerClientStatsReporter(registry))
+            .reportEvery(com.uber.m3.util.Duration.ofSeconds(2));
+    return connect(
+        profile,
+        WorkflowServiceStubsOptions.newBuilder(profile.toWorkflowServiceStubsOptions())
+            .setMetricsScope(scope)
+            .build());
+  }
+
   private static Cluster connect(ClientConfigProfile profile) {
-    WorkflowServiceStubsOptions options = profile.toWorkflowServiceStubsOptions();
+    return connect(profile, profile.toWorkflowServiceStubsOptions());
+  }
+
+  private static Cluster connect(ClientConfigProfile profile, WorkflowServiceStubsOptions options) {
     WorkflowClient client =
         WorkflowClient.newInstance(
             WorkflowServiceStubs.newServiceStubs(options),
@@ -114,7 +136,7 @@ public final class Cluster implements Host, AutoCloseable {
                 .setDataConverter(Payloads.converter())
                 .build());
     Cluster cluster =
-        new Cluster(client, requireNonNullElse(options.getTarget(), "127.0.0.1:7233"));
+        new Cluster(profile, client, requireNonNullElse(options.getTarget(), "127.0.0.1:7233"));
     try {
       client
           .getWorkflowServiceStubs()

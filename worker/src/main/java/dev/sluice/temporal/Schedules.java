@@ -1,5 +1,4 @@
 package dev.sluice.temporal;
-import dev.sluice.workflow.MaintainWorkflow;
 
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
@@ -8,6 +7,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.pipeline.Schedule;
 import dev.sluice.support.SluiceException;
+import dev.sluice.workflow.MaintainWorkflow;
 import dev.sluice.workflow.Payloads;
 import dev.sluice.workflow.TickWorkflow;
 import io.grpc.Status;
@@ -106,17 +106,30 @@ public final class Schedules {
       describe(MAINTENANCE).ifPresent(found -> client.getHandle(MAINTENANCE).delete());
       return;
     }
-    put(MAINTENANCE, io.temporal.client.schedules.Schedule.newBuilder()
-        .setSpec(ScheduleSpec.newBuilder().setCronExpressions(List.of(cron)).build())
-        .setAction(ScheduleActionStartWorkflow.newBuilder().setWorkflowType(MaintainWorkflow.TYPE)
-            .setOptions(WorkflowOptions.newBuilder().setWorkflowId(MAINTENANCE).setTaskQueue(Workers.TASK_QUEUE).build()).build()));
+    put(
+        MAINTENANCE,
+        io.temporal.client.schedules.Schedule.newBuilder()
+            .setSpec(ScheduleSpec.newBuilder().setCronExpressions(List.of(cron)).build())
+            .setAction(
+                ScheduleActionStartWorkflow.newBuilder()
+                    .setWorkflowType(MaintainWorkflow.TYPE)
+                    .setOptions(
+                        WorkflowOptions.newBuilder()
+                            .setWorkflowId(MAINTENANCE)
+                            .setTaskQueue(Workers.TASK_QUEUE)
+                            .build())
+                    .build()));
   }
 
   private void put(String id, io.temporal.client.schedules.Schedule.Builder schedule) {
     try {
       client.createSchedule(id, schedule.build(), ScheduleOptions.newBuilder().build());
     } catch (ScheduleAlreadyRunningException e) {
-      (id.equals(MAINTENANCE) ? client.getHandle(id) : handle(id)).update(old -> new ScheduleUpdate(schedule.setState(old.getDescription().getSchedule().getState()).build()));
+      (id.equals(MAINTENANCE) ? client.getHandle(id) : handle(id))
+          .update(
+              old ->
+                  new ScheduleUpdate(
+                      schedule.setState(old.getDescription().getSchedule().getState()).build()));
     }
   }
 

@@ -1,15 +1,15 @@
 package dev.sluice.temporal;
-import dev.sluice.workflow.MaintainWorkflowImpl;
-import dev.sluice.run.Maintenance;
-import dev.sluice.run.TaskSteps;
 
 import dev.sluice.run.Activities;
 import dev.sluice.run.AlertSteps;
 import dev.sluice.run.CollectorSteps;
 import dev.sluice.run.Engine;
 import dev.sluice.run.Host;
+import dev.sluice.run.Maintenance;
+import dev.sluice.run.TaskSteps;
 import dev.sluice.workflow.BackfillWorkflowImpl;
 import dev.sluice.workflow.CollectorWorkflowImpl;
+import dev.sluice.workflow.MaintainWorkflowImpl;
 import dev.sluice.workflow.RunWorkflowImpl;
 import dev.sluice.workflow.TickWorkflowImpl;
 import io.temporal.worker.Worker;
@@ -28,7 +28,8 @@ public final class Workers {
           RunWorkflowImpl.class,
           BackfillWorkflowImpl.class,
           TickWorkflowImpl.class,
-          CollectorWorkflowImpl.class, MaintainWorkflowImpl.class);
+          CollectorWorkflowImpl.class,
+          MaintainWorkflowImpl.class);
 
   private Workers() {}
 
@@ -43,6 +44,10 @@ public final class Workers {
     Worker worker = factory.newWorker(taskQueue, options);
     worker.registerWorkflowImplementationTypes(WORKFLOWS.toArray(Class<?>[]::new));
     worker.registerActivitiesImplementations(
-        new Activities(engine, host), new AlertSteps(engine), new CollectorSteps(engine, host), new TaskSteps(engine, host), new Maintenance(engine));
+        new Activities(engine, host),
+        new AlertSteps(engine),
+        new CollectorSteps(engine, host),
+        new TaskSteps(engine, host),
+        new Maintenance(engine));
   }
 }

@@ -91,7 +91,7 @@ class CommandLineTest extends GdeltFixture {
 
   @Test
   void commandsThatOnlyLookLeaveNoHome() {
-    assertThat(project.sluice("status").exits(0).out()).contains("gdelt: never run");
+    assertThat(project.sluice("status").exits(0).out()).contains("never run here: gdelt");
     assertThat(project.sluice("sql", "select * from silver.gdelt_events").exits(1).err())
         .contains("No pipeline has published");
     assertThat(

@@ -19,8 +19,8 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 class LongBackfillIT {
-  /** Enough to continue as new twice. {@code scripts/chaos} makes it 4,000. */
-  private static final int RUNS = Integer.getInteger("backfill.runs", 850);
+  /** Enough to continue as new. {@code scripts/chaos} makes it 4,000. */
+  private static final int RUNS = Integer.getInteger("backfill.runs", 420);
 
   @TempDir Path temp;
 

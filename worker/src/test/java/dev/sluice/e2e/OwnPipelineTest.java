@@ -1,9 +1,9 @@
 package dev.sluice.e2e;
-import dev.sluice.support.Disk;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.sluice.support.Disk;
 import dev.sluice.testing.FeedServer;
 import dev.sluice.testing.Project;
 import java.io.IOException;
@@ -168,23 +168,29 @@ class OwnPipelineTest {
     project.write("sql/shop/pipeline.yaml", YAML + "    description: Words change no row.\n");
     assertThat(project.status("shop").get("stale").isNull()).isTrue();
 
-    project.write("sql/shop/silver/sales.sql", SILVER.replace("amount,", "amount, 2 * amount as doubled,"));
+    project.write(
+        "sql/shop/silver/sales.sql", SILVER.replace("amount,", "amount, 2 * amount as doubled,"));
     Disk.discard(project.folder.resolve("data"));
-    assertThat(project.sluice("status", "shop").exits(0).out()).contains("2 intervals in 2025-01-01..2025-01-03 built with older SQL of silver.sales");
+    assertThat(project.sluice("status", "shop").exits(0).out())
+        .contains("2 intervals in 2025-01-01..2025-01-03 built with older SQL of silver.sales");
     project.sluice("run", "shop", "--stale").exits(0);
 
-    assertThat(project.value("select sum(doubled) from gold.by_view")).as("with the variables of the first run").isEqualTo("142");
+    assertThat(project.value("select sum(doubled) from gold.by_view"))
+        .as("with the variables of the first run")
+        .isEqualTo("142");
     assertThat(project.sluice("sql", "describe gold.by_view").out()).contains("doubled");
     assertThat(List.of(builds("bronze.sales"), builds("silver.sales"))).containsExactly("2", "4");
     assertThat(project.sluice("run", "shop", "--stale").exits(0).out()).contains("nothing to do");
 
     project.write("sql/shop/bronze/sales.sql", "select *, 1 as one from {{ source('sales') }}");
     project.write("sql/shop/silver/sales.sql", SILVER);
-    assertThat(project.sluice("run", "shop", "--stale").exits(1).err()).contains("column 'doubled' is gone from its SQL", "Keep the column");
+    assertThat(project.sluice("run", "shop", "--stale").exits(1).err())
+        .contains("column 'doubled' is gone from its SQL", "Keep the column");
     assertThat(project.value("select sum(one) from bronze.sales")).as("from raw").isEqualTo("6");
   }
 
-  @Test void secretsGoToTheirHostAndNowhereElse() throws IOException {
+  @Test
+  void secretsGoToTheirHostAndNowhereElse() throws IOException {
     try (FeedServer home = new FeedServer(project.folder.resolve("data"));
         FeedServer elsewhere = new FeedServer(project.folder.resolve("data"))) {
       home.fault =

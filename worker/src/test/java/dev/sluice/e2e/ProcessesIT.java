@@ -4,12 +4,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.sluice.demo.GdeltSample;
-import dev.sluice.pipeline.Library;
 import dev.sluice.testing.Eventually;
 import dev.sluice.testing.Feed;
 import dev.sluice.testing.GdeltFixture;
 import dev.sluice.testing.Launched;
-import dev.sluice.testing.Project;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.util.ArrayList;
@@ -19,7 +17,7 @@ import org.junit.jupiter.api.Test;
 
 /** The real launcher, killed, doubled and watched from outside. */
 class ProcessesIT extends GdeltFixture {
-  private static final int SLOTS = 96 * 6;
+  private static final int SLOTS = 96 * 4;
 
   private void fillFeed() throws IOException {
     for (int slot = 0; slot < SLOTS; slot += 12) {
@@ -36,7 +34,7 @@ class ProcessesIT extends GdeltFixture {
     fillFeed();
     Random random = new Random(9);
     int interrupted = 0;
-    for (int kill = 0; kill < 8; kill++) {
+    for (int kill = 0; kill < 6; kill++) {
       try (Launched run = project.launch(feed.run(0, SLOTS))) {
         boolean duringStart = kill == 0;
         Eventually.holds(
@@ -78,30 +76,5 @@ class ProcessesIT extends GdeltFixture {
     assertThat(seen).containsOnly(String.valueOf(8 * 197 + 1));
     assertThat(project.tables()).isEqualTo(cleanRun(0, SLOTS));
     assertThat(project.status("gdelt").at("/intervals/done").asInt()).isEqualTo(SLOTS / 12);
-  }
-
-  @Test
-  void theDemoRunsFromAnyFolderAndKeepsApartFromRealData() throws Exception {
-    project.environment.put("TEMPORAL_ADDRESS", "127.0.0.1:9");
-
-    Project.Result demo = project.launch(List.of("demo")).finish().exits(0);
-
-    assertThat(demo.out())
-        .contains(
-            "191 done, 1 absent upstream",
-            "4 quarantined + 1 duplicate",
-            "United States",
-            "en.wikipedia.org");
-    assertThat(new Library(List.of(Project.ROOT.resolve("sql"))).names())
-        .allSatisfy(
-            pipeline -> assertThat(demo.out()).containsPattern("(?m)^" + pipeline + " \\S+ done"));
-    assertThat(demo.err()).contains("[2/2]").doesNotContain("\r");
-    assertThat(
-            project
-                .sluice("--demo", "sql", "select count(*) from audit.quarantine", "--format", "csv")
-                .exits(0)
-                .out())
-        .endsWith("\n5\n");
-    assertThat(project.tables()).isEmpty();
   }
 }

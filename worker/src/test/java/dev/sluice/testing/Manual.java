@@ -1,4 +1,5 @@
 package dev.sluice.testing;
+
 import dev.sluice.pipeline.Library;
 import java.util.List;
 import java.util.regex.Pattern;
@@ -13,10 +14,18 @@ public final class Manual {
   private Manual() {}
 
   public static List<Block> blocks(String page) {
-    return BLOCK.matcher(Library.text(Project.ROOT.resolve("docs").resolve(page))).results().map(block -> new Block(block.group(1), block.group(2))).toList();
+    return BLOCK
+        .matcher(Library.text(Project.ROOT.resolve("docs").resolve(page)))
+        .results()
+        .map(block -> new Block(block.group(1), block.group(2)))
+        .toList();
   }
 
   public static String block(String page, String containing) {
-    return blocks(page).stream().map(Block::text).filter(text -> text.contains(containing)).findFirst().orElseThrow();
+    return blocks(page).stream()
+        .map(Block::text)
+        .filter(text -> text.contains(containing))
+        .findFirst()
+        .orElseThrow();
   }
 }

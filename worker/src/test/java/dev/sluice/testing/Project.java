@@ -65,6 +65,8 @@ public final class Project {
     this.folder = folder;
     assertThat(folder.toFile().mkdirs() || Files.isDirectory(folder)).isTrue();
     environment.put("SLUICE_BUILT_INS", ROOT.resolve("sql").toString());
+    environment.put("SLUICE_CONSOLE_PORT", "0");
+    environment.put("SLUICE_WORKER_PORT", "0");
     environment.put("SLUICE_ATTEMPTS", "3");
     environment.put("SLUICE_RETRY_DELAY", "10ms");
   }

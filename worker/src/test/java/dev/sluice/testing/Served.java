@@ -7,13 +7,18 @@ import java.util.List;
 public record Served(Project project, Launched process, ServerNote note, Temporal temporal)
     implements AutoCloseable {
   public static Served start(Project project) throws Exception {
-    Launched process = project.launch(List.of("serve", "--port", "0", "--ui-port", "0"));
+    Launched process =
+        project.launch(List.of("serve", "--port", "0", "--ui-port", "0", "--console-port", "0"));
     Eventually.holds(
         "it serves", () -> process.output().contains("Web UI") || !process.process().isAlive());
     ServerNote note =
         ServerNote.read(project.folder.resolve(".sluice"))
             .orElseThrow(() -> new AssertionError(process.output()));
     return new Served(project, process, note, Temporal.at(project.folder, note.address()));
+  }
+
+  public String console() {
+    return process.output().replaceFirst("(?s).*Console +(\\S+).*", "$1");
   }
 
   @Override

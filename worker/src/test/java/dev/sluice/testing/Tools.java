@@ -1,12 +1,13 @@
 package dev.sluice.testing;
-import java.io.IOException;
-import java.util.List;
-import java.util.Map;
-import java.nio.file.Path;
-import java.util.function.Supplier;
+
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.common.base.Suppliers;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Supplier;
 
 /** The programs that {@code scripts/test-servers} installs. */
 public final class Tools {
@@ -25,7 +26,12 @@ public final class Tools {
 
   private static Path install() {
     try {
-      Project.Result installed = Launched.start(Project.ROOT.resolve("worker/target"), Map.of(), List.of(Project.ROOT.resolve("scripts/test-servers").toString())).finish();
+      Project.Result installed =
+          Launched.start(
+                  Project.ROOT.resolve("worker/target"),
+                  Map.of(),
+                  List.of(Project.ROOT.resolve("scripts/test-servers").toString()))
+              .finish();
       assertThat(installed.exit()).as(installed.err()).isZero();
       return Path.of(installed.out().strip());
     } catch (IOException | InterruptedException e) {

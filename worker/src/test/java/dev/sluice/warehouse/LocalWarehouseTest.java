@@ -10,13 +10,17 @@ import dev.sluice.warehouse.local.LocalWarehouse;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import org.apache.commons.io.FileUtils;
 import org.assertj.core.api.Assertions;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class LocalWarehouseTest extends WarehouseContract {
   private static final DuckDb DUCK_DB = new DuckDb("256MB", 1, Path.of("target", "spill"));
@@ -71,6 +75,39 @@ class LocalWarehouseTest extends WarehouseContract {
     assertThatThrownBy(() -> ask("explain analyze copy (select 1) to '" + target + "'"))
         .hasMessageContaining("Only one SELECT");
     assertThat(target).doesNotExist();
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "from read_text('FILE')",
+        "from 'FILE'",
+        "from glob('FILE')",
+        "from query('select 1')",
+        "from query_table('silver.events')",
+        "select (with \"FILE\" as (select 1) select 1), * from \"FILE\"",
+        "select (with duckdb_views as (select 1) select 1), * from duckdb_views",
+        "describe from read_csv('FILE')",
+        "show all tables",
+        "select current_setting('temp_directory')",
+        "explain analyze from read_text('FILE')",
+        "install httpfs",
+        "load json",
+        "set enable_external_access = true",
+        "attach 'FILE'",
+        "select repeat('x', 1000000) from range(40)"
+      })
+  void aFencedQueryGetsAtNothingButTheTables(String sql) throws IOException {
+    replace(DAY_1, row(1, DAY_1, 0, "a"));
+    Path file = Files.writeString(temp.resolve("private.csv"), "a\nhunter2\n");
+
+    assertThatThrownBy(
+            () ->
+                warehouse.ask(
+                    sql.replace("FILE", file.toString()),
+                    new Fence(Duration.ofMinutes(1), 100, Set.of()),
+                    row -> {}))
+        .hasMessageMatching("(?s)(There is no table|Only |The answer is larger).*");
   }
 
   @Test

@@ -19,6 +19,7 @@ import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
@@ -274,6 +275,55 @@ public abstract class WarehouseContract {
     }
     assertThatThrownBy(() -> ask("select * from silver.event"))
         .hasMessageContaining("Did you mean 'silver.events'?");
+  }
+
+  @Test
+  void aFenceLimitsTheRowsAndShowsAViewWithoutWhatIsBehindIt() {
+    replace(
+        DAY_1, row(1, DAY_1, 0, "secret"), row(2, DAY_1, 0, "secret"), row(3, DAY_1, 0, "secret"));
+    Input table = Input.Published.whole(events.name());
+    TableName view = new TableName("gold", "ids");
+    warehouse.defineView(
+        TableSpec.of(view, null),
+        Query.of("select id from " + warehouse.dialect().relation(table), table));
+    Fence fence = new Fence(Duration.ofMinutes(1), 2, Set.of(view));
+    List<Row> rows = new ArrayList<>();
+
+    warehouse.ask(
+        "with ids as (select * from gold.ids) select id from ids order by id desc",
+        fence,
+        rows::add);
+
+    assertThat(rows).containsExactly(Row.of(3L), Row.of(2L));
+    for (String hidden :
+        List.of(
+            "silver.events", warehouse.dialect().relation(table), "information_schema.tables")) {
+      assertThatThrownBy(
+              () ->
+                  warehouse.ask(
+                      "select (select count(*) from " + hidden + ") as n from gold.ids",
+                      fence,
+                      rows::add))
+          .as(hidden)
+          .hasMessageMatching("(?s)(There is no table|Only the tables).*");
+    }
+    assertThatThrownBy(
+            () -> warehouse.ask("create table gold.x as select 1 as a", fence, rows::add))
+        .hasMessageContaining("Only one SELECT");
+  }
+
+  @Test
+  void maintenanceKeepsTheRowsAndALiveStageAndMakesNoWriteStale() {
+    replace(hour(DAY_1, 0), row(1, DAY_1, 0, "a"));
+    replace(hour(DAY_1, 1), row(2, DAY_1, 1, "b"));
+    long version = warehouse.version(events.name());
+    Input.Staged pending = stage(row(3, DAY_1, 1, "c"));
+
+    warehouse.maintain(Duration.ofHours(48), () -> Set.of("test"));
+
+    assertThat(warehouse.publish(events, pending, Change.Replace.window(hour(DAY_1, 1), version)))
+        .isTrue();
+    assertThat(labels()).containsExactly("a", "c");
   }
 
   @Test

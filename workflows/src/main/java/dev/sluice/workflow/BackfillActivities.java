@@ -17,7 +17,12 @@ public interface BackfillActivities {
    * @param indexed whether the namespace has the {@link Attributes}
    * @param sequential whether each run must end before the next starts
    */
-  record Page(List<Window> windows, @Nullable Window rest, int remaining, boolean indexed, boolean sequential) {}
+  record Page(
+      List<Window> windows,
+      @Nullable Window rest,
+      int remaining,
+      boolean indexed,
+      boolean sequential) {}
 
   /**
    * What a tick of a schedule is to do.

@@ -23,7 +23,10 @@ public final class BackfillInput {
           "vars",
           "parallel",
           "rerun",
-          "recheck", "stale", "newestFirst", "retry");
+          "recheck",
+          "stale",
+          "newestFirst",
+          "retry");
   private static final List<String> COMMAND_FIELDS = List.of("imported", "owner");
 
   private BackfillInput() {}
@@ -41,7 +44,9 @@ public final class BackfillInput {
             input
                 .object("retry", List.of("task", "accept", "reason"))
                 .map(BackfillInput::retry)
-                .orElse(null), null, input.flag("stale"));
+                .orElse(null),
+            null,
+            input.flag("stale"));
     String last = input.text("last");
     if (last != null && (input.text("from") != null || input.text("to") != null)) {
       throw TypedInput.invalid("give either \"last\", or \"from\" and \"to\".");

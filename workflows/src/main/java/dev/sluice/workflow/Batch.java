@@ -1,7 +1,7 @@
 package dev.sluice.workflow;
 
-import io.temporal.workflow.Workflow;
 import com.fasterxml.jackson.annotation.JsonIgnore;
+import io.temporal.workflow.Workflow;
 import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 

@@ -1,4 +1,5 @@
 package dev.sluice.workflow;
+
 import io.temporal.activity.ActivityInterface;
 import io.temporal.workflow.WorkflowInterface;
 import io.temporal.workflow.WorkflowMethod;

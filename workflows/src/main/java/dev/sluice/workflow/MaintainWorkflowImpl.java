@@ -1,4 +1,5 @@
 package dev.sluice.workflow;
+
 import io.temporal.failure.ActivityFailure;
 import io.temporal.workflow.Workflow;
 

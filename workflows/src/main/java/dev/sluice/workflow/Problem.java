@@ -27,7 +27,11 @@ public record Problem(String task, Outcome outcome, String message) {
   static Problem elsewhere(Task task, TemporalFailure failure) {
     Problem problem = of(task.name(), failure);
     return failure.getCause() instanceof ApplicationFailure
-        ? new Problem(task.name(), Outcome.FAILED, "Task %s failed on queue %s: %s".formatted(task.name(), task.settings().taskQueue(), problem.message))
+        ? new Problem(
+            task.name(),
+            Outcome.FAILED,
+            "Task %s failed on queue %s: %s"
+                .formatted(task.name(), task.settings().taskQueue(), problem.message))
         : problem;
   }
 

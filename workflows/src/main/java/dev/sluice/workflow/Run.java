@@ -1,7 +1,7 @@
 package dev.sluice.workflow;
-import java.util.TreeMap;
 
 import java.util.Map;
+import java.util.TreeMap;
 
 /**
  * A run as its activities know it.
@@ -24,6 +24,19 @@ public record Run(String id, RunRequest request, String definition, Map<String, 
 
   /** Returns what a task that is not SQL is told of its run. */
   public Map<String, String> describeTo(String task) {
-    return new TreeMap<>(Map.of("pipeline", pipeline(), "task", task, "run_id", id, "interval_start", window().from().toString(), "interval_end", window().to().toString(), "ds", Times.day(window().from())));
+    return new TreeMap<>(
+        Map.of(
+            "pipeline",
+            pipeline(),
+            "task",
+            task,
+            "run_id",
+            id,
+            "interval_start",
+            window().from().toString(),
+            "interval_end",
+            window().to().toString(),
+            "ds",
+            Times.day(window().from())));
   }
 }

@@ -1,4 +1,5 @@
 package dev.sluice.workflow;
+
 import static java.util.Objects.requireNonNullElse;
 
 import io.temporal.activity.ActivityCancellationType;
@@ -42,26 +43,42 @@ final class Steps {
     ActivityOptions usual = options(task.name());
     Task.Options own = task.settings();
     return ActivityOptions.newBuilder(usual)
-        .setStartToCloseTimeout(usual.getStartToCloseTimeout().plus(requireNonNullElse(own.timeout(), Duration.ZERO)))
-        .setRetryOptions(usual.getRetryOptions().toBuilder().setMaximumAttempts(MAX_ATTEMPTS + requireNonNullElse(own.retries(), 0)).build())
+        .setStartToCloseTimeout(
+            usual.getStartToCloseTimeout().plus(requireNonNullElse(own.timeout(), Duration.ZERO)))
+        .setRetryOptions(
+            usual.getRetryOptions().toBuilder()
+                .setMaximumAttempts(MAX_ATTEMPTS + requireNonNullElse(own.retries(), 0))
+                .build())
         .build();
   }
 
   /** For an activity of another worker, which need not heartbeat. */
   static ActivityOptions elsewhere(Task task) {
     Task.Options own = task.settings();
-    return ActivityOptions.newBuilder().setSummary(task.name()).setTaskQueue(own.taskQueue())
+    return ActivityOptions.newBuilder()
+        .setSummary(task.name())
+        .setTaskQueue(own.taskQueue())
         .setStartToCloseTimeout(requireNonNullElse(own.timeout(), Duration.ofHours(1)))
         .setCancellationType(ActivityCancellationType.WAIT_CANCELLATION_COMPLETED)
-        .setRetryOptions(RetryOptions.newBuilder().setInitialInterval(requireNonNullElse(own.retryDelay(), Duration.ofSeconds(1))).setMaximumAttempts(1 + requireNonNullElse(own.retries(), 2)).build())
+        .setRetryOptions(
+            RetryOptions.newBuilder()
+                .setInitialInterval(requireNonNullElse(own.retryDelay(), Duration.ofSeconds(1)))
+                .setMaximumAttempts(1 + requireNonNullElse(own.retries(), 2))
+                .build())
         .build();
   }
 
   /** For an activity that fails until its turn has come. Retries add nothing to a history. */
   static ActivityOptions patient(String summary) {
-    return ActivityOptions.newBuilder().setSummary(summary).setStartToCloseTimeout(Duration.ofSeconds(20))
+    return ActivityOptions.newBuilder()
+        .setSummary(summary)
+        .setStartToCloseTimeout(Duration.ofSeconds(20))
         .setCancellationType(ActivityCancellationType.WAIT_CANCELLATION_COMPLETED)
-        .setRetryOptions(RetryOptions.newBuilder().setInitialInterval(Duration.ofMillis(200)).setMaximumInterval(Duration.ofSeconds(3)).build())
+        .setRetryOptions(
+            RetryOptions.newBuilder()
+                .setInitialInterval(Duration.ofMillis(200))
+                .setMaximumInterval(Duration.ofSeconds(3))
+                .build())
         .build();
   }
 

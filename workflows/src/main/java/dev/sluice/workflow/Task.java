@@ -1,10 +1,11 @@
 package dev.sluice.workflow;
-import java.time.Duration;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
+
 import static java.util.Objects.requireNonNullElse;
 
+import java.time.Duration;
 import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One step of a plan.
@@ -14,11 +15,26 @@ import java.util.List;
  * @param done whether the run that this one resumes has completed it already
  * @param options absent if it has the defaults
  */
-public record Task(String name, Kind kind, String activity, List<String> after, boolean done, @Nullable Options options) {
-  /** How a task is tried. The queue and the input are for an activity that another worker serves. */
-  public record Options(@Nullable Integer retries, @Nullable Duration retryDelay, @Nullable Duration timeout, @Nullable String pool, @Nullable String taskQueue, @Nullable Map<String, String> input) {
+public record Task(
+    String name,
+    Kind kind,
+    String activity,
+    List<String> after,
+    boolean done,
+    @Nullable Options options) {
+  /**
+   * How a task is tried. The queue and the input are for an activity that another worker serves.
+   */
+  public record Options(
+      @Nullable Integer retries,
+      @Nullable Duration retryDelay,
+      @Nullable Duration timeout,
+      @Nullable String pool,
+      @Nullable String taskQueue,
+      @Nullable Map<String, String> input) {
     static final Options DEFAULT = new Options(null, null, null, null, null, null);
   }
+
   /** The task that fetches a window's files. Every other task comes after it. */
   public static final String DOWNLOAD = "download";
 
@@ -27,7 +43,8 @@ public record Task(String name, Kind kind, String activity, List<String> after, 
     /** Raw copies of reference files, such as code lists. */
     REFERENCE,
     /** A table: staged by one activity, then checked and published by its gate. */
-    TABLE, VIEW,
+    TABLE,
+    VIEW,
     /** A program that Sluice's worker starts. */
     COMMAND,
     /** An activity that another worker serves. */

@@ -1,4 +1,5 @@
 package dev.sluice.workflow;
+
 import io.temporal.activity.ActivityInterface;
 
 /** The steps of tasks that are not SQL, and of tasks in a pool. */

@@ -1,5 +1,5 @@
 package dev.sluice.workflow;
-import java.util.TreeMap;
+
 import static java.util.Objects.requireNonNullElse;
 
 import io.temporal.failure.ActivityFailure;
@@ -12,6 +12,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.TreeMap;
 
 /** Carries out one plan: each task starts as soon as all those before it have succeeded. */
 final class TaskGraph {
@@ -30,7 +31,8 @@ final class TaskGraph {
 
   /**
    * Returns what went wrong, if anything. A cancellation stops the run only until its first gate:
-   * after that the run goes on to its end, so that no table is left behind its parents. Tasks that are not SQL are always stopped.
+   * after that the run goes on to its end, so that no table is left behind its parents. Tasks that
+   * are not SQL are always stopped.
    */
   List<Problem> execute() {
     Promise<String> cancellation = CancellationScope.current().getCancellationRequest();
@@ -86,7 +88,10 @@ final class TaskGraph {
       stoppable.run();
       return true;
     } catch (ActivityFailure | CanceledFailure e) {
-      problems.add(task.kind() == Task.Kind.ACTIVITY ? Problem.elsewhere(task, e) : Problem.of(task.name(), e));
+      problems.add(
+          task.kind() == Task.Kind.ACTIVITY
+              ? Problem.elsewhere(task, e)
+              : Problem.of(task.name(), e));
       return false;
     }
   }
@@ -96,10 +101,13 @@ final class TaskGraph {
       return perform(task);
     }
     try {
-      Workflow.newActivityStub(TaskActivities.class, Steps.patient(task.name())).takeSlot(plan.run(), task.name());
+      Workflow.newActivityStub(TaskActivities.class, Steps.patient(task.name()))
+          .takeSlot(plan.run(), task.name());
       return perform(task);
     } finally {
-      Workflow.newDetachedCancellationScope(() -> steps(TaskActivities.class, task).freeSlot(plan.run(), task.name())).run();
+      Workflow.newDetachedCancellationScope(
+              () -> steps(TaskActivities.class, task).freeSlot(plan.run(), task.name()))
+          .run();
     }
   }
 
@@ -120,7 +128,8 @@ final class TaskGraph {
     Map<String, Object> argument = new TreeMap<>(plan.run().describeTo(task.name()));
     argument.put("input", requireNonNullElse(task.settings().input(), Map.of()));
     steps(TaskActivities.class, task).beginTask(plan.run(), task.name());
-    Workflow.newUntypedActivityStub(Steps.elsewhere(task)).execute(task.activity(), void.class, argument);
+    Workflow.newUntypedActivityStub(Steps.elsewhere(task))
+        .execute(task.activity(), void.class, argument);
     steps(TaskActivities.class, task).endTask(plan.run(), task.name());
   }
 
@@ -137,7 +146,8 @@ final class TaskGraph {
         return true;
       }
       publishing = true;
-      if (steps(RunActivities.class, task).gate(plan.run(), task.name(), staged) == GateResult.PUBLISHED) {
+      if (steps(RunActivities.class, task).gate(plan.run(), task.name(), staged)
+          == GateResult.PUBLISHED) {
         return true;
       }
     }

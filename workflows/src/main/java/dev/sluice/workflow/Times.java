@@ -44,8 +44,7 @@ public final class Times {
 
   /** Returns the day alone for a midnight, else the time to the minute. */
   public static String format(Instant time) {
-    return time.equals(time.truncatedTo(ChronoUnit.DAYS))
-        ? day(time) : minute(time);
+    return time.equals(time.truncatedTo(ChronoUnit.DAYS)) ? day(time) : minute(time);
   }
 
   public static String day(Instant time) {

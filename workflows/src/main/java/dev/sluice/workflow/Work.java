@@ -14,7 +14,8 @@ import org.jspecify.annotations.Nullable;
  * @param imported run only the intervals with imported files, and download none
  * @param retry run only failed and blocked intervals, from the task that stopped them
  * @param catchUp run only what a schedule has left behind
- * @param stale run only what was built with other SQL, and of that only the changed models and what follows them
+ * @param stale run only what was built with other SQL, and of that only the changed models and what
+ *     follows them
  */
 public record Work(
     String pipeline,
@@ -23,7 +24,8 @@ public record Work(
     boolean recheck,
     boolean imported,
     @Nullable Retry retry,
-    @Nullable CatchUp catchUp, boolean stale) {
+    @Nullable CatchUp catchUp,
+    boolean stale) {
 
   /**
    * Where a retry starts, and what it lets through.

@@ -41,7 +41,8 @@ final class FakeActivities implements RunActivities, BackfillActivities, AlertAc
         days.stream().limit(pageSize).toList(),
         rest.stream().reduce(Window::span).orElse(null),
         rest.size(),
-        false, false);
+        false,
+        false);
   }
 
   @Override

@@ -1,7 +1,4 @@
 package dev.sluice.warehouse.bigquery;
-import java.util.Set;
-import java.util.function.Supplier;
-import dev.sluice.warehouse.Upkeep;
 
 import static dev.sluice.warehouse.bigquery.BigQueryErrors.call;
 
@@ -9,10 +6,7 @@ import com.google.api.client.http.apache.v2.ApacheHttpTransport;
 import com.google.cloud.bigquery.BigQuery;
 import com.google.cloud.bigquery.BigQueryOptions;
 import com.google.cloud.bigquery.DataFormatOptions;
-import com.google.cloud.bigquery.Job;
-import com.google.cloud.bigquery.JobId;
 import com.google.cloud.bigquery.JobInfo;
-import com.google.cloud.bigquery.JobStatistics;
 import com.google.cloud.bigquery.TableId;
 import com.google.cloud.http.HttpTransportOptions;
 import com.google.common.base.Suppliers;
@@ -26,12 +20,14 @@ import dev.sluice.warehouse.Change;
 import dev.sluice.warehouse.Column;
 import dev.sluice.warehouse.CommitLog;
 import dev.sluice.warehouse.Dialect;
+import dev.sluice.warehouse.Fence;
 import dev.sluice.warehouse.Input;
 import dev.sluice.warehouse.Query;
 import dev.sluice.warehouse.RowSink;
 import dev.sluice.warehouse.TableInfo;
 import dev.sluice.warehouse.TableName;
 import dev.sluice.warehouse.TableSpec;
+import dev.sluice.warehouse.Upkeep;
 import dev.sluice.warehouse.Warehouse;
 import dev.sluice.warehouse.local.ParquetFiles;
 import dev.sluice.workflow.Window;
@@ -42,8 +38,8 @@ import java.time.ZoneOffset;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
+import java.util.Set;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Tables in BigQuery. A stage is a table that expires, and a publish is one MERGE. */
@@ -194,7 +190,8 @@ public final class BigQueryWarehouse implements Warehouse {
     return Upkeep.removed(loader.discardAllBut(liveOwners), 0);
   }
 
-  @Override public void read(Query query, RowSink sink) {
+  @Override
+  public void read(Query query, RowSink sink) {
     // BigQuery keeps a result for a day, so a job of an earlier day is of no use.
     String name =
         Caller.current()
@@ -232,6 +229,13 @@ public final class BigQueryWarehouse implements Warehouse {
   }
 
   @Override
+  public void ask(String sql, Fence fence, RowSink sink) {
+    new UserQueries(bigQuery, jobs, datasets, names().stream().filter(fence::shows).toList())
+        .askWithin(sql, fence)
+        .drain(sink, fence.rows());
+  }
+
+  @Override
   public void export(String sql, Path file) {
     try (Scratch own = loader.scratch().child()) {
       answer(sql).export(loader.parquet(), own, file);
@@ -239,37 +243,7 @@ public final class BigQueryWarehouse implements Warehouse {
   }
 
   private Results answer(String sql) {
-    List<TableName> names = names();
-    var query = jobs.query(UserSql.qualify(sql, dialect, names::contains));
-    Job trial;
-    try {
-      JobId id =
-          JobId.newBuilder()
-              .setProject(options.project())
-              .setLocation(options.location())
-              .setRandomJob()
-              .build();
-      trial =
-          call(
-              () ->
-                  bigQuery.create(
-                      JobInfo.of(id, query.build().toBuilder().setDryRun(true).build())));
-    } catch (SluiceException e) {
-      Matcher unknown =
-          Pattern.compile("Not found: (?:Table|Dataset) [^:\\s]+:([\\w.]*\\w)")
-              .matcher(e.getMessage());
-      if (!unknown.find()) {
-        throw e;
-      }
-      Matcher asTyped = Pattern.compile(Pattern.quote(unknown.group(1)) + "\\.\\w+").matcher(sql);
-      throw Warehouse.noSuchTable(asTyped.find() ? asTyped.group() : unknown.group(1), names)
-          .causedBy(e);
-    }
-    if (!JobStatistics.QueryStatistics.StatementType.SELECT.equals(
-        trial.<JobStatistics.QueryStatistics>getStatistics().getStatementType())) {
-      throw SluiceException.invalid(ONLY_SELECT + " Tables change through their pipelines alone.");
-    }
-    return Results.of(jobs.runRepeatable("ask_" + Hashes.randomId(), query::build, () -> true));
+    return new UserQueries(bigQuery, jobs, datasets, names()).ask(sql);
   }
 
   @Override

@@ -1,7 +1,4 @@
 package dev.sluice.warehouse.bigquery;
-import java.util.List;
-import java.util.Set;
-import java.util.function.Supplier;
 
 import com.google.cloud.bigquery.FormatOptions;
 import com.google.cloud.bigquery.JobInfo;
@@ -15,7 +12,10 @@ import dev.sluice.warehouse.local.ParquetFiles;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.function.Supplier;
 
 /** Brings a worker's records into BigQuery: as Parquet, through GCS, into a table that expires. */
 record Loader(Jobs jobs, Datasets datasets, GcsStore store, ParquetFiles parquet, Scratch scratch) {

@@ -51,12 +51,20 @@ record Results(TableResult first) {
   }
 
   void drain(RowSink sink) {
+    drain(sink, Long.MAX_VALUE);
+  }
+
+  void drain(RowSink sink, long most) {
+    long left = most;
     FieldList fields = schema().getFields();
     sink.columns(fields.stream().map(Field::getName).toList());
     for (TableResult page = first;
         page != null;
         page = page.hasNextPage() ? call(page::getNextPage) : null) {
       for (FieldValueList row : page.getValues()) {
+        if (left-- == 0) {
+          return;
+        }
         sink.accept(
             Row.of(
                 IntStream.range(0, fields.size())

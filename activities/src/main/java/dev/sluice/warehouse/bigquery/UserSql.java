@@ -1,10 +1,9 @@
 package dev.sluice.warehouse.bigquery;
 
-import dev.sluice.warehouse.Dialect;
-import dev.sluice.warehouse.Input;
 import dev.sluice.warehouse.TableName;
 import java.util.Locale;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -20,7 +19,8 @@ final class UserSql {
 
   private UserSql() {}
 
-  static String qualify(String sql, Dialect dialect, Predicate<TableName> exists) {
+  static String qualify(
+      String sql, Predicate<TableName> exists, Function<TableName, String> replacement) {
     return TOKEN
         .matcher(sql)
         .replaceAll(
@@ -33,7 +33,7 @@ final class UserSql {
                               TableName.parse(
                                   (layer + "." + match.group(3)).toLowerCase(Locale.ROOT)))
                       .filter(exists)
-                      .map(name -> dialect.relation(Input.Published.whole(name)));
+                      .map(replacement);
               return Matcher.quoteReplacement(relation.orElse(match.group()));
             });
   }

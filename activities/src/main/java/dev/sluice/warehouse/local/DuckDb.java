@@ -15,7 +15,7 @@ import java.util.concurrent.TimeUnit;
 import org.duckdb.DuckDBConnection;
 import org.jspecify.annotations.Nullable;
 
-/** The process's one DuckDB instance. Its sessions share its threads and its memory limit. */
+/** A DuckDB instance. Its sessions share its threads and its memory limit. */
 public final class DuckDb implements AutoCloseable {
   private final String memoryLimit;
   private final int callers;
@@ -23,6 +23,7 @@ public final class DuckDb implements AutoCloseable {
   private final Map<Statement, Thread> running = new ConcurrentHashMap<>();
   private final ScheduledExecutorService watcher =
       Executors.newSingleThreadScheduledExecutor(Threads.named("duckdb-watcher"));
+  private final @Nullable Path onlyFolder;
   private @Nullable DuckDBConnection instance;
 
   /**
@@ -31,6 +32,20 @@ public final class DuckDb implements AutoCloseable {
    * @param callers how many threads are expected to run heavy statements at once
    */
   public DuckDb(String memoryLimit, int callers, Path spillFolder) {
+    this(memoryLimit, callers, spillFolder, null);
+  }
+
+  /**
+   * Returns another instance, which can open no file outside a folder, and cannot be set up
+   * otherwise.
+   */
+  DuckDb sealedTo(Path folder) {
+    return new DuckDb(
+        memoryLimit, 1, spillFolder.resolveSibling(spillFolder.getFileName() + "-sealed"), folder);
+  }
+
+  private DuckDb(String memoryLimit, int callers, Path spillFolder, @Nullable Path onlyFolder) {
+    this.onlyFolder = onlyFolder;
     this.callers = callers;
     this.memoryLimit = memoryLimit;
     this.spillFolder = spillFolder;
@@ -63,6 +78,16 @@ public final class DuckDb implements AutoCloseable {
         int cores = Runtime.getRuntime().availableProcessors();
         statement.execute("set global threads = " + cores);
         statement.execute("set global external_threads = " + Math.min(callers, cores));
+        if (onlyFolder != null) {
+          statement.execute(
+              "set global allowed_directories = [%s, %s]"
+                  .formatted(
+                      DuckDialect.INSTANCE.text(onlyFolder.toString()),
+                      DuckDialect.INSTANCE.file(onlyFolder)));
+          statement.execute(
+              "set global max_temp_directory_size = '4GB'; set global enable_external_access ="
+                  + " false; set global lock_configuration = true");
+        }
       }
       ScheduledFuture<?> unused =
           watcher.scheduleWithFixedDelay(this::cancelInterrupted, 200, 200, TimeUnit.MILLISECONDS);

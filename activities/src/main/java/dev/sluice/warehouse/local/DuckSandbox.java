@@ -1,15 +1,17 @@
 package dev.sluice.warehouse.local;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.sluice.support.Hashes;
 import dev.sluice.warehouse.Column;
 import dev.sluice.warehouse.Dialect;
-import dev.sluice.support.Hashes;
 import dev.sluice.warehouse.Input;
-import java.util.stream.IntStream;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
 import dev.sluice.warehouse.Row;
 import dev.sluice.warehouse.Sandbox;
+import java.util.List;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import static java.util.stream.Collectors.joining;
+import org.jspecify.annotations.Nullable;
 
 /** A sandbox in DuckDB's memory. */
 public final class DuckSandbox implements Sandbox {
@@ -28,9 +30,23 @@ public final class DuckSandbox implements Sandbox {
 
   @Override
   public void fill(Input relation, List<Column> columns, List<Row> rows) {
-    Stream<String> selects = rows.stream().map(row -> IntStream.range(0, columns.size())
-        .mapToObj(i -> "cast(" + literal(row.get(i)) + " as " + LocalTypes.toDuck(columns.get(i)) + ")").collect(joining(", ", "select ", "")));
-    store(relation, Stream.concat(Stream.of(DuckSession.noRows(columns)), selects).collect(joining(" union all ")));
+    Stream<String> selects =
+        rows.stream()
+            .map(
+                row ->
+                    IntStream.range(0, columns.size())
+                        .mapToObj(
+                            i ->
+                                "cast("
+                                    + literal(row.get(i))
+                                    + " as "
+                                    + LocalTypes.toDuck(columns.get(i))
+                                    + ")")
+                        .collect(joining(", ", "select ", "")));
+    store(
+        relation,
+        Stream.concat(Stream.of(DuckSession.noRows(columns)), selects)
+            .collect(joining(" union all ")));
   }
 
   @Override

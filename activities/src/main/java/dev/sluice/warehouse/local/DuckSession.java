@@ -116,7 +116,10 @@ public final class DuckSession implements AutoCloseable {
     for (Row row : read("describe " + select)) {
       String name = row.text(0);
       if (!Values.isName(name)) {
-        throw SluiceException.invalid("'" + name + "' cannot be the name of a column. Give it one of a-z, 0-9 and _ with 'as'.");
+        throw SluiceException.invalid(
+            "'"
+                + name
+                + "' cannot be the name of a column. Give it one of a-z, 0-9 and _ with 'as'.");
       }
       if (columns.stream().anyMatch(column -> column.name().equals(name))) {
         throw SluiceException.invalid("Two columns are named '" + name + "'. Rename one.");
@@ -145,7 +148,9 @@ public final class DuckSession implements AutoCloseable {
 
   /** Returns a select that gives the columns in exactly their types. */
   static String cast(List<Column> columns, String select) {
-    return columns.stream().map(c -> "cast(%1$s as %2$s) as %1$s".formatted(SQL.quote(c.name()), LocalTypes.toDuck(c))).collect(joining(", ", "select ", " from (\n" + select + "\n)"));
+    return columns.stream()
+        .map(c -> "cast(%1$s as %2$s) as %1$s".formatted(SQL.quote(c.name()), LocalTypes.toDuck(c)))
+        .collect(joining(", ", "select ", " from (\n" + select + "\n)"));
   }
 
   static String noRows(List<Column> columns) {

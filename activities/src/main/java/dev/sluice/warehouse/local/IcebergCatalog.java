@@ -118,7 +118,9 @@ final class IcebergCatalog implements AutoCloseable {
                     view.sqlFor(DuckDialect.INSTANCE.name()).sql(),
                     Stream.of(view.properties().getOrDefault(READS, "").split(","))
                         .filter(read -> !read.isEmpty())
-                        .map(TableName::parse).toList(), view.properties().getOrDefault(READ_COLUMNS, "")));
+                        .map(TableName::parse)
+                        .toList(),
+                    view.properties().getOrDefault(READ_COLUMNS, "")));
   }
 
   private Optional<View> loadView(TableName name) {
@@ -233,7 +235,8 @@ final class IcebergCatalog implements AutoCloseable {
                     .withProperty(
                         READS,
                         definition.reads().stream().map(TableName::toString).collect(joining(",")))
-                    .withProperty(READ_COLUMNS, definition.readColumns()).createOrReplace());
+                    .withProperty(READ_COLUMNS, definition.readColumns())
+                    .createOrReplace());
   }
 
   /** Two processes can make the same definition at once. The loser looks again. */

@@ -13,6 +13,7 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.FileTime;
 import java.time.Instant;
 import java.time.LocalDate;
 import java.time.ZoneOffset;
@@ -23,7 +24,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import org.apache.iceberg.DataFile;
-import java.nio.file.attribute.FileTime;
 import org.apache.iceberg.DataFiles;
 import org.apache.iceberg.DataOperations;
 import org.apache.iceberg.FileFormat;
@@ -68,7 +68,8 @@ record IcebergTable(Table table, LocalFileIo io, Manifests manifests) {
       if (snapshot.snapshotId() == version) {
         return false;
       }
-      if (!DataOperations.REPLACE.equals(snapshot.operation()) && written(snapshot).overlaps(window)) { // Compaction changes no row.
+      if (!DataOperations.REPLACE.equals(snapshot.operation())
+          && written(snapshot).overlaps(window)) { // Compaction changes no row.
         return true;
       }
       parent = snapshot.parentId();
@@ -184,7 +185,8 @@ record IcebergTable(Table table, LocalFileIo io, Manifests manifests) {
             .map(field -> SQL.text(field.name()) + ": " + fieldIds(field))
             .collect(joining(", ", "field_ids {", "}"));
     return session.writeParquet(
-        DuckSession.cast(columns(), select), file,
+        DuckSession.cast(columns(), select),
+        file,
         ids,
         "row_group_size " + ROW_GROUP,
         "row_group_size_bytes '32MB'");
@@ -202,7 +204,8 @@ record IcebergTable(Table table, LocalFileIo io, Manifests manifests) {
     String day = timeField().isPresent() ? Times.day(first) + "-" : "";
     String location = table.location() + "/data/" + day + Hashes.randomId() + ".parquet";
     // A file that nothing refers to is safe from maintenance only while it is young.
-    Disk.linkOrCopy(Files.setLastModifiedTime(file, FileTime.from(Instant.now())), io.path(location));
+    Disk.linkOrCopy(
+        Files.setLastModifiedTime(file, FileTime.from(Instant.now())), io.path(location));
     PartitionSpec spec = table.spec();
     DataFiles.Builder builder =
         DataFiles.builder(spec)

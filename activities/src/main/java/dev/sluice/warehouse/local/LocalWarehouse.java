@@ -1,7 +1,4 @@
 package dev.sluice.warehouse.local;
-import java.time.Duration;
-import java.util.function.Supplier;
-import dev.sluice.warehouse.Upkeep;
 
 import dev.sluice.support.Disk;
 import dev.sluice.support.Hashes;
@@ -10,18 +7,21 @@ import dev.sluice.support.SluiceException;
 import dev.sluice.warehouse.Change;
 import dev.sluice.warehouse.Column;
 import dev.sluice.warehouse.Dialect;
+import dev.sluice.warehouse.Fence;
 import dev.sluice.warehouse.Input;
 import dev.sluice.warehouse.Query;
 import dev.sluice.warehouse.RowSink;
 import dev.sluice.warehouse.TableInfo;
 import dev.sluice.warehouse.TableName;
 import dev.sluice.warehouse.TableSpec;
+import dev.sluice.warehouse.Upkeep;
 import dev.sluice.warehouse.Warehouse;
 import dev.sluice.workflow.Window;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -32,6 +32,7 @@ import java.util.Set;
 import java.util.SortedSet;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.BiConsumer;
+import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -43,6 +44,7 @@ public final class LocalWarehouse implements Warehouse {
 
   private final Path staging;
   private final DuckDb duckDb;
+  private final DuckDb sealed;
   private final IcebergCatalog catalog;
   private final Scratch scratch;
   private final Map<TableName, Object> publishing = new ConcurrentHashMap<>();
@@ -73,6 +75,7 @@ public final class LocalWarehouse implements Warehouse {
       throw new UncheckedIOException(e);
     }
     this.duckDb = duckDb;
+    this.sealed = duckDb.sealedTo(root);
     this.scratch = scratch;
     this.catalog = new IcebergCatalog(root, catalogUrl, jdbcProperties);
   }
@@ -151,7 +154,14 @@ public final class LocalWarehouse implements Warehouse {
   @Override
   public void defineView(TableSpec view, Query query) {
     List<TableName> reads = List.copyOf(query.tables().keySet());
-    var definition = new IcebergCatalog.ViewDefinition(query.sql(), reads, Hashes.of(reads.stream().map(read -> catalog.describe(read).map(TableInfo::columns)).toArray()));
+    var definition =
+        new IcebergCatalog.ViewDefinition(
+            query.sql(),
+            reads,
+            Hashes.of(
+                reads.stream()
+                    .map(read -> catalog.describe(read).map(TableInfo::columns))
+                    .toArray()));
     boolean unchanged =
         catalog.view(view.name()).filter(definition::equals).isPresent()
             && catalog.describe(view.name()).filter(info -> info.isDescribedAs(view)).isPresent();
@@ -174,12 +184,19 @@ public final class LocalWarehouse implements Warehouse {
   public Upkeep maintain(Duration history, Supplier<Set<String>> liveOwners) {
     List<Path> stages = Disk.list(staging);
     Set<String> live = liveOwners.get();
-    Upkeep done = Expiry.removeIdle(stages.stream().filter(file -> !live.contains(file.getFileName().toString().split("_")[0])).toList());
+    Upkeep done =
+        Expiry.removeIdle(
+            stages.stream()
+                .filter(file -> !live.contains(file.getFileName().toString().split("_")[0]))
+                .toList());
     for (TableName name : catalog.names()) {
       Optional<IcebergTable> table = catalog.table(name);
       if (table.isPresent()) {
-        try (DuckSession session = duckDb.session(); Scratch own = scratch.child()) {
-          done = done.plus(new Compaction(table.get(), session, own).run()).plus(new Expiry(table.get()).run(history));
+        try (DuckSession session = duckDb.session();
+            Scratch own = scratch.child()) {
+          done =
+              done.plus(new Compaction(table.get(), session, own).run())
+                  .plus(new Expiry(table.get()).run(history));
         } catch (IOException e) {
           throw new UncheckedIOException(e);
         }
@@ -188,7 +205,8 @@ public final class LocalWarehouse implements Warehouse {
     return done;
   }
 
-  @Override public void read(Query query, RowSink sink) {
+  @Override
+  public void read(Query query, RowSink sink) {
     try (DuckSession session = open(query)) {
       session.read(query.sql(), sink);
     }
@@ -202,6 +220,17 @@ public final class LocalWarehouse implements Warehouse {
   @Override
   public void ask(String sql, RowSink sink) {
     answer(sql, (session, select) -> session.read(select, sink));
+  }
+
+  @Override
+  public void ask(String sql, Fence fence, RowSink sink) {
+    try (DuckSession session = sealed.session()) {
+      String select = ReadOnlySql.check(session, sql);
+      Set<TableName> defined = new HashSet<>();
+      FencedSql.tables(session, select, catalog.names().stream().filter(fence::shows).toList())
+          .forEach(name -> define(session, name, List.of(Window.ALWAYS), defined));
+      FencedSql.answer(session, select, fence.rows(), sink);
+    }
   }
 
   @Override
@@ -289,6 +318,7 @@ public final class LocalWarehouse implements Warehouse {
 
   @Override
   public void close() {
+    sealed.close();
     catalog.close();
   }
 }

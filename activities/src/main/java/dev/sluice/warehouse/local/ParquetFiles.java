@@ -1,12 +1,12 @@
 package dev.sluice.warehouse.local;
-import dev.sluice.warehouse.ParquetReader;
-import dev.sluice.warehouse.RowSink;
-import dev.sluice.support.SluiceException;
 
 import static java.util.stream.Collectors.joining;
 
+import dev.sluice.support.SluiceException;
 import dev.sluice.warehouse.Column;
 import dev.sluice.warehouse.Input;
+import dev.sluice.warehouse.ParquetReader;
+import dev.sluice.warehouse.RowSink;
 import java.nio.file.Path;
 import java.util.List;
 
@@ -24,28 +24,46 @@ public record ParquetFiles(DuckDb duckDb) implements ParquetReader {
   @Override
   public void read(Path file, RowSink sink) {
     try (DuckSession session = duckDb.session()) {
-      session.read(fields(session, file).stream().map(Field::expression).collect(joining(", ", "select ", from(file))), sink);
+      session.read(
+          fields(session, file).stream()
+              .map(Field::expression)
+              .collect(joining(", ", "select ", from(file))),
+          sink);
     }
   }
 
   private static List<Field> fields(DuckSession session, Path file) {
     try {
-      return session.read("describe select *" + from(file)).stream().map(row -> field(row.text(0), row.text(1))).toList();
+      return session.read("describe select *" + from(file)).stream()
+          .map(row -> field(row.text(0), row.text(1)))
+          .toList();
     } catch (SluiceException e) {
-      throw e.getMessage().matches("(?s).*(magic bytes|too small).*") ? SluiceException.permanent("it is not a Parquet file, or is cut short.").causedBy(e) : e;
+      throw e.getMessage().matches("(?s).*(magic bytes|too small).*")
+          ? SluiceException.permanent("it is not a Parquet file, or is cut short.").causedBy(e)
+          : e;
     }
   }
 
   private static Field field(String name, String type) {
     String quoted = DuckDialect.INSTANCE.quote(name);
-    return LocalTypes.fromDuck(name, type).filter(column -> !column.list())
-        .map(column -> new Field(column, type.equals("FLOAT") ? "cast(" + quoted + " as varchar)" : quoted)) // Widened, 0.1 would become 0.10000000149.
-        .orElseGet(() -> new Field(new Column(name, Column.Type.STRING), "to_json(" + quoted + ") ->> '$'"));
+    return LocalTypes.fromDuck(name, type)
+        .filter(column -> !column.list())
+        .map(
+            column ->
+                new Field(
+                    column,
+                    type.equals("FLOAT")
+                        ? "cast(" + quoted + " as varchar)"
+                        : quoted)) // Widened, 0.1 would become 0.10000000149.
+        .orElseGet(
+            () ->
+                new Field(new Column(name, Column.Type.STRING), "to_json(" + quoted + ") ->> '$'"));
   }
 
   private static String from(Path file) {
     return " from read_parquet(" + DuckDialect.INSTANCE.file(file) + ", hive_partitioning = false)";
   }
+
   public void fromRecords(Input.Records records, Path target) {
     try (DuckSession session = duckDb.session()) {
       session.define(records);

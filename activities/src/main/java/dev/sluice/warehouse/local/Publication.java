@@ -1,5 +1,4 @@
 package dev.sluice.warehouse.local;
-import java.nio.file.Files;
 
 import static java.util.stream.Collectors.joining;
 
@@ -10,6 +9,7 @@ import dev.sluice.warehouse.Change;
 import dev.sluice.warehouse.Row;
 import dev.sluice.workflow.Window;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
@@ -148,7 +148,10 @@ final class Publication {
         .set(IcebergTable.WROTE_FROM, written.from().toString())
         .set(IcebergTable.WROTE_TO, written.to().toString())
         .validateWith(
-            history -> !IcebergTable.changedSince(history, base, conflicts) && stillHeld() && added.stream().map(table::path).allMatch(Files::exists));
+            history ->
+                !IcebergTable.changedSince(history, base, conflicts)
+                    && stillHeld()
+                    && added.stream().map(table::path).allMatch(Files::exists));
     try {
       overwrite.commit();
       return true;

@@ -1,4 +1,4 @@
-package dev.sluice.cli;
+package dev.sluice.report;
 
 import static java.util.stream.Collectors.joining;
 
@@ -13,8 +13,8 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** A JSON array with an object for each row. */
-final class JsonWriter extends ResultWriter {
-  JsonWriter(PrintWriter out) {
+public final class JsonWriter extends ResultWriter {
+  public JsonWriter(PrintWriter out) {
     super(out);
   }
 
@@ -32,7 +32,7 @@ final class JsonWriter extends ResultWriter {
   }
 
   @Override
-  void write(Row row) {
+  protected void write(Row row) {
     Map<String, @Nullable Object> object = new LinkedHashMap<>();
     for (int i = 0; i < names.size(); i++) {
       object.put(names.get(i), row.get(i));
@@ -41,11 +41,11 @@ final class JsonWriter extends ResultWriter {
   }
 
   @Override
-  void finish() {
+  public void finish() {
     out.println(rows == 0 ? "[]" : "\n]");
   }
 
-  static String json(@Nullable Object value) {
+  public static String json(@Nullable Object value) {
     if (value == null || value instanceof Boolean) {
       return String.valueOf(value);
     }

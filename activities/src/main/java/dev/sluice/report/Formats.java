@@ -1,20 +1,20 @@
-package dev.sluice.cli;
+package dev.sluice.report;
 
 import dev.sluice.support.Words;
 import java.time.Duration;
 import java.util.Locale;
 
 /** Amounts as reports show them. */
-final class Formats {
+public final class Formats {
   private Formats() {}
 
-  static String seconds(Duration length) {
+  public static String seconds(Duration length) {
     return length.toSeconds() < 600
         ? String.format(Locale.ROOT, "%.1f s", length.toMillis() / 1000.0)
         : Words.roughly(length);
   }
 
-  static String bytes(long bytes) {
+  public static String bytes(long bytes) {
     if (bytes >= 1_000_000_000) {
       return String.format(Locale.ROOT, "%.1f GB", bytes / 1e9);
     }
@@ -24,7 +24,7 @@ final class Formats {
   }
 
   /** Returns a line of a report: a label, and text whose further lines are indented to match. */
-  static String field(String label, String text) {
+  public static String field(String label, String text) {
     return "  %-12s%s".formatted(label, text.replace("\n", "\n" + " ".repeat(14)));
   }
 }

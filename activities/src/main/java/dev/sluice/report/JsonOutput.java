@@ -1,4 +1,4 @@
-package dev.sluice.cli;
+package dev.sluice.report;
 
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.ObjectMapper;
@@ -11,11 +11,11 @@ import org.jspecify.annotations.Nullable;
 /**
  * The JSON of reports. It is built from maps, so no change to a record can alter it by accident.
  */
-final class JsonOutput {
+public final class JsonOutput {
   private JsonOutput() {}
 
   /** Returns an object from names and values that alternate. */
-  static Map<String, @Nullable Object> object(@Nullable Object... namesAndValues) {
+  public static Map<String, @Nullable Object> object(@Nullable Object... namesAndValues) {
     Map<String, @Nullable Object> object = new LinkedHashMap<>();
     for (int i = 0; i < namesAndValues.length; i += 2) {
       Object value = namesAndValues[i + 1];
@@ -25,7 +25,7 @@ final class JsonOutput {
     return object;
   }
 
-  static String text(Object value) {
+  public static String text(Object value) {
     try {
       return new ObjectMapper().writerWithDefaultPrettyPrinter().writeValueAsString(value);
     } catch (JsonProcessingException e) {

@@ -1,4 +1,4 @@
-package dev.sluice.cli;
+package dev.sluice.report;
 
 import dev.sluice.warehouse.Row;
 import dev.sluice.warehouse.RowSink;
@@ -8,19 +8,19 @@ import java.util.List;
 import java.util.Map;
 
 /** Prints a result as its rows arrive. */
-abstract class ResultWriter implements RowSink {
+public abstract class ResultWriter implements RowSink {
   private static final int ROWS_BETWEEN_FLUSHES = 1000;
 
   /** Ends a query whose output nobody reads any more. */
-  static final class ReaderGone extends RuntimeException {
+  public static final class ReaderGone extends RuntimeException {
     private static final long serialVersionUID = 1L;
   }
 
-  final PrintWriter out;
-  List<String> names = List.of();
-  long rows;
+  protected final PrintWriter out;
+  protected List<String> names = List.of();
+  protected long rows;
 
-  ResultWriter(PrintWriter out) {
+  protected ResultWriter(PrintWriter out) {
     this.out = out;
   }
 
@@ -37,12 +37,16 @@ abstract class ResultWriter implements RowSink {
     }
   }
 
-  abstract void write(Row row);
+  protected abstract void write(Row row);
 
-  void finish() {}
+  public void finish() {}
+
+  public long count() {
+    return rows;
+  }
 
   /** Returns a value as text: numbers without exponents, lists and structs as JSON. */
-  static String text(Object value) {
+  public static String text(Object value) {
     if (value instanceof BigDecimal decimal) {
       return decimal.stripTrailingZeros().toPlainString();
     }

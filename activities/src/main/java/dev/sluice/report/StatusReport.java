@@ -1,15 +1,15 @@
-package dev.sluice.cli;
-import dev.sluice.run.Staleness;
-import dev.sluice.warehouse.TableName;
+package dev.sluice.report;
 
 import static java.util.stream.Collectors.joining;
 
 import dev.sluice.ledger.Account;
 import dev.sluice.ledger.IntervalState;
 import dev.sluice.ledger.RunRow;
+import dev.sluice.run.Staleness;
 import dev.sluice.run.Status;
 import dev.sluice.support.Values;
 import dev.sluice.support.Words;
+import dev.sluice.warehouse.TableName;
 import dev.sluice.workflow.Outcome;
 import dev.sluice.workflow.Window;
 import java.util.ArrayList;
@@ -21,11 +21,11 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** A {@link Status} as text and as JSON. */
-record StatusReport(Status status) {
+public record StatusReport(Status status) {
   private static final int GAPS_SHOWN = 8;
   private static final int PROBLEMS_SHOWN = 5;
 
-  String intervals() {
+  public String intervals() {
     return Formats.field(
         "Intervals",
         status.intervals().entrySet().stream()
@@ -35,7 +35,7 @@ record StatusReport(Status status) {
   }
 
   /** One line, and with several sources a line for each beneath it. */
-  String rows() {
+  public String rows() {
     List<String> lines = new ArrayList<>(List.of(status.total().equation()));
     if (status.accounts().size() > 1) {
       status.accounts().forEach((source, account) -> lines.add(source + ": " + account.equation()));
@@ -47,7 +47,7 @@ record StatusReport(Status status) {
   }
 
   /** Names the files whose absence the count of intervals hides, because another source had one. */
-  Optional<String> absentFiles() {
+  public Optional<String> absentFiles() {
     long shown = status.count(IntervalState.ABSENT);
     String counts =
         status.absentFiles().entrySet().stream()
@@ -57,17 +57,32 @@ record StatusReport(Status status) {
     return counts.isEmpty() ? Optional.empty() : Optional.of(Formats.field("Absent", counts));
   }
 
-  String stale(Staleness.Summary stale) {
-    return Formats.field("Stale", "%s in %s built with older SQL of %s\nRebuild with: sluice run %s --stale".formatted(Words.count(stale.intervals(), "interval"), stale.span().label(),
-        Words.some(stale.models().stream().map(TableName::toString).toList(), GAPS_SHOWN, ", "), status.pipeline()));
+  public String stale(Staleness.Summary stale) {
+    return Formats.field(
+        "Stale",
+        "%s in %s built with older SQL of %s\nRebuild with: sluice run %s --stale"
+            .formatted(
+                Words.count(stale.intervals(), "interval"),
+                stale.span().label(),
+                Words.some(
+                    stale.models().stream().map(TableName::toString).toList(), GAPS_SHOWN, ", "),
+                status.pipeline()));
   }
 
-  static Object json(Staleness.Summary stale) {
-    return JsonOutput.object("intervals", stale.intervals(), "from", stale.span().from(), "to", stale.span().to(), "models", stale.models().stream().map(TableName::toString).toList());
+  public static Object json(Staleness.Summary stale) {
+    return JsonOutput.object(
+        "intervals",
+        stale.intervals(),
+        "from",
+        stale.span().from(),
+        "to",
+        stale.span().to(),
+        "models",
+        stale.models().stream().map(TableName::toString).toList());
   }
 
   /** Those that need a person come first, then the newest. */
-  Optional<String> gaps() {
+  public Optional<String> gaps() {
     List<String> lines =
         status.gaps().stream()
             .sorted(
@@ -88,7 +103,7 @@ record StatusReport(Status status) {
   }
 
   /** Returns a paragraph for each distinct message, under the windows that it applies to. */
-  static List<String> problems(List<RunRow> runs) {
+  public static List<String> problems(List<RunRow> runs) {
     Map<String, List<String>> windows = new LinkedHashMap<>();
     for (RunRow run : runs) {
       RunRow.End end = run.end();
@@ -106,7 +121,7 @@ record StatusReport(Status status) {
         : List.of(Words.some(paragraphs, PROBLEMS_SHOWN, "\n\n"));
   }
 
-  Map<String, @Nullable Object> json() {
+  public Map<String, @Nullable Object> json() {
     Map<String, Long> intervals = new LinkedHashMap<>();
     status.intervals().forEach((state, count) -> intervals.put(Values.label(state), count));
     Map<String, Object> sources = new LinkedHashMap<>();

@@ -1,0 +1,104 @@
+package dev.sluice.console;
+
+import dev.sluice.ledger.IntervalState;
+import dev.sluice.ledger.Intervals;
+import dev.sluice.ledger.Ledger;
+import dev.sluice.pipeline.Cadence;
+import dev.sluice.pipeline.Pipeline;
+import dev.sluice.run.Status;
+import dev.sluice.support.Values;
+import java.time.Instant;
+import java.time.LocalDate;
+import java.time.YearMonth;
+import java.time.ZoneOffset;
+import java.util.EnumMap;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+
+/** A pipeline's intervals by day, from the first day that has one to the last. */
+public record Calendar(
+    NavigableMap<LocalDate, Calendar.Day> days, Map<IntervalState, Long> totals) {
+  /** The first of these that any interval has speaks for its day. */
+  private static final List<IntervalState> WORST_FIRST =
+      List.of(
+          IntervalState.FAILED,
+          IntervalState.BLOCKED,
+          IntervalState.RUNNING,
+          IntervalState.WAITING);
+
+  /** A day, with the intervals that it lies in or holds. */
+  public record Day(LocalDate date, Map<IntervalState, Long> intervals) {
+    /** Returns the label of a state, or "partial" for a day that is done in part. */
+    public String state() {
+      return WORST_FIRST.stream()
+          .filter(intervals::containsKey)
+          .findFirst()
+          .map(Values::label)
+          .orElseGet(
+              () ->
+                  intervals.size() == 1
+                      ? Values.label(intervals.keySet().iterator().next())
+                      : "partial");
+    }
+
+    public String words() {
+      return date + ": " + Show.counts(intervals);
+    }
+  }
+
+  static Calendar of(Ledger ledger, Pipeline pipeline) {
+    NavigableMap<LocalDate, Day> days = new TreeMap<>();
+    Map<IntervalState, Long> totals = new EnumMap<>(IntervalState.class);
+    Status.extent(ledger, pipeline)
+        .ifPresent(
+            extent -> {
+              Map<Instant, Map<IntervalState, Long>> counted = new HashMap<>();
+              for (Intervals.Tally tally : ledger.intervals().byDay(pipeline.name())) {
+                IntervalState state =
+                    Status.shown(pipeline, tally.example(), pipeline.enabledSources());
+                counted
+                    .computeIfAbsent(
+                        tally.example().start(), day -> new EnumMap<>(IntervalState.class))
+                    .merge(state, tally.intervals(), Long::sum);
+                totals.merge(state, tally.intervals(), Long::sum);
+              }
+              addNotRun(totals, pipeline.cadence().count(extent));
+              Cadence.parse("1d")
+                  .intervals(extent)
+                  .forEach(
+                      day -> {
+                        Map<IntervalState, Long> states = new EnumMap<>(IntervalState.class);
+                        states.putAll(
+                            counted.getOrDefault(pipeline.cadence().floor(day.from()), Map.of()));
+                        addNotRun(states, pipeline.cadence().count(day));
+                        LocalDate date = LocalDate.ofInstant(day.from(), ZoneOffset.UTC);
+                        days.put(date, new Day(date, states));
+                      });
+            });
+    return new Calendar(days, totals);
+  }
+
+  private static void addNotRun(Map<IntervalState, Long> states, long all) {
+    long rest = all - states.values().stream().mapToLong(Long::longValue).sum();
+    if (rest > 0) {
+      states.merge(IntervalState.NOT_RUN, rest, Long::sum);
+    }
+  }
+
+  public long count(IntervalState state) {
+    return totals.getOrDefault(state, 0L);
+  }
+
+  /** Returns the months of each year, newest year first. */
+  public NavigableMap<Integer, List<YearMonth>> years() {
+    return days.keySet().stream()
+        .map(YearMonth::from)
+        .distinct()
+        .collect(Collectors.groupingBy(YearMonth::getYear, TreeMap::new, Collectors.toList()))
+        .descendingMap();
+  }
+}

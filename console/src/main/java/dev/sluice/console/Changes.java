@@ -1,0 +1,71 @@
+package dev.sluice.console;
+
+import dev.sluice.ledger.RunRow;
+import dev.sluice.pipeline.Pipeline;
+import dev.sluice.run.Planner;
+import dev.sluice.support.SluiceException;
+import dev.sluice.workflow.Times;
+import dev.sluice.workflow.Window;
+import dev.sluice.workflow.Work;
+import io.javalin.http.ForbiddenResponse;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+
+/**
+ * What a person can change from the console. Each is checked here, so that a mistake is told at
+ * once.
+ */
+record Changes(Reading reading, Controls controls) {
+  /** Returns the workflow's id. */
+  String backfill(String name, Form form) {
+    form.allow("from", "to", "vars", "rerun", "stale");
+    Pipeline pipeline = changeable(name);
+    Instant from =
+        form.time("from")
+            .orElseThrow(
+                () -> SluiceException.invalid("Say where the backfill starts, with 'from'."));
+    Window range =
+        form.window(
+            new Window(Window.ALWAYS.from(), pipeline.cadence().floor(reading.engine().now())));
+    Work work = Work.of(name, form.vars(), form.flag("rerun"), false);
+    if (new Planner(reading.engine()).clip(pipeline, work, range).isEmpty()) {
+      throw SluiceException.invalid(
+          "%s has no interval from %s to %s."
+              .formatted(name, Times.format(from), Times.format(range.to())));
+    }
+    return start(form.flag("stale") ? work.onlyStale() : work, range);
+  }
+
+  String retry(RunRow run, Form form) {
+    form.allow("task", "accept", "reason");
+    Pipeline unused = changeable(run.pipeline());
+    String task = form.find("task").orElse(null);
+    List<String> accept =
+        form.find("accept").map(checks -> List.of(checks.split(","))).orElse(List.of());
+    return start(
+        Work.of(run.pipeline(), Map.of(), task != null, false)
+            .retrying(new Work.Retry(task, accept, form.find("reason").orElse(null))),
+        run.window());
+  }
+
+  void setPaused(String name, boolean paused) {
+    controls.setPaused(changeable(name).name(), paused);
+  }
+
+  private String start(Work work, Window range) {
+    Pipeline unused = new Planner(reading.engine()).check(work);
+    return controls.startBackfill(work, range);
+  }
+
+  /**
+   * A backfill can be pointed at any source, which is more than someone who may see a few views is
+   * trusted with.
+   */
+  private Pipeline changeable(String name) {
+    if (reading.questions().isRestricted()) {
+      throw new ForbiddenResponse("This console is restricted, so it changes nothing.");
+    }
+    return reading.pipeline(name);
+  }
+}

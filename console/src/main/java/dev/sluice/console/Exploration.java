@@ -1,0 +1,67 @@
+package dev.sluice.console;
+
+import dev.sluice.pipeline.Chart;
+import dev.sluice.pipeline.Grain;
+import dev.sluice.pipeline.Library;
+import dev.sluice.pipeline.Pipeline;
+import dev.sluice.run.Engine;
+import dev.sluice.run.Status;
+import dev.sluice.support.SluiceException;
+import dev.sluice.workflow.Window;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/**
+ * The charts of an {@code explore} folder, for one choice and one span of time. Its file {@code
+ * choices.sql} lists what can be chosen: a value and its label.
+ */
+public record Exploration(Panel choices, String choice, Window window, List<Panel> panels) {
+  private static final String CHOICES = "choices";
+  private static final Duration USUAL_SPAN = Duration.ofDays(7);
+
+  static Optional<Exploration> of(Reading reading, Form form) {
+    return reading.withCharts(Library.EXPLORE).stream()
+        .findFirst()
+        .map(reading::pipeline)
+        .map(pipeline -> of(reading, pipeline, form));
+  }
+
+  private static Exploration of(Reading reading, Pipeline pipeline, Form form) {
+    Window window = form.window(lastLoaded(reading.engine(), pipeline));
+    Chart list =
+        reading.charts(pipeline, Library.EXPLORE, window, "").stream()
+            .filter(chart -> chart.id().equals(CHOICES))
+            .findAny()
+            .orElseThrow(
+                () -> SluiceException.invalid(pipeline.name() + "/explore needs a choices.sql."));
+    Panel choices = Panel.of(reading.questions(), list, window);
+    String choice =
+        form.find("choice")
+            .orElseGet(
+                () ->
+                    choices.answer().rows().stream()
+                        .findFirst()
+                        .map(row -> row.text(0))
+                        .orElse(""));
+    List<Panel> panels =
+        choice.isEmpty()
+            ? List.of()
+            : reading.charts(pipeline, Library.EXPLORE, window, choice).stream()
+                .filter(chart -> !chart.id().equals(CHOICES))
+                .map(chart -> Panel.of(reading.questions(), chart, window))
+                .toList();
+    return new Exploration(choices, choice, window, panels);
+  }
+
+  private static Window lastLoaded(Engine engine, Pipeline pipeline) {
+    Window loaded =
+        Stream.concat(pipeline.upstream().stream(), Stream.of(pipeline))
+            .flatMap(each -> Status.extent(engine.ledger(), each).stream())
+            .findFirst()
+            .orElseGet(() -> Window.of(engine.now().minus(USUAL_SPAN), USUAL_SPAN));
+    Window days = Grain.DAY.widen(loaded);
+    return days.intersect(Window.of(days.to().minus(USUAL_SPAN), USUAL_SPAN)).orElseThrow();
+  }
+}

@@ -1,0 +1,317 @@
+package dev.sluice.console;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.sluice.authoring.Diagram;
+import dev.sluice.ledger.RunRow;
+import dev.sluice.pipeline.Cadence;
+import dev.sluice.pipeline.Chart;
+import dev.sluice.pipeline.Library;
+import dev.sluice.pipeline.Pipeline;
+import dev.sluice.pipeline.Template;
+import dev.sluice.quality.Preview;
+import dev.sluice.report.JsonOutput;
+import dev.sluice.run.Engine;
+import dev.sluice.run.Status;
+import dev.sluice.run.TaskOutput;
+import dev.sluice.support.Section;
+import dev.sluice.support.SluiceException;
+import dev.sluice.workflow.Times;
+import dev.sluice.workflow.Window;
+import gg.jte.ContentType;
+import gg.jte.TemplateEngine;
+import gg.jte.output.StringOutput;
+import io.javalin.http.Context;
+import io.javalin.http.HttpStatus;
+import io.javalin.router.JavalinDefaultRoutingApi;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** The pages. Templates escape every value for the place where it stands. */
+final class Pages {
+  private static final int RUNS_LISTED = 12;
+  private static final int RUNS_OF_CHECKS = 40;
+  private static final int RECORDS_SHOWN = 50;
+
+  private final TemplateEngine templates = TemplateEngine.createPrecompiled(ContentType.Html);
+  private final Reading reading;
+  private final Engine engine;
+  private final Questions questions;
+  private final Controls controls;
+  private final Changes changes;
+
+  Pages(Reading reading, Controls controls) {
+    this.reading = reading;
+    this.engine = reading.engine();
+    this.questions = reading.questions();
+    this.controls = controls;
+    this.changes = new Changes(reading, controls);
+  }
+
+  void addTo(JavalinDefaultRoutingApi routes) {
+    routes.get("/", this::overview);
+    routes.get("/pipelines/{name}", this::pipeline);
+    routes.get("/pipelines/{name}/days/{day}", this::day);
+    routes.get("/runs/{id}", this::run);
+    routes.get("/quality", this::quality);
+    routes.get(
+        "/dashboards",
+        request ->
+            dashboard(
+                request, reading.withCharts(Library.DASHBOARDS).stream().findFirst().orElse("")));
+    routes.get("/dashboards/{name}", request -> dashboard(request, request.pathParam("name")));
+    routes.get(
+        "/explore",
+        request ->
+            render(
+                request,
+                "explore",
+                "exploration",
+                Exploration.of(reading, Form.of(request)).orElse(null)));
+    routes.get("/tables", request -> render(request, "tables", "tables", questions.tables()));
+    routes.get(
+        "/tables/{name}",
+        request -> render(request, "table", "table", questions.table(request.pathParam("name"))));
+    routes.get("/sql", request -> sql(request, false));
+    routes.post("/sql", request -> sql(request, true));
+
+    routes.post(
+        "/pipelines/{name}/backfill",
+        request -> {
+          changes.backfill(request.pathParam("name"), Form.of(request));
+          back(request, "/pipelines/" + request.pathParam("name") + "?started");
+        });
+    routes.post(
+        "/runs/{id}/retry",
+        request -> {
+          RunRow run = reading.run(request.pathParam("id"));
+          changes.retry(run, Form.of(request));
+          back(
+              request,
+              "/pipelines/"
+                  + run.pipeline()
+                  + "/days/"
+                  + Times.day(run.window().from())
+                  + "?started");
+        });
+    Map.of("pause", true, "resume", false)
+        .forEach(
+            (action, paused) ->
+                routes.post(
+                    "/pipelines/{name}/" + action,
+                    request -> {
+                      changes.setPaused(request.pathParam("name"), paused);
+                      back(request, "/pipelines/" + request.pathParam("name"));
+                    }));
+  }
+
+  private void overview(Context request) {
+    List<String> warnings = new ArrayList<>();
+    boolean temporal = isTemporalUp(warnings);
+    List<Health> all =
+        reading.pipelines((name, why) -> warnings.add("Cannot read " + name + ". " + why)).stream()
+            .map(pipeline -> Health.of(engine, controls, pipeline, temporal))
+            .sorted(Comparator.comparing(health -> health.calendar().days().isEmpty()))
+            .toList();
+    render(request, "overview", "all", all, "warnings", warnings);
+  }
+
+  private boolean isTemporalUp(List<String> warnings) {
+    try {
+      if (controls.workers() == 0) {
+        warnings.add("No worker is polling, so nothing will run. Start one with: sluice worker");
+      }
+      return true;
+    } catch (SluiceException e) {
+      warnings.add(e.getMessage());
+      return false;
+    }
+  }
+
+  private void pipeline(Context request) {
+    Pipeline pipeline = reading.pipeline(request.pathParam("name"));
+    List<String> warnings = new ArrayList<>();
+    render(
+        request,
+        "pipeline",
+        "health",
+        Health.of(engine, controls, pipeline, isTemporalUp(warnings)),
+        "warnings",
+        warnings,
+        "runs",
+        engine.ledger().runs().latest(pipeline.name(), Window.ALWAYS, RUNS_LISTED),
+        "picture",
+        Picture.of(Diagram.of(pipeline)),
+        "started",
+        request.queryParam("started") != null,
+        "changeable",
+        !questions.isRestricted());
+  }
+
+  private void day(Context request) {
+    Pipeline pipeline = reading.pipeline(request.pathParam("name"));
+    Window day =
+        Cadence.parse("1d")
+            .intervalAt(Section.of("day", request.pathParam("day")).as(Times::parse));
+    render(
+        request,
+        "day",
+        "status",
+        Status.of(engine.ledger(), pipeline, day),
+        "day",
+        day,
+        "runs",
+        reading.runs(pipeline, day),
+        "started",
+        request.queryParam("started") != null);
+  }
+
+  private void run(Context request) {
+    RunView view = RunView.of(engine, reading.run(request.pathParam("id")));
+    RunRow run = view.run();
+    Pipeline pipeline = view.pipeline();
+    Preview preview = new Preview(pipeline, engine.warehouse().dialect());
+    Map<String, String> texts = new LinkedHashMap<>();
+    if (!questions.isRestricted()) {
+      pipeline
+          .models()
+          .forEach(
+              (name, model) ->
+                  texts.put(
+                      name.toString(),
+                      preview
+                          .statements(model, run.window(), (staged, change) -> Optional.empty())
+                          .values()
+                          .iterator()
+                          .next()));
+      pipeline
+          .graph()
+          .actions()
+          .keySet()
+          .forEach(
+              task ->
+                  new TaskOutput(engine.raw().store(), engine.scratch())
+                      .latest(run.id(), task)
+                      .ifPresent(output -> texts.put(task, output)));
+    }
+    render(
+        request,
+        "run",
+        "view",
+        view,
+        "texts",
+        texts,
+        "checks",
+        engine.ledger().checks().results(run.id()),
+        "link",
+        controls.linkTo(run).orElse(""),
+        "accounts",
+        engine
+            .ledger()
+            .accounts()
+            .totals(pipeline.name(), pipeline.accountedTables(), run.window()),
+        "changeable",
+        !questions.isRestricted());
+  }
+
+  private void quality(Context request) {
+    List<String> names =
+        engine.pipelines().names().stream()
+            .filter(name -> engine.ledger().intervals().extent(name).isPresent())
+            .toList();
+    String name =
+        Form.of(request)
+            .find("pipeline")
+            .map(chosen -> reading.pipeline(chosen).name())
+            .or(() -> names.stream().findFirst())
+            .orElse("");
+    Checks checks = Checks.of(engine.ledger(), name, RUNS_OF_CHECKS);
+    String sql =
+        "select interval_start, raw_file, raw_line, reason, original_text from audit.quarantine where pipeline = %s order by interval_start desc, raw_file, raw_line limit %d"
+            .formatted(engine.warehouse().dialect().text(name), RECORDS_SHOWN);
+    Chart records =
+        new Chart(
+            "quarantine",
+            "Quarantined records",
+            "The latest " + RECORDS_SHOWN + ".",
+            Chart.Kind.TABLE,
+            true,
+            sql,
+            new Template("", ""));
+    render(
+        request,
+        "quality",
+        "names",
+        names,
+        "name",
+        name,
+        "checks",
+        checks,
+        "drift",
+        checks.drift(engine.ledger()),
+        "quarantine",
+        Panel.of(questions, records, Window.ALWAYS));
+  }
+
+  private void dashboard(Context request, String name) {
+    Form form = Form.of(request);
+    render(
+        request,
+        "dashboard",
+        "names",
+        reading.withCharts(Library.DASHBOARDS),
+        "name",
+        name,
+        "from",
+        form.text("from"),
+        "to",
+        form.text("to"),
+        "panels",
+        name.isEmpty()
+            ? List.of()
+            : reading.dashboard(reading.pipeline(name), form.window(Window.ALWAYS)));
+  }
+
+  /**
+   * A link only fills the box. Running takes a POST, so that no other site can make a query cost.
+   */
+  private void sql(Context request, boolean run) {
+    String sql = Form.of(request).text("sql");
+    Map<String, String> examples = new LinkedHashMap<>();
+    reading.pipelines().stream()
+        .filter(
+            pipeline ->
+                !questions.isRestricted() && engine.ledger().intervals().anyDone(pipeline.name()))
+        .forEach(pipeline -> examples.putAll(pipeline.examples()));
+    Answer answer = null;
+    String error = "";
+    try {
+      answer = run ? questions.ask(sql, Questions.ROWS) : null;
+    } catch (SluiceException e) {
+      error = e.getMessage();
+      request.status(HttpStatus.BAD_REQUEST);
+    }
+    render(request, "sql", "sql", sql, "answer", answer, "error", error, "examples", examples);
+  }
+
+  private static void back(Context request, String page) {
+    request.redirect(page, HttpStatus.SEE_OTHER);
+  }
+
+  void render(Context request, String template, @Nullable Object... namesAndValues) {
+    StringOutput html = new StringOutput();
+    Map<String, Object> values = new HashMap<>();
+    JsonOutput.object(namesAndValues)
+        .forEach(
+            (name, value) ->
+                Optional.ofNullable(value).ifPresent(given -> values.put(name, given)));
+    templates.render(template + ".jte", values, html);
+    request.contentType("text/html; charset=utf-8").result(html.toString().getBytes(UTF_8));
+  }
+}

@@ -1,0 +1,137 @@
+package dev.sluice.console;
+
+import dev.sluice.ledger.RunRow;
+import dev.sluice.pipeline.Chart;
+import dev.sluice.pipeline.Library;
+import dev.sluice.pipeline.Pipeline;
+import dev.sluice.report.JsonOutput;
+import dev.sluice.report.StatusReport;
+import dev.sluice.run.Engine;
+import dev.sluice.run.Status;
+import dev.sluice.support.SluiceException;
+import dev.sluice.support.Words;
+import dev.sluice.warehouse.TableInfo;
+import dev.sluice.workflow.Window;
+import io.javalin.http.NotFoundResponse;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.function.BiConsumer;
+import org.jspecify.annotations.Nullable;
+
+/** What the pages, the API and the MCP server read of pipelines and runs. */
+record Reading(Engine engine, Questions questions) {
+
+  private static final int MOST_RUNS = 300;
+
+  Pipeline pipeline(String name) {
+    if (!engine.pipelines().names().contains(name)) {
+      throw new NotFoundResponse(
+          "There is no pipeline '"
+              + name
+              + "'. "
+              + Words.suggest(name, engine.pipelines().names()));
+    }
+    return engine.pipelines().current(name, Map.of());
+  }
+
+  /**
+   * One that cannot be read is handed to {@code broken} with the reason, and hides none of the
+   * others.
+   */
+  List<Pipeline> pipelines(BiConsumer<String, String> broken) {
+    List<Pipeline> pipelines = new ArrayList<>();
+    for (String name : engine.pipelines().names()) {
+      try {
+        pipelines.add(pipeline(name));
+      } catch (SluiceException e) {
+        broken.accept(name, e.getMessage());
+      }
+    }
+    return pipelines;
+  }
+
+  List<Pipeline> pipelines() {
+    return pipelines((name, why) -> {});
+  }
+
+  RunRow run(String id) {
+    return engine
+        .ledger()
+        .runs()
+        .find(id)
+        .orElseThrow(() -> new NotFoundResponse("There is no run " + id + "."));
+  }
+
+  List<RunView> runs(Pipeline pipeline, Window window) {
+    return engine.ledger().runs().latest(pipeline.name(), window, MOST_RUNS).stream()
+        .sorted(
+            Comparator.comparing((RunRow run) -> run.window().from())
+                .thenComparing(RunRow::startedAt))
+        .map(run -> RunView.of(engine, run))
+        .toList();
+  }
+
+  Map<String, @Nullable Object> status(Pipeline pipeline) {
+    return new StatusReport(
+            Status.extent(engine.ledger(), pipeline)
+                .map(window -> Status.of(engine.ledger(), pipeline, window))
+                .orElseGet(() -> Status.never(pipeline.name())))
+        .json();
+  }
+
+  /**
+   * Returns the names of the pipelines that have charts in a folder, those that have been run
+   * first.
+   */
+  List<String> withCharts(String folder) {
+    return engine.pipelines().names().stream()
+        .filter(name -> !engine.pipelines().library().sqlIn(name, folder).isEmpty())
+        .sorted(Comparator.comparing(name -> !engine.ledger().intervals().anyDone(name)))
+        .toList();
+  }
+
+  List<Chart> charts(Pipeline pipeline, String folder, Window window, String choice) {
+    return Chart.readAll(
+        engine.pipelines().library(),
+        pipeline,
+        folder,
+        engine.warehouse().dialect(),
+        window,
+        choice);
+  }
+
+  List<Panel> dashboard(Pipeline pipeline, Window window) {
+    return charts(pipeline, Library.DASHBOARDS, window, "").stream()
+        .map(chart -> Panel.of(questions, chart, window))
+        .toList();
+  }
+
+  static Map<String, @Nullable Object> json(TableInfo table, boolean withColumns) {
+    Map<String, @Nullable Object> json =
+        JsonOutput.object(
+            "name",
+            table.name().toString(),
+            "kind",
+            table.view() ? "view" : "table",
+            "description",
+            table.description());
+    json.put(
+        "columns",
+        table.columns().stream()
+            .map(
+                column ->
+                    !withColumns
+                        ? column.name()
+                        : JsonOutput.object(
+                            "name",
+                            column.name(),
+                            "type",
+                            column.typeLabel(),
+                            "description",
+                            table.columnDescriptions().get(column.name())))
+            .toList());
+    return json;
+  }
+}

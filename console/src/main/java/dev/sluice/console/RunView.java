@@ -1,0 +1,108 @@
+package dev.sluice.console;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.sluice.ledger.RunRow;
+import dev.sluice.ledger.Tasks;
+import dev.sluice.pipeline.Pipeline;
+import dev.sluice.report.JsonOutput;
+import dev.sluice.run.Engine;
+import dev.sluice.run.TaskList;
+import dev.sluice.support.Values;
+import dev.sluice.support.Words;
+import dev.sluice.workflow.Task;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** A run with its tasks, in the order of the pipeline that it ran. */
+public record RunView(RunRow run, Pipeline pipeline, Map<String, Tasks.Entry> begun) {
+  static RunView of(Engine engine, RunRow run) {
+    Map<String, Tasks.Entry> begun =
+        engine.ledger().tasks().of(run.id()).stream()
+            .collect(Collectors.toMap(Tasks.Entry::task, entry -> entry));
+    return new RunView(run, engine.pipelines().stored(run.definition(), run.vars()), begun);
+  }
+
+  public List<String> tasks() {
+    return Stream.concat(Stream.of(Task.DOWNLOAD), TaskList.of(pipeline).keySet().stream())
+        .toList();
+  }
+
+  /** A task that was under way when its run died has failed. */
+  public String state(String task) {
+    Tasks.Entry entry = begun.get(task);
+    return entry == null
+        ? "not_run"
+        : entry.state() == Tasks.State.RUNNING && run.end() != null
+            ? "failed"
+            : Values.label(entry.state());
+  }
+
+  /** Returns what the task took and published, once it has ended. */
+  public String summary(String task) {
+    Tasks.Entry entry = begun.get(task);
+    if (entry == null || entry.finishedAt() == null) {
+      return "";
+    }
+    return Show.took(entry.startedAt(), entry.finishedAt())
+        + (entry.rows() == null ? "" : ", " + Words.count(entry.rows(), "row"));
+  }
+
+  /**
+   * Returns how far through the run a time is, from 0 to 100. A task that an earlier run did is at
+   * 0.
+   */
+  public double percentAt(@Nullable Instant time) {
+    Instant end = Optional.ofNullable(run.end()).map(RunRow.End::at).orElseGet(Instant::now);
+    double part =
+        (double) Duration.between(run.startedAt(), requireNonNullElse(time, end)).toMillis()
+            / Math.max(1, Duration.between(run.startedAt(), end).toMillis());
+    return Math.round(1000 * Math.max(0, Math.min(1, part))) / 10.0;
+  }
+
+  Map<String, @Nullable Object> json() {
+    List<?> tasks =
+        tasks().stream()
+            .map(
+                task -> {
+                  Optional<Tasks.Entry> entry = Optional.ofNullable(begun.get(task));
+                  return JsonOutput.object(
+                      "name",
+                      task,
+                      "state",
+                      state(task),
+                      "rows",
+                      entry.map(Tasks.Entry::rows).orElse(null),
+                      "started_at",
+                      entry.map(Tasks.Entry::startedAt).orElse(null),
+                      "finished_at",
+                      entry.map(Tasks.Entry::finishedAt).orElse(null));
+                })
+            .toList();
+    return JsonOutput.object(
+        "id",
+        run.id(),
+        "pipeline",
+        run.pipeline(),
+        "from",
+        run.window().from(),
+        "to",
+        run.window().to(),
+        "workflow_id",
+        run.workflowId(),
+        "state",
+        Show.state(run),
+        "message",
+        Show.message(run),
+        "started_at",
+        run.startedAt(),
+        "tasks",
+        tasks);
+  }
+}

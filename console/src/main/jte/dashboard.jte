@@ -1,0 +1,19 @@
+@import dev.sluice.console.Panel
+@import java.util.List
+@param List<String> names
+@param String name
+@param String from
+@param String to
+@param List<Panel> panels
+@template.parts.layout(title = name + " dashboard", section = "Dashboards", charts = true, content = @`
+  <div class="heading">
+    <div class="heading"><h1>Dashboards</h1>@template.parts.tabs(names, name, "/dashboards/")</div>
+    <form class="filters">
+      <label>From <input type="date" name="from" value="${from}"></label>
+      <label>To, excluded <input type="date" name="to" value="${to}"></label>
+      <button class="plain">Show</button>
+    </form>
+  </div>
+  @if(panels.isEmpty())<p class="card empty">There are no charts. Put a SQL file for each in the pipeline's dashboards folder.</p>@endif
+  <div class="panels">@for(Panel panel : panels)@template.parts.panel(panel)@endfor</div>
+`)
