@@ -22,3 +22,13 @@ need_java() {
     exit 2
   fi
 }
+
+# Makes FOLDER a Python environment with the libraries that REQUIREMENTS lists, unless it is one already.
+need_python_libraries() {
+  local folder=$1 requirements=$2
+  cmp -s "$requirements" "$folder/installed" && return
+  echo "Installing the Python libraries of $requirements."
+  python3 -m venv --clear "$folder" || { install_packages python3-venv && python3 -m venv --clear "$folder"; }
+  "$folder/bin/pip" install --quiet --disable-pip-version-check --no-compile --requirement "$requirements"
+  cp "$requirements" "$folder/installed"
+}

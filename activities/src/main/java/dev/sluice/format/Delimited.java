@@ -36,7 +36,7 @@ public record Delimited(
 
   /** Takes a record's fields in the order of the columns, or else why it has none. */
   private interface Visitor {
-    void visit(QuotedRecords.Record record, List<String> fields, @Nullable String fault);
+    void visit(QuotedRecords.Entry record, List<String> fields, @Nullable String fault);
   }
 
   @Override

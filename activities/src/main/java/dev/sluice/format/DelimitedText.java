@@ -61,16 +61,16 @@ record DelimitedText(Path file, @Nullable Charset encoding) {
   static List<String> fieldsAt(List<String> head, int index, char delimiter) {
     QuotedRecords records = new QuotedRecords(delimiter);
     for (String line : head.subList(index, head.size())) {
-      Optional<QuotedRecords.Record> record = records.accept(0, line);
+      Optional<QuotedRecords.Entry> record = records.accept(0, line);
       if (record.isPresent()) {
-        return record.map(QuotedRecords.Record::fields).orElse(List.of());
+        return record.map(QuotedRecords.Entry::fields).orElse(List.of());
       }
     }
     return List.of();
   }
 
   /** Visits the records from a line on, but not the blank ones. */
-  void read(long firstLine, char delimiter, Consumer<QuotedRecords.Record> visitor)
+  void read(long firstLine, char delimiter, Consumer<QuotedRecords.Entry> visitor)
       throws IOException {
     QuotedRecords records = new QuotedRecords(delimiter);
     Lines.read(

@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class QuotedRecords {
   /** {@code fields} is absent if the record's quotes are broken. */
-  record Record(long line, String text, @Nullable List<String> fields) {
+  record Entry(long line, String text, @Nullable List<String> fields) {
     boolean isBlank() {
       return fields != null
           && fields.stream().allMatch(field -> field.isEmpty() || field.equals("\032"));
@@ -39,7 +39,7 @@ final class QuotedRecords {
   }
 
   /** Takes the next line, and returns the record that it ends, if any. */
-  Optional<Record> accept(long number, String line) {
+  Optional<Entry> accept(long number, String line) {
     if (state == State.QUOTED) {
       text.append('\n');
       field.append('\n');
@@ -93,9 +93,9 @@ final class QuotedRecords {
     state = State.UNQUOTED;
   }
 
-  private Record endRecord() {
+  private Entry endRecord() {
     endField();
-    Record record = new Record(start, text.toString(), broken ? null : fields);
+    Entry record = new Entry(start, text.toString(), broken ? null : fields);
     text.setLength(0);
     fields = new ArrayList<>();
     broken = false;

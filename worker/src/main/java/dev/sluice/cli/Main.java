@@ -48,7 +48,9 @@ import picocli.CommandLine.UnmatchedArgumentException;
       MaintainCommand.class,
       McpCommand.class,
       GrantCommand.class,
-      DoctorCommand.class
+      DoctorCommand.class,
+      CompletionCommand.class,
+      WarmUpCommand.class
     },
     synopsisSubcommandLabel = "COMMAND",
     commandListHeading = "%nCommands:%n",

@@ -40,6 +40,15 @@ class OwnFilesIT {
       {"Order": 2, "shopName": null, "sum": 0.1, "day": "2025-02-01", "paid": false, "to": {"zip": "99999"}}\
       """;
 
+  private static final String SPREADSHEET =
+      """
+      Sales;;;;;
+
+      Order;Shop name;Sum;Day;Paid;To: zip
+      1;Café;1.234,50;15/01/2025;TRUE;01234
+      2;;0,1;01/02/2025;FALSE;99999
+      """;
+
   @TempDir Path temp;
 
   @ParameterizedTest
@@ -50,12 +59,7 @@ class OwnFilesIT {
     switch (kind) {
       case "csv" ->
           Files.writeString(
-              sample,
-              "Sales;;;;;\r\n\r\n"
-                  + "Order;Shop name;Sum;Day;Paid;To: zip\r\n"
-                  + "1;Café;1.234,50;15/01/2025;TRUE;01234\r\n"
-                  + "2;;0,1;01/02/2025;FALSE;99999\r\n",
-              Charset.forName("windows-1252"));
+              sample, SPREADSHEET.replace("\n", "\r\n"), Charset.forName("windows-1252"));
       case "jsonl" -> Files.writeString(sample, OBJECTS);
       case "json" ->
           Files.writeString(

@@ -319,7 +319,7 @@ public abstract class WarehouseContract {
     long version = warehouse.version(events.name());
     Input.Staged pending = stage(row(3, DAY_1, 1, "c"));
 
-    warehouse.maintain(Duration.ofHours(48), () -> Set.of("test"));
+    warehouse.maintain(Duration.ofDays(2), () -> Set.of("test"));
 
     assertThat(warehouse.publish(events, pending, Change.Replace.window(hour(DAY_1, 1), version)))
         .isTrue();

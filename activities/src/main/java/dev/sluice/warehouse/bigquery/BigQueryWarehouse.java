@@ -61,7 +61,6 @@ public final class BigQueryWarehouse implements Warehouse {
     }
   }
 
-  private final Options options;
   private final BigQuery bigQuery;
   private final BigQueryDialect dialect;
   private final Datasets datasets;
@@ -71,7 +70,6 @@ public final class BigQueryWarehouse implements Warehouse {
 
   public BigQueryWarehouse(
       Options options, GcsStore store, CommitLog log, ParquetFiles parquet, Scratch scratch) {
-    this.options = options;
     this.bigQuery =
         new GoogleCloud(options.project(), options.endpoint())
             .configure(BigQueryOptions.newBuilder().setLocation(options.location()))

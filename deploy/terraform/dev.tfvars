@@ -1,0 +1,6 @@
+environment          = "dev"
+scheduled_pipelines  = ["gdelt"]
+workers              = 1
+ledger_tier          = "db-g1-small"
+ledger_is_regional   = false
+maximum_bytes_billed = "20GB"
