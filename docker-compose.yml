@@ -1,10 +1,10 @@
 # Sluice on one machine: PostgreSQL, Temporal, workers and the console. See docs/deploying.md.
 
 x-sluice: &sluice
-  image: sluice:0.1.0
   build: {context: ., dockerfile: deploy/Dockerfile}
   restart: unless-stopped
   stop_grace_period: 75s  # Longer than drain_timeout.
+  env_file: [{path: worker.env, required: false}]  # More settings and secrets, such as GITHUB_TOKEN.
   environment:
     TEMPORAL_ADDRESS: temporal:7233
     SLUICE_LEDGER_URL: postgresql://sluice:${POSTGRES_PASSWORD:?set it in .env}@postgres:5432/sluice
@@ -89,7 +89,7 @@ services:
   worker:
     <<: *sluice
     command: [worker]
-    deploy: {replicas: 2}
+    deploy: {replicas: "${SLUICE_WORKERS:-2}"}
     healthcheck:
       <<: *checks
       test: [CMD, curl, --fail, --silent, "http://127.0.0.1:8401/readyz"]

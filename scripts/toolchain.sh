@@ -1,12 +1,14 @@
 # shellcheck shell=bash
 # Functions that make sure a tool is there. They install with apt where that needs no password.
 
+as_root() {
+  if [ "$(id -u)" = 0 ]; then "$@"; else sudo --non-interactive "$@"; fi
+}
+
 install_packages() {
-  local sudo=()
-  [ "$(id -u)" = 0 ] || sudo=(sudo --non-interactive)
   echo "Installing $*."
-  if ! { command -v apt-get >/dev/null && ${sudo[@]+"${sudo[@]}"} apt-get update -qq &&
-    ${sudo[@]+"${sudo[@]}"} env DEBIAN_FRONTEND=noninteractive apt-get install -qq -y "$@" >/dev/null; }; then
+  if ! { command -v apt-get >/dev/null && as_root apt-get update -qq &&
+    as_root env DEBIAN_FRONTEND=noninteractive apt-get install -qq -y "$@" >/dev/null; }; then
     echo "sluice: cannot install $*. Install the same with your package manager, then try again." >&2
     exit 2
   fi

@@ -146,8 +146,9 @@
         <artifactId>maven-failsafe-plugin</artifactId>
         <configuration>
           <classesDirectory>${project.build.outputDirectory}</classesDirectory>
-          <!-- Several of these tests mostly wait, so three run at once. -->
+          <!-- Several of these tests mostly wait, so three run at once. In this order the long ones start early. -->
           <forkCount>3</forkCount>
+          <runOrder>reversealphabetical</runOrder>
         </configuration>
         <executions>
           <execution>

@@ -40,6 +40,11 @@ jobs:
         with: {distribution: temurin, java-version: "17", cache: maven}
       - run: ./sluice check
       - run: ./sluice test
+      - run: docker compose --profile monitoring config --quiet
+        env: {POSTGRES_PASSWORD: unused, SLUICE_CONSOLE_TOKEN: unused}
+      - uses: hashicorp/setup-terraform@v3
+      - run: terraform init -backend=false && terraform validate
+        working-directory: deploy/terraform
       - run: docker build --file deploy/Dockerfile --tag sluice . && docker run --rm sluice demo
 
   # docs/deploying.md lists the repository's variables. Without them, nothing is deployed.

@@ -17,18 +17,21 @@ groups:
           summary: "{{ $labels.pipeline }} has {{ $value }} {{ $labels.state }} intervals."
 
       - alert: SluicePipelineStale
-        expr: max by (pipeline) (sluice_freshness_seconds) > 3 * max by (pipeline) (sluice_interval_seconds) + 3600
+        expr: >
+          max by (pipeline) (sluice_freshness_seconds) > 3 * max by (pipeline) (sluice_interval_seconds) + 3600
+          and max by (pipeline) (sluice_scheduled) == 1
         for: 15m
         labels: {severity: ticket}
         annotations:
           summary: "{{ $labels.pipeline }} is over three intervals and an hour behind."
 
+      # Sluice's own alert comes sooner. A poller can rightly wait an hour for its rate limit.
       - alert: SluiceCollectorSilent
-        expr: max by (pipeline) (sluice_collector_silence_seconds) > 900
+        expr: max by (pipeline) (sluice_collector_silence_seconds) > 5400 and max by (pipeline) (sluice_collecting) == 1
         for: 5m
         labels: {severity: page}
         annotations:
-          summary: "{{ $labels.pipeline }} has landed nothing for 15 minutes."
+          summary: "{{ $labels.pipeline }} has landed nothing for 90 minutes."
 
       - alert: SluiceTasksQueue
         expr: >

@@ -47,6 +47,7 @@ resource "google_secret_manager_secret_version" "setting" {
 
 locals {
   secrets = merge(
+    var.extra_secrets,
     { for name, secret in google_secret_manager_secret.setting : name => secret.secret_id },
     { TEMPORAL_API_KEY = var.temporal_api_key_secret },
   )

@@ -65,6 +65,18 @@ variable "maximum_bytes_billed" {
   type        = string
 }
 
+variable "extra_settings" {
+  description = "More variables for the workers, such as SLUICE_ALERT_EMAIL."
+  type        = map(string)
+  default     = {}
+}
+
+variable "extra_secrets" {
+  description = "The same, as ids of secrets in Secret Manager, such as SLUICE_ALERT_WEBHOOK."
+  type        = map(string)
+  default     = {}
+}
+
 variable "running" {
   description = "False removes the workers and stops the ledger, and keeps all data."
   type        = bool

@@ -1,5 +1,5 @@
 locals {
-  settings = {
+  settings = merge(var.extra_settings, {
     SLUICE_WAREHOUSE            = "bigquery"
     SLUICE_GCP_PROJECT          = var.project
     SLUICE_GCP_LOCATION         = var.region
@@ -12,7 +12,7 @@ locals {
     TEMPORAL_ADDRESS            = var.temporal_address
     TEMPORAL_NAMESPACE          = var.temporal_namespace
     TEMPORAL_TLS                = "true"
-  }
+  })
 }
 
 resource "google_cloud_run_v2_service" "workers" {

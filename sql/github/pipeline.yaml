@@ -42,7 +42,8 @@ sources:
     url: "{{ var('api_url') or var('base_url') or 'https://api.github.com' }}/events?per_page=100"
     headers:
       Accept: application/vnd.github+json
-      Authorization: "{% if env_var('GITHUB_TOKEN', '') %}Bearer {{ env_var('GITHUB_TOKEN') }}{% endif %}"
+      # A mirror that base_url names is not given the token.
+      Authorization: "{% if env_var('GITHUB_TOKEN', '') and (var('api_url') or not var('base_url')) %}Bearer {{ env_var('GITHUB_TOKEN') }}{% endif %}"
     time: created_at
     cadence: "{{ var('cadence') }}"
     alert_after: 90m  # A spent rate limit is lifted within the hour.

@@ -122,3 +122,12 @@ timestamp_add({{ time }}, interval {{ hours }} hour)
 {% macro quoted(name) -%}
 {{ '`' ~ name ~ '`' if dialect == 'bigquery' else '"' ~ name ~ '"' }}
 {%- endmacro %}
+
+{# The UTC day of a timestamp. DuckDB's own cast goes through a calendar, which is many times slower. #}
+{% macro date_of(time) -%}
+{% if dialect == 'bigquery' -%}
+cast({{ time }} as date)
+{%- else -%}
+cast(make_timestamp(epoch_us({{ time }})) as date)
+{%- endif %}
+{%- endmacro %}

@@ -10,7 +10,7 @@ with parsed as (
     -- For the first days of 2020, GDELT dated events to 1920.
     case
       when sql_date between 19200101 and 19201231
-        and cast(interval_start as date) between '2019-12-31' and '2020-01-05'
+        and {{ date_of('interval_start') }} between '2019-12-31' and '2020-01-05'
         then 100
       else 0
     end as lost_years

@@ -17,6 +17,7 @@ models:
       num_events: Events that GDELT added in this hour, with their action in this country.
       total_edits: Edits and new pages on all collected wikis in this hour. It is the same for every country.
       country_edits: Those of English Wikipedia's articles whose title has the country's name as whole words.
+      minutes_covered: Five for each five-minute part of the hour in which any change was collected.
     checks:
       hours_and_countries_unique: {unique: [hour_start, country_code]}
       country_edits_within_total: {expression: country_edits <= total_edits}

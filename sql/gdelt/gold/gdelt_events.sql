@@ -8,7 +8,7 @@ select
   year,
   fraction_date,
   added_at,
-  cast(interval_start as date) as added_date,
+  {{ date_of('interval_start') }} as added_date,
 
   {% for actor in ['actor1', 'actor2'] %}
   {% for field in gdelt_actor_fields %}

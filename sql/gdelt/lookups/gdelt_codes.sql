@@ -44,8 +44,12 @@ repaired as (
   where glued_code is not null
 )
 
+-- The FIPS list calls both Guinea and Equatorial Guinea by the latter's name.
 -- Some codes are listed twice. The first line wins, so that no join multiplies a row.
-select code_type, {{ clean('code') }} as code, {{ clean('label') }} as label
+select
+  code_type,
+  {{ clean('code') }} as code,
+  case when code_type = 'fips_country' and trim(code) = 'GV' then 'Guinea' else {{ clean('label') }} end as label
 from repaired
 where {{ clean('code') }} is not null and {{ clean('label') }} is not null
 qualify row_number() over (partition by code_type, trim(code) order by is_glued, raw_line) = 1

@@ -26,3 +26,13 @@ a code that is glued to another's label is split off:
     - {code_type: event, code: "1056", label: Demand de-escalation}
     - {code_type: event, code: "106", label: Demand withdrawal}
     - {code_type: goldstein, code: "106", label: "-5.0"}
+
+Guinea is told from Equatorial Guinea:
+  model: lookups.gdelt_codes
+  given:
+    fips_countries:
+      - {code: GV, label: Equatorial Guinea}
+      - {code: EK, label: Equatorial Guinea}
+  expect:
+    - {code: GV, label: Guinea}
+    - {code: EK, label: Equatorial Guinea}

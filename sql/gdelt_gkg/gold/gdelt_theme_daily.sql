@@ -7,7 +7,7 @@ with tagged as (
 )
 
 select
-  cast(interval_start as date) as added_date,
+  {{ date_of('interval_start') }} as added_date,
   theme,
   count(*) as num_articles,
   {{ exact_avg('tone') }} as avg_tone

@@ -1,7 +1,7 @@
 {{ config(materialized='merge', unique_key='date_key') }}
 
 with days as (
-  select distinct cast(created_at as date) as date_key
+  select distinct {{ date_of('created_at') }} as date_key
   from {{ ref('silver.github_events') }}
 )
 

@@ -5,7 +5,7 @@ select
   event_type,
   coalesce(actor_id, -1) as actor_id,
   coalesce(repo_id, -1) as repo_id,
-  cast(created_at as date) as event_date,
+  {{ date_of('created_at') }} as event_date,
   created_at,
   ingestion_time
 from {{ ref('silver.github_events') }}

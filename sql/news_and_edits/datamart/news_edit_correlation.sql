@@ -10,8 +10,11 @@ with hourly as (
   select * from {{ ref('gold.news_and_edits_hourly') }}
 ),
 
+-- An hour in which collection began or ended has all of its news and few of its edits.
 hours as (
-  select distinct hour_start, total_edits from hourly
+  select distinct hour_start, total_edits
+  from hourly
+  where 4 * minutes_covered >= 3 * (select max(minutes_covered) from hourly)
 ),
 
 countries as (

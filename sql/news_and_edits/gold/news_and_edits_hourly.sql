@@ -5,9 +5,24 @@
 {{ regexp_replace_all("' ' || lower(" ~ text ~ ") || ' '", '[^\\pL\\pN]+', ' ') }}
 {%- endmacro %}
 
-with countries as (
-  select country_code, country, {{ words('country') }} as name_words
+-- No title spells these as the FIPS list does.
+with named as (
+  select
+    country_code,
+    country,
+    case country_code
+      when 'BF' then 'Bahamas'
+      when 'BK' then 'Bosnia and Herzegovina'
+      when 'FK' then 'Falkland Islands'
+      when 'IV' then 'Ivory Coast'
+      when 'VM' then 'Vietnam'
+      else country
+    end as name
   from {{ ref('datamart.dim_countries') }}
+),
+
+countries as (
+  select country_code, country, {{ words('name') }} as name_words from named
 ),
 
 news as (
@@ -24,6 +39,7 @@ news as (
 changes as (
   select
     {{ truncate_time('event_at', 'hour') }} as hour_start,
+    floor(extract(minute from event_at) / 5) as slot,
     event_type in ('edit', 'new') as is_edit,
     case when domain = 'en.wikipedia.org' and namespace = 0 then title end as article
   from {{ ref('silver.wikimedia_events') }}
@@ -31,7 +47,7 @@ changes as (
 
 -- An hour that one feed lacks is a gap, not a zero.
 covered_hours as (
-  select hour_start, {{ count_where('is_edit') }} as total_edits
+  select hour_start, {{ count_where('is_edit') }} as total_edits, 5 * count(distinct slot) as minutes_covered
   from changes
   where hour_start in (select hour_start from news)
   group by 1
@@ -66,7 +82,8 @@ select
   coalesce(num_mentions, 0) as num_mentions,
   avg_tone,
   total_edits,
-  coalesce(country_edits, 0) as country_edits
+  coalesce(country_edits, 0) as country_edits,
+  minutes_covered
 from active
 join covered_hours using (hour_start)
 left join news using (hour_start, country_code)

@@ -2,7 +2,7 @@
 
 with days as (
   select
-    cast(event_at as date) as event_date,
+    {{ date_of('event_at') }} as event_date,
     {{ wikimedia_measures() }},
     {% for region in wikimedia_region_names + ['other'] %}
     {{ percentage("region = '" ~ region ~ "'") }} as {{ region }}_percentage,

@@ -2,7 +2,7 @@
 
 with users as (
   select
-    cast(event_at as date) as event_date,
+    {{ date_of('event_at') }} as event_date,
     user_name,
     count(*) as total_events,
     count(*) / 24 as rate,

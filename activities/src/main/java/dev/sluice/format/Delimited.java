@@ -2,8 +2,6 @@ package dev.sluice.format;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.sluice.support.SluiceException;
-import dev.sluice.support.Words;
 import dev.sluice.warehouse.Column;
 import java.io.IOException;
 import java.nio.charset.Charset;
@@ -14,6 +12,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.BiConsumer;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -31,8 +30,10 @@ public record Delimited(
     @Nullable Charset encoding,
     Conventions conventions)
     implements Format {
-  /** Where a file's table starts, and what parts its fields. */
-  private record Start(int index, char delimiter, List<String> fields) {}
+
+  /** Nearly every record has one, which spares it the search for headings. */
+  private static final Pattern NUMBER_OR_DATE =
+      Pattern.compile("(?!(19|20)\\d\\d$)-?\\d[-\\d.,/: ]*");
 
   /** Takes a record's fields in the order of the columns, or else why it has none. */
   private interface Visitor {
@@ -51,7 +52,7 @@ public record Delimited(
 
   void parse(Path file, RecordSink sink) throws IOException {
     DelimitedText text = new DelimitedText(file, encoding);
-    Optional<Start> start = start(text.head());
+    Optional<TableStart> start = TableStart.find(this, text.head());
     if (start.isEmpty()) {
       return;
     }
@@ -84,7 +85,7 @@ public record Delimited(
     DelimitedText text = new DelimitedText(file.path(), encoding);
     read(
         text,
-        start(text.head()).orElseThrow(),
+        TableStart.find(this, text.head()).orElseThrow(),
         (record, fields, fault) -> {
           if (lines.get(Math.toIntExact(record.line()))) {
             consumer.accept(record.line(), record.text());
@@ -92,43 +93,24 @@ public record Delimited(
         });
   }
 
-  /** The header is the first line that names the most columns. Any above it is a title. */
-  private Optional<Start> start(List<String> head) {
-    Start best = null;
-    long bestScore = -1;
-    for (int index = 0;
-        index < head.size() && (header || best == null) && bestScore < named.size();
-        index++) {
-      for (char candidate :
-          (delimiter == null
-                  ? DelimitedText.NO_DELIMITER + DelimitedText.DELIMITERS
-                  : delimiter.toString())
-              .toCharArray()) {
-        List<String> fields = DelimitedText.fieldsAt(head, index, candidate);
-        long score =
-            header
-                ? named.stream().filter(column -> column.isAmong(fields)).count()
-                : fields.size() == named.size() ? 1 : 0;
-        if (score > bestScore && !head.get(index).isBlank()) {
-          best = new Start(index, candidate, fields);
-          bestScore = score;
-        }
-      }
-    }
-    if (best != null && header && bestScore == 0) {
-      throw SluiceException.permanent(
-          "none of its first %d lines names any of the columns. The first is: %s. Check the columns, or set 'header: false'."
-              .formatted(DelimitedText.HEAD_LINES, Words.clip(head.get(best.index()), 200)));
-    }
-    return Optional.ofNullable(best);
+  /**
+   * One name alone could be a value, so it takes two to make a header of other columns than the
+   * first had.
+   */
+  boolean isAnotherHeader(List<String> fields) {
+    return header
+        && fields.stream().noneMatch(field -> NUMBER_OR_DATE.matcher(field).matches())
+        && named.stream().allMatch(column -> column.optional() || column.isAmong(fields))
+        && named.stream().filter(column -> column.isAmong(fields)).count() > 1;
   }
 
-  private void read(DelimitedText text, Start start, Visitor visitor) throws IOException {
+  private void read(DelimitedText text, TableStart start, Visitor visitor) throws IOException {
     AtomicReference<Layout> layout =
         new AtomicReference<>(
             header
                 ? layout(start.fields())
-                : new Layout(IntStream.range(0, named.size()).toArray(), named.size(), Set.of()));
+                : new Layout(
+                    IntStream.range(0, named.size()).toArray(), named.size(), 0, Set.of()));
     text.read(
         start.index() + 1L,
         start.delimiter(),
@@ -140,10 +122,9 @@ public record Delimited(
                 record,
                 List.of(),
                 "text follows a closing quote mark. Inside quotes, write a quote mark twice");
-          } else if (current.isHeader(
-              fields)) { // Files that were joined have one where each began.
-            layout.set(layout(fields));
-          } else if (!current.fits(fields)) {
+          } else if (current.isHeader(fields) || isAnotherHeader(fields)) {
+            layout.set(layout(fields)); // Files that were joined have one where each began.
+          } else if (!current.fits(fields, start.usualWidth())) {
             visitor.visit(
                 record,
                 List.of(),
@@ -159,16 +140,19 @@ public record Delimited(
     while (headings.get(width - 1).isEmpty()) {
       width--;
     }
-    return new Layout(NamedColumn.locate(named, headings), width, Layout.essences(headings));
+    return new Layout(
+        NamedColumn.locate(named, headings), width, headings.size(), Layout.essences(headings));
   }
 
   /** Which field holds each column. */
   private static final class Layout {
     private final int[] places;
     private final int width;
+    private final int paddedWidth;
     private final Set<String> headings;
 
-    Layout(int[] places, int width, Set<String> headings) {
+    Layout(int[] places, int width, int paddedWidth, Set<String> headings) {
+      this.paddedWidth = paddedWidth;
       this.places = places;
       this.width = width;
       this.headings = headings;
@@ -190,9 +174,13 @@ public record Delimited(
           && headings.equals(essences(fields));
     }
 
-    /** A spreadsheet can add empty fields at the end. */
-    boolean fits(List<String> fields) {
+    /**
+     * A spreadsheet can add empty fields at the end. In one line alone, they mean a stray
+     * delimiter.
+     */
+    boolean fits(List<String> fields, int usualWidth) {
       return fields.size() >= width
+          && (fields.size() <= Math.max(width, paddedWidth) || fields.size() == usualWidth)
           && fields.subList(width, fields.size()).stream().allMatch(String::isEmpty);
     }
 

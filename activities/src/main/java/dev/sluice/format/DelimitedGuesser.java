@@ -2,9 +2,11 @@ package dev.sluice.format;
 
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Values;
+import dev.sluice.support.Words;
 import dev.sluice.warehouse.Column;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -44,7 +46,10 @@ final class DelimitedGuesser {
             .orElseThrow();
     List<String> first = DelimitedText.fieldsAt(head, start, shape.delimiter());
     boolean header =
-        2 * first.stream().filter(DelimitedGuesser::isTyped).count()
+        2
+                * first.stream()
+                    .filter(field -> isTyped(field) && !isYearAmongYears(field, first))
+                    .count()
             < Math.max(1, filled(head, start, shape));
     long firstRecord = start + 1L;
 
@@ -81,7 +86,13 @@ final class DelimitedGuesser {
         .ifPresent(mark -> settings.put("decimal", Values.label(mark)));
     Optional.ofNullable(spelling.shown().dateOrder())
         .ifPresent(order -> settings.put("date_order", Values.label(order)));
-    return new Guess(settings, fields, doubts(file, fields, header, spelling.shown()));
+    List<String> doubts = new ArrayList<>(doubts(file, fields, header, spelling.shown()));
+    if (!header) {
+      doubts.add(
+          "line %d was taken for a record, and the file to have no header: %s. If it has one, remove 'header: false' and name the columns."
+              .formatted(firstRecord, Words.clip(head.get(start), 80)));
+    }
+    return new Guess(settings, fields, doubts);
   }
 
   private static Shape shape(List<String> head, char delimiter) {
@@ -101,6 +112,13 @@ final class DelimitedGuesser {
     return fields.size() == shape.width()
         ? fields.stream().filter(field -> !field.isEmpty()).count()
         : 0;
+  }
+
+  /** A table can have a column for each year. */
+  private static boolean isYearAmongYears(String field, List<String> fields) {
+    return field.matches("(19|20)\\d\\d")
+        && IntStream.of(-1, 1)
+            .anyMatch(step -> fields.contains(String.valueOf(Integer.parseInt(field) + step)));
   }
 
   private static boolean isTyped(String field) {

@@ -1,7 +1,5 @@
 package dev.sluice.format;
 
-import static java.util.Objects.requireNonNullElse;
-
 import com.google.common.base.Utf8;
 import dev.sluice.support.SluiceException;
 import java.io.IOException;
@@ -12,7 +10,6 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -28,10 +25,6 @@ record DelimitedText(Path file, @Nullable Charset encoding) {
 
   static final int HEAD_LINES = 60;
   private static final int LONGEST_HEAD = 1 << 20;
-  private static final Charset WESTERN = Charset.forName("windows-1252");
-
-  /** Western text has an accent here and there. Text in another script reads as runs of them. */
-  private static final Pattern NOT_WESTERN = Pattern.compile("\uFFFD|[^\\p{ASCII}]{4}");
 
   /** Ends a reading early. */
   private static final class Enough extends RuntimeException {
@@ -90,14 +83,16 @@ record DelimitedText(Path file, @Nullable Charset encoding) {
     if (Utf8.isWellFormed(bytes, offset, length)) {
       return Lines.text(bytes, offset, length);
     }
-    String line = new String(bytes, offset, length, requireNonNullElse(encoding, WESTERN));
-    if (encoding == null && NOT_WESTERN.matcher(line).find()) {
-      throw SluiceException.permanent(
-          "line "
-              + number
-              + " is not UTF-8, and does not look like Windows-1252. Set the format's 'encoding',"
-              + " such as windows-1251.");
+    if (encoding != null) {
+      return new String(bytes, offset, length, encoding).replace('\0', '\uFFFD');
     }
-    return line.replace('\0', '\uFFFD');
+    return Lines.western(bytes, offset, length)
+        .orElseThrow(
+            () ->
+                SluiceException.permanent(
+                    "line "
+                        + number
+                        + " is not UTF-8, and does not look like Windows-1252. Set the format's"
+                        + " 'encoding', such as windows-1251."));
   }
 }

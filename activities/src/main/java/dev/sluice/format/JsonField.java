@@ -9,9 +9,12 @@ import java.time.DateTimeException;
 import java.time.Instant;
 import java.time.LocalDate;
 import java.time.ZoneOffset;
+import java.time.format.DateTimeFormatter;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
 import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -27,9 +30,12 @@ public record JsonField(Column column, List<String> paths) {
   public static final String RECEIVED_AT = "@received_at";
 
   /**
-   * Above this, a number is taken for milliseconds since the epoch: as seconds it is after 5000.
+   * Above this, a number is taken for milliseconds since the epoch: as seconds it is after 2286.
    */
-  private static final long LARGEST_SECONDS = 100_000_000_000L;
+  private static final long LARGEST_SECONDS = 10_000_000_000L;
+
+  private static final Pattern WRITTEN_DATE =
+      Pattern.compile("\\d{8}|(\\d{4}-\\d\\d-\\d\\d)[T ].*");
 
   public static JsonNode at(JsonNode record, String path) {
     if (record.has(path)) { // A name can have a dot in it.
@@ -78,12 +84,32 @@ public record JsonField(Column column, List<String> paths) {
           Optional.of(
               value.isValueNode() ? value.asText().replace('\0', '\uFFFD') : value.toString());
       case INTEGER -> Numbers.integer(value.asText());
-      case FLOAT, NUMERIC -> Numbers.real(value.asText());
+      case FLOAT -> Numbers.real(value.asText());
+      // The text keeps digits that a double would lose.
+      case NUMERIC -> Numbers.real(value.asText()).map(unused -> value.asText());
       case BOOLEAN ->
           Optional.of(value.asText()).filter(text -> text.equals("true") || text.equals("false"));
       case TIMESTAMP -> time(value);
-      case DATE -> time(value).map(time -> LocalDate.ofInstant(time, ZoneOffset.UTC));
+      case DATE -> date(value);
     };
+  }
+
+  /**
+   * A date is the one that is written, whatever its offset. Eight digits are no time since the
+   * epoch.
+   */
+  private static Optional<LocalDate> date(JsonNode value) {
+    Matcher written = WRITTEN_DATE.matcher(value.asText());
+    if (!written.matches()) {
+      return time(value).map(time -> LocalDate.ofInstant(time, ZoneOffset.UTC));
+    }
+    try {
+      return written.group(1) != null
+          ? time(value).map(valid -> LocalDate.parse(written.group(1)))
+          : Optional.of(LocalDate.parse(value.asText(), DateTimeFormatter.BASIC_ISO_DATE));
+    } catch (DateTimeException e) {
+      return Optional.empty();
+    }
   }
 
   /** Reads ISO 8601, or a whole number of seconds or milliseconds since the epoch. */
@@ -93,7 +119,7 @@ public record JsonField(Column column, List<String> paths) {
       Instant time =
           !value.isIntegralNumber()
               ? Times.parse(value.asText())
-              : number > LARGEST_SECONDS
+              : (number > LARGEST_SECONDS || number < -LARGEST_SECONDS)
                   ? Instant.ofEpochMilli(number)
                   : Instant.ofEpochSecond(number);
       return Optional.of(time.truncatedTo(ChronoUnit.MICROS)).filter(Window.ALWAYS::contains);

@@ -7,6 +7,8 @@ import com.fasterxml.jackson.core.exc.StreamConstraintsException;
 import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.cfg.JsonNodeFeature;
+import com.google.common.base.Utf8;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Words;
 import dev.sluice.warehouse.Column;
@@ -38,7 +40,9 @@ public record JsonRecords(List<JsonField> fields, List<String> under) implements
                   .streamReadConstraints(
                       StreamReadConstraints.builder().maxNestingDepth(MAX_DEPTH).build())
                   .build())
-          .enable(DeserializationFeature.FAIL_ON_TRAILING_TOKENS);
+          .enable(DeserializationFeature.FAIL_ON_TRAILING_TOKENS)
+          .enable(DeserializationFeature.USE_BIG_DECIMAL_FOR_FLOATS)
+          .configure(JsonNodeFeature.STRIP_TRAILING_BIGDECIMAL_ZEROES, false);
 
   @Override
   public List<Column> columns() {
@@ -204,6 +208,12 @@ public record JsonRecords(List<JsonField> fields, List<String> under) implements
     while (from < to && bytes[to - 1] == 0) {
       to--;
     }
-    return Lines.text(bytes, from, to - from);
+    String text = Lines.text(bytes, from, to - from);
+    // A line that also has UTF-8 letters is UTF-8 with a bad byte.
+    return text.indexOf('\uFFFD') >= 0
+            && !Utf8.isWellFormed(bytes, from, to - from)
+            && text.chars().allMatch(c -> c < 0x80 || c == '\uFFFD')
+        ? Lines.western(bytes, from, to - from).orElse(text)
+        : text;
   }
 }

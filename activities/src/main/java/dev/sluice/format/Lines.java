@@ -16,7 +16,9 @@ import java.nio.charset.Charset;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.BitSet;
+import java.util.Optional;
 import java.util.function.BiConsumer;
+import java.util.regex.Pattern;
 import org.apache.commons.io.ByteOrderMark;
 import org.apache.commons.io.input.BOMInputStream;
 import org.apache.commons.io.input.ReaderInputStream;
@@ -28,6 +30,11 @@ import org.apache.commons.io.input.ReaderInputStream;
 public final class Lines {
   /** Far above the longest line that any built-in feed has had. */
   public static final int MAX_LINE_BYTES = 16 << 20;
+
+  private static final Charset WESTERN = Charset.forName("windows-1252");
+
+  /** Western text has an accent here and there. Text in another script reads as runs of them. */
+  private static final Pattern NOT_WESTERN = Pattern.compile("\uFFFD|[^\\p{ASCII}]{4}");
 
   /** Takes a line without its ending. The bytes may not be valid UTF-8. */
   @FunctionalInterface
@@ -63,6 +70,13 @@ public final class Lines {
   /** Decodes a line. An invalid byte or a NUL becomes U+FFFD, the replacement character. */
   public static String text(byte[] bytes, int offset, int length) {
     return new String(bytes, offset, length, UTF_8).replace('\0', '\uFFFD');
+  }
+
+  /** Decodes a line as Windows-1252, if it looks like that. */
+  static Optional<String> western(byte[] bytes, int offset, int length) {
+    return Optional.of(new String(bytes, offset, length, WESTERN))
+        .filter(line -> !NOT_WESTERN.matcher(line).find())
+        .map(line -> line.replace('\0', '\uFFFD'));
   }
 
   static InputStream asUtf8(InputStream content) throws IOException {

@@ -15,7 +15,8 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** A Parquet file's columns, found by name. A row's position stands for its line. */
-public record ParquetRecords(List<NamedColumn> named) implements Format {
+public record ParquetRecords(List<NamedColumn> named, Conventions.@Nullable DateOrder dateOrder)
+    implements Format {
   @Override
   public List<Column> columns() {
     return named.stream().map(NamedColumn::column).toList();
@@ -24,7 +25,7 @@ public record ParquetRecords(List<NamedColumn> named) implements Format {
   @Override
   public void parse(RawContent file, RecordSink sink) {
     int[] places = NamedColumn.locate(named, headings(file));
-    Spelling spelling = new Spelling(new Conventions(Conventions.Decimal.POINT, null), false);
+    Spelling spelling = new Spelling(new Conventions(Conventions.Decimal.POINT, dateOrder), false);
     List<Column> columns = columns();
     AtomicLong position = new AtomicLong();
     file.parquet()

@@ -7,6 +7,7 @@ import dev.sluice.support.Values;
 import dev.sluice.support.Words;
 import dev.sluice.warehouse.Column;
 import dev.sluice.warehouse.Row;
+import java.math.BigDecimal;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Locale;
@@ -33,6 +34,9 @@ final class Spelling {
   private final Set<Decimal> decimals = EnumSet.noneOf(Decimal.class);
   private final Set<DateOrder> orders = EnumSet.noneOf(DateOrder.class);
 
+  private long showingComma;
+  private long readableWithPoint;
+
   /** Semicolons between fields are a sign of decimal commas, so nothing is assumed with them. */
   Spelling(Conventions stated, boolean semicolons) {
     this.stated = stated;
@@ -46,11 +50,35 @@ final class Spelling {
   /** Notes the convention that a field shows, if only one allows it. */
   void observe(Column.Type type, String field) {
     switch (type) {
-      case INTEGER, FLOAT, NUMERIC ->
-          note(WrittenNumbers.readings(field.strip()).keySet(), decimals);
-      case DATE, TIMESTAMP -> note(WrittenTimes.readings(field.strip()).keySet(), orders);
+      case INTEGER, FLOAT, NUMERIC -> observeNumber(type, field.strip());
+      case DATE, TIMESTAMP -> {
+        if (!WrittenTimes.mayHaveShortYearFirst(field.strip())) {
+          note(WrittenTimes.readings(field.strip()).keySet(), orders);
+        }
+      }
       case STRING, BOOLEAN -> {}
     }
+  }
+
+  private void observeNumber(Column.Type type, String field) {
+    Map<Decimal, BigDecimal> readings = WrittenNumbers.readings(field);
+    if (readings.size() == 2) {
+      readableWithPoint += field.contains(".") ? 1 : 0;
+    } else if (readings.values().stream()
+        .anyMatch(number -> WrittenNumbers.as(type, number).isPresent())) {
+      decimals.addAll(readings.keySet());
+      showingComma += readings.containsKey(Decimal.COMMA) ? 1 : 0;
+    }
+  }
+
+  /** Where the point is usual, a slip such as one 1,5 must not turn every 1.659 into 1659. */
+  private Set<Decimal> decimalsShown() {
+    boolean outvoted =
+        !semicolons
+            && stated.decimal() == null
+            && showingComma > 0
+            && showingComma < readableWithPoint;
+    return outvoted ? EnumSet.allOf(Decimal.class) : decimals;
   }
 
   private static <T> void note(Set<T> allowing, Set<T> shown) {
@@ -62,7 +90,7 @@ final class Spelling {
   /** Returns what the fields so far have shown beyond doubt. */
   Conventions shown() {
     return new Conventions(
-        decimals.size() == 1 ? decimals.iterator().next() : null,
+        decimalsShown().size() == 1 ? decimals.iterator().next() : null,
         orders.size() == 1 ? orders.iterator().next() : null);
   }
 
@@ -93,6 +121,15 @@ final class Spelling {
   }
 
   private Optional<?> value(Column.Type type, String field) {
+    if ((type == Column.Type.DATE || type == Column.Type.TIMESTAMP)
+        && stated.dateOrder() == null
+        && WrittenTimes.mayHaveShortYearFirst(field)) {
+      throw SluiceException.permanent(
+          "'"
+              + field
+              + "' can have its year first or last. If it is last, set the format's 'date_order' to"
+              + " day_first or month_first. Else read the column as string.");
+    }
     return switch (type) {
       case STRING -> Optional.of(field);
       case BOOLEAN -> Optional.ofNullable(FLAGS.get(field.toLowerCase(Locale.ROOT)));
@@ -105,7 +142,7 @@ final class Spelling {
         yield choose(
                 WrittenNumbers.readings(field),
                 given,
-                decimals,
+                decimalsShown(),
                 () ->
                     "'"
                         + field

@@ -33,6 +33,8 @@ final class WrittenTimes {
       Pattern.compile("(\\d{4})(?:([-/.])(\\d{1,2})\\2(\\d{1,2})|(\\d{2})(\\d{2}))");
   private static final Pattern YEAR_LAST =
       Pattern.compile("(\\d{1,2})([-/.]) ?(\\d{1,2})\\2 ?(\\d{4}|\\d{2})");
+  private static final Pattern THREE_PAIRS =
+      Pattern.compile("\\d\\d-(0[1-9]|1[0-2])-\\d\\d(?!\\d)");
   private static final String WEEKDAY = "(?i)(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +)?";
   private static final String DAY = "(?<day>\\d{1,2})(?:st|nd|rd|th|\\.)?";
   private static final String MONTH = "(?<month>[a-z]{3,9})\\.?";
@@ -46,6 +48,10 @@ final class WrittenTimes {
   private static final int FIRST_SHORT_YEAR = 69;
 
   private WrittenTimes() {}
+
+  static boolean mayHaveShortYearFirst(String text) {
+    return THREE_PAIRS.matcher(text).lookingAt();
+  }
 
   /** Returns its value under each order that allows it. */
   static Map<Conventions.DateOrder, OffsetDateTime> readings(String text) {

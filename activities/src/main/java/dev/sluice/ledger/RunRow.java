@@ -31,6 +31,29 @@ public record RunRow(
     return new Runs.Build(definition, vars);
   }
 
+  /** An error can quote a file, or what a command printed. A gate's message stays. */
+  public RunRow withoutErrors() {
+    End told =
+        end != null && end.outcome() == Outcome.FAILED
+            ? new End(
+                end.outcome(), "A task failed. A restricted console does not show why.", end.at())
+            : end;
+    return new RunRow(
+        id,
+        pipeline,
+        window,
+        workflowId,
+        batch,
+        owner,
+        definition,
+        vars,
+        downloadedFiles,
+        downloadedBytes,
+        startedAt,
+        null,
+        told);
+  }
+
   /** How and when a run ended. */
   public record End(Outcome outcome, String message, Instant at) {}
 }

@@ -16,6 +16,7 @@ import java.nio.charset.Charset;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.BiFunction;
+import org.jspecify.annotations.Nullable;
 
 /** Reads the {@code format} of a source. */
 final class FormatReader {
@@ -35,7 +36,9 @@ final class FormatReader {
               section.allow(
                   "type", "header", "delimiter", "encoding", "decimal", "date_order", "columns"));
       case PARQUET ->
-          new ParquetRecords(columns(section.allow("type", "columns"), FormatReader::named));
+          new ParquetRecords(
+              columns(section.allow("type", "date_order", "columns"), FormatReader::named),
+              dateOrder(section));
       case JSON -> json(section.allow("type", "under", "columns"));
       case TSV ->
           tabSeparated(section.allow("type", "header", "header_field", "min_columns", "columns"));
@@ -50,8 +53,11 @@ final class FormatReader {
         section.optional("encoding", FormatReader::charset),
         new Conventions(
             section.optional("decimal", text -> Values.choice(Conventions.Decimal.class, text)),
-            section.optional(
-                "date_order", text -> Values.choice(Conventions.DateOrder.class, text))));
+            dateOrder(section)));
+  }
+
+  private static Conventions.@Nullable DateOrder dateOrder(Section section) {
+    return section.optional("date_order", text -> Values.choice(Conventions.DateOrder.class, text));
   }
 
   private static char delimiter(String text) {

@@ -2,6 +2,7 @@ package dev.sluice.pipeline;
 
 import java.util.List;
 import java.util.Locale;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** Chooses files by parts of their names. With no terms to include, every name is included. */
@@ -23,7 +24,15 @@ public record Terms(List<String> include, List<String> exclude) {
 
   boolean admit(String name) {
     String lower = name.toLowerCase(Locale.ROOT);
-    return (include.isEmpty() || include.stream().anyMatch(lower::contains))
-        && exclude.stream().noneMatch(lower::contains);
+    return (include.isEmpty() || include.stream().anyMatch(term -> has(lower, term)))
+        && exclude.stream().noneMatch(term -> has(lower, term));
+  }
+
+  /** A number counts only where one begins, or 2012 would be found in 20201201. */
+  private static boolean has(String name, String term) {
+    return Pattern.compile(
+            (Character.isDigit(term.charAt(0)) ? "(?<!\\d)" : "") + Pattern.quote(term))
+        .matcher(name)
+        .find();
   }
 }

@@ -103,14 +103,14 @@ record Verdicts(
     return (untouched.isEmpty() ? "" : keyIsKept)
         + """
             when %s and row_number() over (
-          partition by cast(%s as date), %s, sluice_filtered or sluice_reason is not null
+          partition by %s, %s, sluice_filtered or sluice_reason is not null
           order by interval_start, source_name, raw_file, raw_line) > 1 then '%s'\
         """
             .formatted(
                 key.stream()
                     .map(column -> dialect.quote(column) + " is not null")
                     .collect(joining(" and ")),
-                dialect.quote(requireNonNull(candidate.model().spec().timeColumn())),
+                dialect.dayOf(dialect.quote(requireNonNull(candidate.model().spec().timeColumn()))),
                 dialect.quote(key),
                 DUPLICATE);
   }

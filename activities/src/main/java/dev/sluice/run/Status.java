@@ -21,6 +21,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -126,6 +127,18 @@ public record Status(
                 .map(Source::name)
                 .toList());
     return state != row.state() && pipeline.hasStream() ? IntervalState.WAITING : state;
+  }
+
+  public Status withProblems(UnaryOperator<RunRow> change) {
+    return new Status(
+        pipeline,
+        range,
+        intervals,
+        gaps,
+        accounts,
+        absentFiles,
+        newestDone,
+        problems.stream().map(change).toList());
   }
 
   public long count(IntervalState state) {

@@ -43,10 +43,18 @@ public final class ProcessId {
     return process.info().startInstant().map(Instant::getEpochSecond).orElse(0L);
   }
 
-  /** Containers that share a folder have process ids of their own, and host names too. */
+  /**
+   * Containers have process ids of their own, and as a rule host names too. On Cloud Run they have
+   * not.
+   */
   private static String machine() {
     try {
-      return Hashes.of(Files.readString(Path.of("/proc/sys/kernel/hostname"))).substring(0, 8);
+      boolean onCloudRun =
+          System.getenv("K_SERVICE") != null || System.getenv("CLOUD_RUN_JOB") != null;
+      return (onCloudRun
+              ? Hashes.randomId()
+              : Hashes.of(Files.readString(Path.of("/proc/sys/kernel/hostname"))))
+          .substring(0, 8);
     } catch (IOException e) {
       return "local";
     }

@@ -24,6 +24,11 @@ public interface Dialect {
   /** Returns the start of the hour that holds a date or a timestamp. */
   String hourOf(String expression);
 
+  /** Returns the UTC day that holds a date or a timestamp. */
+  default String dayOf(String expression) {
+    return "cast(" + expression + " as date)";
+  }
+
   /** Shows the form of the statement that publishes a stage, where a statement is what does. */
   default Optional<String> publication(TableSpec table, Input.Staged staged, Change change) {
     return Optional.empty();

@@ -12,6 +12,7 @@ import java.io.IOException;
 import java.nio.charset.Charset;
 import java.time.LocalDate;
 import java.time.format.DateTimeFormatter;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import net.jqwik.api.Arbitraries;
@@ -96,6 +97,8 @@ class DelimitedTest {
           1,a,1,03/04/2025                   | line 2, column sold_on: '03/04/2025' can have its day or its month first | date_order
           1,a,1,13/01/2025~2,a,1,01/13/2025~3,a,1,01/02/2025 | the file has both kinds | date_order
           1,a,"1,234",2025-01-01             | '1,234' can have a decimal mark or a thousands mark | decimal
+          1,a,1.659,~2,a,1.729,~3,a,"1,5",   | '1.659' can have a decimal mark or a thousands mark | decimal
+          1,a,1,25-01-15                     | '25-01-15' can have its year first or last | date_order
           1,a,1,"2025-01-01~2,b,1,2025-01-01 | at line 2 is never closed | Mend
           """)
   void whatCouldBeMisreadIsRefusedWithItsCauseAndTheWayOut(String lines, String cause, String fix) {
@@ -115,6 +118,32 @@ class DelimitedTest {
         .containsExactly("1\ta\t1.234\t2025-04-03");
     assertThatThrownBy(() -> records(stated, (doubtful + "2,a,1,03/14/2025").getBytes(UTF_8)))
         .hasMessageContaining("go against the setting day_first");
+  }
+
+  @Test
+  void filesThatWereJoinedKeepTheirOwnHeaders() throws IOException {
+    List<NamedColumn> columns = new ArrayList<>(COLUMNS.subList(0, 3));
+    columns.add(new NamedColumn(new Column("coupon", Column.Type.STRING), "coupon", true));
+    String joined = "order_id,shop,amount\n1,a,5\nnote,amount,order_id,coupon,shop\nn,7,2,X,b\n";
+
+    assertThat(
+            Parsing.results(
+                new Delimited(columns, true, null, null, Conventions.UNSTATED),
+                joined.getBytes(UTF_8)))
+        .containsExactly("2: 1\ta\t5.0\t", "4: 2\tb\t7.0\tX");
+  }
+
+  @Test
+  void aStrayDelimiterOrAShortFirstLineCostsThatLineAlone() throws IOException {
+    assertThat(
+            records(
+                Conventions.UNSTATED, (HEADER + "1,a,5,\n2,a,12,50,\n3,a,7,\n").getBytes(UTF_8)))
+        .containsExactly("1\ta\t5.0\t", "3 is bad: expected 4 columns, found 5", "3\ta\t7.0\t");
+    assertThat(
+            Parsing.results(
+                new Delimited(COLUMNS, false, null, null, Conventions.UNSTATED),
+                "1,a\n2,b,5,\n".getBytes(UTF_8)))
+        .containsExactly("1 is bad: expected 4 columns, found 2", "2: 2\tb\t5.0\t");
   }
 
   @Test

@@ -6,12 +6,15 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.sluice.warehouse.Column;
 import java.io.IOException;
+import java.nio.charset.Charset;
 import java.util.List;
 import java.util.stream.IntStream;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import net.jqwik.api.constraints.Size;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class JsonRecordsTest {
   private static final List<JsonField> FIELDS =
@@ -28,6 +31,29 @@ class JsonRecordsTest {
     assertThat(parse("\uFEFF [\n" + String.join(",\n", objects) + "]")).isEqualTo(expected);
     assertThat(parse("{\"n\": [1], \"data\": [" + String.join(",", objects) + "]}", "data"))
         .isEqualTo(expected);
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      textBlock =
+          """
+          DATE      | 20250115                    | 2025-01-15
+          DATE      | "2025-01-15T00:00:00+01:00" | 2025-01-15
+          DATE      | 44582400000                 | 1971-06-01
+          TIMESTAMP | 1736899200                  | 2025-01-15T00:00:00Z
+          INTEGER   | 12345678.0                  | 12345678
+          NUMERIC   | 123456789.123456789         | 123456789.123456789
+          STRING    | "Café"                      | Café
+          """)
+  void aValueKeepsItsMeaningInAFileOfWindows1252(Column.Type type, String written, String read)
+      throws IOException {
+    JsonRecords format =
+        new JsonRecords(List.of(new JsonField(new Column("v", type), List.of("v"))), List.of());
+    assertThat(
+            Parsing.results(
+                format, ("{\"v\": " + written + "}").getBytes(Charset.forName("windows-1252"))))
+        .containsExactly("1: " + read);
   }
 
   @Test

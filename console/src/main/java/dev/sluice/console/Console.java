@@ -68,7 +68,7 @@ public final class Console implements AutoCloseable {
               request ->
                   request
                       .contentType("text/plain; version=0.0.4; charset=utf-8")
-                      .result(metrics.scrape(reading).getBytes(UTF_8)));
+                      .result(metrics.scrape(reading, controls).getBytes(UTF_8)));
           if (withPages) {
             routes.get("/assets/{name}", Console::asset);
             routes.post(

@@ -7,6 +7,7 @@ import dev.sluice.ledger.Ledger;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.pipeline.Source;
 import dev.sluice.source.StreamState;
+import dev.sluice.support.SluiceException;
 import dev.sluice.support.Values;
 import dev.sluice.workflow.Window;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -25,8 +26,8 @@ import java.util.Map;
 import java.util.stream.Stream;
 
 /**
- * What Prometheus scrapes. The figures of pipelines come from the ledger, so every worker gives the
- * same.
+ * What Prometheus scrapes. The figures of pipelines come from the ledger and Temporal, so every
+ * worker gives the same.
  */
 public final class Metrics {
   private final PrometheusMeterRegistry registry =
@@ -39,6 +40,8 @@ public final class Metrics {
     FRESHNESS_SECONDS("The time since the end of the newest interval that is done"),
     INTERVAL_SECONDS("The length of the pipeline's interval"),
     GATE_RESULTS("Checks of the runs that began in the last day, by status"),
+    SCHEDULED("1 if the pipeline has a schedule that is not paused"),
+    COLLECTING("1 if the pipeline's collector runs"),
     COLLECTOR_SILENCE_SECONDS("The time since a batch of the stream last landed");
 
     private final String help;
@@ -64,18 +67,18 @@ public final class Metrics {
     return registry;
   }
 
-  synchronized String scrape(Reading reading) {
+  synchronized String scrape(Reading reading, Controls controls) {
     Map<Figure, List<MultiGauge.Row<?>>> rows = new EnumMap<>(Figure.class);
     Ledger ledger = reading.engine().ledger();
+    boolean temporalAnswers = true;
     for (Pipeline pipeline : reading.pipelines()) {
+      Sink sink =
+          (figure, value, tags) ->
+              rows.computeIfAbsent(figure, key -> new ArrayList<>())
+                  .add(MultiGauge.Row.of(Tags.of("pipeline", pipeline.name()).and(tags), value));
       if (ledger.intervals().extent(pipeline.name()).isPresent()) {
-        measure(
-            ledger,
-            pipeline,
-            reading.engine().now(),
-            (figure, value, tags) ->
-                rows.computeIfAbsent(figure, key -> new ArrayList<>())
-                    .add(MultiGauge.Row.of(Tags.of("pipeline", pipeline.name()).and(tags), value)));
+        measure(ledger, pipeline, reading.engine().now(), sink);
+        temporalAnswers = temporalAnswers && ask(controls, pipeline, sink);
       }
     }
     gauges.forEach((figure, gauge) -> gauge.register(rows.getOrDefault(figure, List.of()), true));
@@ -84,6 +87,20 @@ public final class Metrics {
 
   private interface Sink {
     void put(Figure figure, long value, String... tags);
+  }
+
+  private static boolean ask(Controls controls, Pipeline pipeline, Sink sink) {
+    try {
+      sink.put(
+          Figure.SCHEDULED,
+          controls.schedule(pipeline.name()).filter(ticks -> !ticks.paused()).isPresent() ? 1 : 0);
+      if (pipeline.hasStream()) {
+        sink.put(Figure.COLLECTING, controls.isCollecting(pipeline.name()) ? 1 : 0);
+      }
+      return true;
+    } catch (SluiceException e) {
+      return false;
+    }
   }
 
   private static void measure(Ledger ledger, Pipeline pipeline, Instant now, Sink sink) {

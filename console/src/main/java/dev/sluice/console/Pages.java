@@ -12,7 +12,6 @@ import dev.sluice.pipeline.Template;
 import dev.sluice.quality.Preview;
 import dev.sluice.report.JsonOutput;
 import dev.sluice.run.Engine;
-import dev.sluice.run.Status;
 import dev.sluice.run.TaskOutput;
 import dev.sluice.support.Section;
 import dev.sluice.support.SluiceException;
@@ -145,7 +144,9 @@ final class Pages {
         "warnings",
         warnings,
         "runs",
-        engine.ledger().runs().latest(pipeline.name(), Window.ALWAYS, RUNS_LISTED),
+        engine.ledger().runs().latest(pipeline.name(), Window.ALWAYS, RUNS_LISTED).stream()
+            .map(reading::shown)
+            .toList(),
         "picture",
         Picture.of(Diagram.of(pipeline)),
         "started",
@@ -163,7 +164,7 @@ final class Pages {
         request,
         "day",
         "status",
-        Status.of(engine.ledger(), pipeline, day),
+        reading.status(pipeline, day),
         "day",
         day,
         "runs",

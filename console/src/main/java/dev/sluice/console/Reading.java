@@ -61,6 +61,7 @@ record Reading(Engine engine, Questions questions) {
         .ledger()
         .runs()
         .find(id)
+        .map(this::shown)
         .orElseThrow(() -> new NotFoundResponse("There is no run " + id + "."));
   }
 
@@ -69,14 +70,22 @@ record Reading(Engine engine, Questions questions) {
         .sorted(
             Comparator.comparing((RunRow run) -> run.window().from())
                 .thenComparing(RunRow::startedAt))
-        .map(run -> RunView.of(engine, run))
+        .map(run -> RunView.of(engine, shown(run)))
         .toList();
+  }
+
+  RunRow shown(RunRow run) {
+    return questions.isRestricted() ? run.withoutErrors() : run;
+  }
+
+  Status status(Pipeline pipeline, Window window) {
+    return Status.of(engine.ledger(), pipeline, window).withProblems(this::shown);
   }
 
   Map<String, @Nullable Object> status(Pipeline pipeline) {
     return new StatusReport(
             Status.extent(engine.ledger(), pipeline)
-                .map(window -> Status.of(engine.ledger(), pipeline, window))
+                .map(window -> status(pipeline, window))
                 .orElseGet(() -> Status.never(pipeline.name())))
         .json();
   }

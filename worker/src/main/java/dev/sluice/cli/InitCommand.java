@@ -83,7 +83,7 @@ final class InitCommand implements Callable<Integer> {
         .forEach(
             doubt ->
                 out.println(
-                    "\nBefore it can run, settle this in its pipeline.yaml: "
+                    "\nBefore you run it, settle this in its pipeline.yaml: "
                         + Terminal.printable(doubt)));
     out.println(
         "\nTry next:" + (project.equals(here) ? "" : "\n  cd " + Shell.quote(folder.toString())));

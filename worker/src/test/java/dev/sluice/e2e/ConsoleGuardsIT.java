@@ -139,6 +139,26 @@ class ConsoleGuardsIT {
     web.post(BACKFILL, "from=2025-01-15").has(403);
   }
 
+  @Test
+  void aRestrictedConsoleHidesWhatAFailedCommandPrinted() throws IOException {
+    project.write(
+        "sql/talker/pipeline.yaml",
+        "interval: 1d\n"
+            + "start: 2025-01-15\n"
+            + "tasks: {talk: {command: [sh, -c, 'echo hush$((1+1)); false']}}");
+    project.sluice("run", "talker", "--from", "2025-01-15", "--to", "2025-01-16").exits(1);
+    Web open = console(Map.of());
+    Web restricted = console(Map.of("SLUICE_RESTRICTED", "datamart.safe"));
+    String run = open.get("/api/pipelines/talker/runs").json().at("/0/id").asText();
+
+    for (String path :
+        List.of(
+            "/api/pipelines", "/api/pipelines/talker/runs", "/api/runs/" + run, "/runs/" + run)) {
+      assertThat(open.get(path).has(200).body()).contains("hush2");
+      assertThat(restricted.get(path).has(200).body()).doesNotContain("hush2");
+    }
+  }
+
   private Settings settings(Map<String, String> more) {
     Map<String, String> environment = new HashMap<>(project.environment);
     environment.putAll(more);

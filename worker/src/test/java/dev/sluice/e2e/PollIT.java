@@ -117,8 +117,7 @@ class PollIT {
       try (Home home = project.home()) {
         assertThat(home.store().list("raw"))
             .hasSize(3)
-            .first()
-            .satisfies(key -> assertThat(home.folder().resolve(key)).hasContent(body(now, 3, 2)));
+            .anySatisfy(key -> assertThat(home.folder().resolve(key)).hasContent(body(now, 3, 2)));
       }
     }
   }

@@ -45,7 +45,9 @@ class RerunIT extends GdeltFixture {
     project.sluice(run, "--rerun").exits(0);
     assertThat(project.tables()).isEqualTo(tables);
     Disk.discard(project.folder.resolve(".sluice/warehouse"));
-    assertThat(project.sluice("status").exits(0).out()).contains("3 not run", " 0 read");
+    assertThat(project.sluice("status").exits(0).out())
+        .contains("3 not run")
+        .doesNotContain("published");
 
     project.sluice(run).exits(0);
 

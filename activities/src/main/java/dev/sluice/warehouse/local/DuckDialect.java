@@ -48,6 +48,12 @@ public final class DuckDialect implements Dialect {
     return "date_trunc('hour', cast(" + expression + " as timestamptz))";
   }
 
+  /** A plain cast of a timestamp goes through a calendar, which is many times slower. */
+  @Override
+  public String dayOf(String expression) {
+    return "cast(make_timestamp(epoch_us(" + expression + ")) as date)";
+  }
+
   /** Returns a literal that names this file alone, although DuckDB reads paths as patterns. */
   String file(Path path) {
     return text(path.toString().replaceAll("[\\[*?]", "[$0]"));

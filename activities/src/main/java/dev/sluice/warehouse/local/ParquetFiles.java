@@ -53,7 +53,7 @@ public record ParquetFiles(DuckDb duckDb) implements ParquetReader {
                 new Field(
                     column,
                     type.equals("FLOAT")
-                        ? "cast(" + quoted + " as varchar)"
+                        ? "cast(nullif(" + quoted + ", 'nan') as varchar)"
                         : quoted)) // Widened, 0.1 would become 0.10000000149.
         .orElseGet(
             () ->

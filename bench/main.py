@@ -1,0 +1,58 @@
+"""Times Sluice and its peers in turn, checks that their results agree, and prints medians and ratios."""
+
+import argparse
+import os
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import latency
+import loading
+import scheduling
+from measure import Bench, Failure, Result
+
+SUITES: dict[str, Callable[[Bench], Iterator[Result]]] = {
+    "load": loading.against_peers,
+    "scale": loading.against_itself,
+    "chain": scheduling.chain,
+    "backfill": scheduling.backfill,
+    "live": latency.live_file,
+    "answers": latency.answers,
+    "upkeep": loading.after_upkeep,
+}
+
+
+def positive(text: str) -> int:
+    if int(text) < 1:
+        raise argparse.ArgumentTypeError("must be 1 or more")
+    return int(text)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="bench/run", description=__doc__)
+    parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"any of {', '.join(SUITES)} (default: all)")
+    parser.add_argument("--mirror", type=Path, help="a folder with gdeltv2/ and lookups/ (default: generated data)")
+    parser.add_argument("--days", type=positive, default=45, help="days to load; scale needs ten times as many (45)")
+    parser.add_argument("--repeats", type=positive, default=3, help="runs of each program (3)")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.suites) - set(SUITES):
+        parser.error(f"there is no suite {min(unknown)}. Choose from {', '.join(SUITES)}.")
+
+    data = "a mirror" if arguments.mirror else "generated data"
+    print(f"{os.cpu_count()} hardware threads, {data}, medians of {arguments.repeats}\n")
+    print("| Work | Sluice | Against | Ratio |\n|---|---|---|---|", flush=True)
+    with tempfile.TemporaryDirectory(prefix="sluice-bench-") as folder:
+        bench = Bench(Path(folder), arguments.mirror and arguments.mirror.resolve(), arguments.days, arguments.repeats)
+        try:
+            for suite in arguments.suites or SUITES:
+                for result in SUITES[suite](bench):
+                    print(result.row(), flush=True)
+        except Failure as failure:
+            print(f"bench: {failure}", file=sys.stderr)
+            return 1
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,51 @@
+"""Sluice, as a user drives it."""
+
+import json
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+from measure import ROOT, Timing, running, timed
+from mirror import Mirror
+
+
+@dataclass(frozen=True)
+class Project:
+    folder: Path
+
+    def sluice(self, *arguments: str) -> Timing:
+        return timed([ROOT / "sluice", *arguments], self.folder)
+
+    def load(self, mirror: Mirror, start: datetime, end: datetime) -> Timing:
+        variables = [f"--var={name}={value}" for name, value in mirror.variables().items()]
+        return self.sluice("run", "gdelt", f"--from={start.isoformat()}", f"--to={end.isoformat()}", *variables)
+
+    def rows(self, sql: str) -> list[str]:
+        """Each row as a line of CSV."""
+        return self.sluice("sql", "--format=csv", sql).output.splitlines()[1:]
+
+    @contextmanager
+    def served(self) -> Iterator["Server"]:
+        command = [str(ROOT / "sluice"), "serve", "--port=0", "--ui-port=0", "--console-port=0"]
+        with running(command, self.folder, ready="Console") as printed:
+            address = re.findall(r"\s(127\.0\.0\.1:\d+)", printed)[0]
+            yield Server(self.folder, address, re.findall(r"Console +(\S+)", printed)[0])
+
+
+@dataclass(frozen=True)
+class Server:
+    """`sluice serve`: the real Temporal server with a database file, a worker and the console."""
+
+    folder: Path
+    address: str
+    console: str
+
+    def backfill(self, pipeline: str, start: datetime, end: datetime, more: Mapping[str, object]) -> float:
+        """Seconds from typing `temporal workflow execute` until it returns."""
+        request = {"pipeline": pipeline, "from": start.isoformat(), "to": end.isoformat(), **more}
+        command = ["temporal", "workflow", "execute", "--task-queue=sluice", "--type=Backfill", "--output=json"]
+        where = [f"--address={self.address}", "--disable-config-file"]
+        return timed([*command, *where, f"--input={json.dumps(request)}"], self.folder).seconds
