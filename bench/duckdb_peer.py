@@ -9,7 +9,10 @@ import duckdb
 import gdelt
 
 # These options and the settings below are those that Sluice uses.
-PARQUET = "(format parquet, compression zstd, compression_level 1, write_bloom_filter false, row_group_size 32768)"
+PARQUET = """(
+    format parquet, compression zstd, compression_level 1, write_bloom_filter false,
+    row_group_size 32768, preserve_order false
+)"""
 
 
 def load(database: duckdb.DuckDBPyConnection, job: gdelt.Job, day: str) -> None:

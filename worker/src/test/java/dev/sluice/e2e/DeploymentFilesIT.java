@@ -1,7 +1,7 @@
 package dev.sluice.e2e;
 
-import static java.util.stream.Collectors.toCollection;
 import static java.util.stream.Collectors.joining;
+import static java.util.stream.Collectors.toCollection;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.sluice.app.Setting;

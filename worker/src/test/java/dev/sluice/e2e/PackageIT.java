@@ -1,6 +1,5 @@
 package dev.sluice.e2e;
 
-import java.nio.file.attribute.PosixFilePermissions;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.sluice.support.Disk;
@@ -8,6 +7,7 @@ import dev.sluice.testing.Launched;
 import dev.sluice.testing.Project;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermissions;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;

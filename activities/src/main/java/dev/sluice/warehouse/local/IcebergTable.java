@@ -189,7 +189,9 @@ record IcebergTable(Table table, LocalFileIo io, Manifests manifests) {
         file,
         ids,
         "row_group_size " + ROW_GROUP,
-        "row_group_size_bytes '32MB'");
+        "row_group_size_bytes '32MB'",
+        "preserve_order false"); // A table has no order, and keeping one copies every row once
+    // more.
   }
 
   private static String fieldIds(Types.NestedField field) {
