@@ -24,6 +24,8 @@ def main() -> None:
     spark = (
         SparkSession.builder.master("local[*]")
         .config("spark.driver.memory", "4g")
+        # The JVM would otherwise interpret the code that Spark generates for so many columns.
+        .config("spark.driver.extraJavaOptions", "-XX:+UseParallelGC -XX:-DontCompileHugeMethods")
         .config("spark.ui.enabled", "false")
         .config("spark.sql.session.timeZone", "UTC")
         .config("spark.sql.shuffle.partitions", str(os.cpu_count()))
