@@ -86,7 +86,7 @@ record DelimitedText(Path file, @Nullable Charset encoding) {
     if (encoding != null) {
       return new String(bytes, offset, length, encoding).replace('\0', '\uFFFD');
     }
-    return Lines.western(bytes, offset, length)
+    return Lines.guess(bytes, offset, length)
         .orElseThrow(
             () ->
                 SluiceException.permanent(

@@ -209,11 +209,8 @@ public record JsonRecords(List<JsonField> fields, List<String> under) implements
       to--;
     }
     String text = Lines.text(bytes, from, to - from);
-    // A line that also has UTF-8 letters is UTF-8 with a bad byte.
-    return text.indexOf('\uFFFD') >= 0
-            && !Utf8.isWellFormed(bytes, from, to - from)
-            && text.chars().allMatch(c -> c < 0x80 || c == '\uFFFD')
-        ? Lines.western(bytes, from, to - from).orElse(text)
+    return text.indexOf('\uFFFD') >= 0 && !Utf8.isWellFormed(bytes, from, to - from)
+        ? Lines.guess(bytes, from, to - from).orElse(text)
         : text;
   }
 }

@@ -72,8 +72,16 @@ public final class Lines {
     return new String(bytes, offset, length, UTF_8).replace('\0', '\uFFFD');
   }
 
-  /** Decodes a line as Windows-1252, if it looks like that. */
-  static Optional<String> western(byte[] bytes, int offset, int length) {
+  /**
+   * Decodes a line that is not valid UTF-8, if it looks like UTF-8 with a stray byte, or like
+   * Windows-1252.
+   */
+  static Optional<String> guess(byte[] bytes, int offset, int length) {
+    String utf8 = text(bytes, offset, length);
+    long bad = utf8.chars().filter(c -> c == '\uFFFD').count();
+    if (utf8.chars().filter(c -> c >= 0x80).count() >= 2 * bad) {
+      return Optional.of(utf8);
+    }
     return Optional.of(new String(bytes, offset, length, WESTERN))
         .filter(line -> !NOT_WESTERN.matcher(line).find())
         .map(line -> line.replace('\0', '\uFFFD'));

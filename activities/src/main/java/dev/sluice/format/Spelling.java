@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class Spelling {
   private static final Set<String> NO_VALUE =
-      Set.of("", "NA", "N/A", "n/a", "#N/A", "NULL", "null", "\\N");
+      Set.of("", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "\\N");
   private static final Map<String, Boolean> FLAGS =
       Map.of(
           "true", true, "false", false, "yes", true, "no", false, "1", true, "0", false, "t", true,

@@ -121,6 +121,14 @@ class DelimitedTest {
   }
 
   @Test
+  void aStrayByteLeavesTheRestOfItsLineAlone() throws IOException {
+    byte[] content = (HEADER + "1,Café ?,NaN,\n").getBytes(UTF_8);
+    content[content.length - 7] = (byte) 0xFF;
+
+    assertThat(records(Conventions.UNSTATED, content)).containsExactly("1\tCafé \uFFFD\t\t");
+  }
+
+  @Test
   void filesThatWereJoinedKeepTheirOwnHeaders() throws IOException {
     List<NamedColumn> columns = new ArrayList<>(COLUMNS.subList(0, 3));
     columns.add(new NamedColumn(new Column("coupon", Column.Type.STRING), "coupon", true));

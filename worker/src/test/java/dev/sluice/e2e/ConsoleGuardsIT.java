@@ -143,9 +143,11 @@ class ConsoleGuardsIT {
   void aRestrictedConsoleHidesWhatAFailedCommandPrinted() throws IOException {
     project.write(
         "sql/talker/pipeline.yaml",
-        "interval: 1d\n"
-            + "start: 2025-01-15\n"
-            + "tasks: {talk: {command: [sh, -c, 'echo hush$((1+1)); false']}}");
+        """
+        interval: 1d
+        start: 2025-01-15
+        tasks: {talk: {command: [sh, -c, 'echo hush$((1+1)); false']}}
+        """);
     project.sluice("run", "talker", "--from", "2025-01-15", "--to", "2025-01-16").exits(1);
     Web open = console(Map.of());
     Web restricted = console(Map.of("SLUICE_RESTRICTED", "datamart.safe"));
