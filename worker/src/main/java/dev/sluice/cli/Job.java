@@ -1,7 +1,23 @@
 package dev.sluice.cli;
 
+import com.google.common.collect.Lists;
 import dev.sluice.workflow.Window;
 import dev.sluice.workflow.Work;
+import java.util.List;
 
 /** The backfill that a command asks for. */
-record Job(Work work, Window range, int parallel, boolean newestFirst) {}
+record Job(Work work, Window range, int parallel, boolean newestFirst) {
+  private static final int RUNS_PER_LEG = 50;
+
+  /**
+   * Cuts the job into shorter ones, to be run one after the other. Temporal's in-process server
+   * forgets no history and slows with each, so every leg gets a new one.
+   *
+   * @param windows the job's runs, in their order
+   */
+  List<Job> legs(List<Window> windows) {
+    return Lists.partition(windows, Math.max(RUNS_PER_LEG, 2 * parallel)).stream()
+        .map(leg -> new Job(work, Window.span(leg), parallel, newestFirst))
+        .toList();
+  }
+}

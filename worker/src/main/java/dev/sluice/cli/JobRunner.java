@@ -31,6 +31,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -85,7 +86,8 @@ final class JobRunner implements AutoCloseable {
                 SluiceException.invalid(
                     "--detach needs a Temporal server. Start one with sluice serve or set"
                         + " TEMPORAL_ADDRESS."));
-    String id = start(Runner.shared(server), job).getExecution().getWorkflowId();
+    String id = Runner.backfillId(job.work(), job.range());
+    start(Runner.shared(server), id, job);
     if (server.workers() == 0) {
       main.terminal().err().println(main.asTyped(Cluster.NO_WORKER));
     }
@@ -104,14 +106,8 @@ final class JobRunner implements AutoCloseable {
     Pipeline pipeline = planner.check(job.work());
     List<Window> windows = plan(pipeline, job);
     Map<String, RunRow> finished = new LinkedHashMap<>();
-    Optional<Problem> problem = Optional.empty();
-    if (!windows.isEmpty()) {
-      try (Runner runner = runner();
-          ProgressView progress =
-              new ProgressView(main.terminal(), home.ledger(), pipeline, windows)) {
-        problem = watch(runner, start(runner, job), progress, finished);
-      }
-    }
+    Optional<Problem> problem =
+        windows.isEmpty() ? Optional.empty() : perform(pipeline, job, windows, finished);
     Optional<Window> clipped = planner.clip(pipeline, job.work(), job.range());
     if (clipped.isEmpty() && !job.work().resumes() && pipeline.isOnlyAStream()) {
       throw SluiceException.invalid(
@@ -177,6 +173,22 @@ final class JobRunner implements AutoCloseable {
     return windows;
   }
 
+  /** Returns the first of the worst problems. */
+  private Optional<Problem> perform(
+      Pipeline pipeline, Job job, List<Window> windows, Map<String, RunRow> finished) {
+    String id = Runner.backfillId(job.work(), job.range());
+    List<Problem> problems = new ArrayList<>();
+    try (ProgressView progress =
+        new ProgressView(main.terminal(), home.ledger(), pipeline, windows)) {
+      for (Job leg : cluster.isPresent() ? List.of(job) : job.legs(windows)) {
+        try (Runner runner = runner()) {
+          watch(runner, start(runner, id, leg), progress, finished).ifPresent(problems::add);
+        }
+      }
+    }
+    return problems.stream().max(Comparator.comparing(Problem::outcome));
+  }
+
   private Runner runner() {
     return cluster
         .map(
@@ -187,8 +199,8 @@ final class JobRunner implements AutoCloseable {
         .orElseGet(() -> Runner.inProcess(home.engine()));
   }
 
-  private static WorkflowStub start(Runner runner, Job job) {
-    return runner.startBackfill(job.work(), job.range(), job.parallel(), job.newestFirst());
+  private static WorkflowStub start(Runner runner, String id, Job job) {
+    return runner.startBackfill(id, job.work(), job.range(), job.parallel(), job.newestFirst());
   }
 
   /** Returns the backfill's own account of what went wrong, if anything did. */
@@ -205,9 +217,9 @@ final class JobRunner implements AutoCloseable {
         for (RunRow run : home.ledger().runs().finishedIn(id, since)) {
           if (finished.put(run.id(), run) == null) {
             progress.finished(run);
-            since =
-                Collections.max(List.of(since, requireNonNull(run.end()).at().minus(POLL_OVERLAP)));
           }
+          since =
+              Collections.max(List.of(since, requireNonNull(run.end()).at().minus(POLL_OVERLAP)));
         }
         progress.underWay(
             home.ledger().runs().open().stream().filter(run -> run.batch().equals(id)).toList());

@@ -76,10 +76,14 @@ public final class Runner implements AutoCloseable {
     return ownWorker;
   }
 
-  public WorkflowStub startBackfill(Work work, Window range, int parallel, boolean newestFirst) {
-    String id =
-        String.join(
-            "/", work.pipeline(), "backfill", range.label(), Hashes.randomId().substring(0, 6));
+  /** Returns a new workflow id. */
+  public static String backfillId(Work work, Window range) {
+    return String.join(
+        "/", work.pipeline(), "backfill", range.label(), Hashes.randomId().substring(0, 6));
+  }
+
+  public WorkflowStub startBackfill(
+      String id, Work work, Window range, int parallel, boolean newestFirst) {
     WorkflowStub backfill =
         client.newUntypedWorkflowStub(
             BackfillWorkflow.TYPE,

@@ -32,7 +32,12 @@ public record TemporalControls(Cluster cluster, @Nullable String ui) implements 
     return ask(
         () ->
             Runner.shared(cluster)
-                .startBackfill(work, range, BackfillRequest.DEFAULT_PARALLEL, false)
+                .startBackfill(
+                    Runner.backfillId(work, range),
+                    work,
+                    range,
+                    BackfillRequest.DEFAULT_PARALLEL,
+                    false)
                 .getExecution()
                 .getWorkflowId());
   }

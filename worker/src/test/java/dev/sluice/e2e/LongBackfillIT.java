@@ -11,9 +11,11 @@ import dev.sluice.testing.Temporal;
 import dev.sluice.workflow.Window;
 import io.temporal.client.WorkflowStub;
 import io.temporal.common.WorkflowExecutionHistory;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
+import java.time.LocalDate;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -58,6 +60,28 @@ class LongBackfillIT {
                   .orElseThrow()
               + " events");
     }
+  }
+
+  @Test
+  void aLongJobWithNoServerRunsEachDayOnceAndReportsAnEarlyFailure() throws Exception {
+    Project project = new Project(temp);
+    project.write(
+        "sql/days/pipeline.yaml",
+        """
+        interval: 1d
+        start: 2010-01-01
+        tasks:
+          note: {command: [sh, -c, 'echo $SLUICE_DS >> order; test $SLUICE_DS != 2010-01-20']}
+        """);
+
+    String progress =
+        project.sluice("run", "days", "--from=2010-01-01", "--to=2010-03-01").exits(1).err();
+
+    List<String> days =
+        LocalDate.of(2010, 1, 1).datesUntil(LocalDate.of(2010, 3, 1)).map(String::valueOf).toList();
+    assertThat(Files.readAllLines(project.folder.resolve("order")))
+        .containsExactlyInAnyOrderElementsOf(days);
+    assertThat(progress).contains("[59/59]", "Task note ended with exit code 1");
   }
 
   @Test
