@@ -38,6 +38,7 @@ def main() -> None:
         Path(table).mkdir()
     database = duckdb.connect(config={"autoinstall_known_extensions": False})
     database.execute("set enable_external_file_cache = false; set write_buffer_row_group_count = 1")
+    database.execute("set async_threads = 0; set read_ahead_depth = 0")
     database.execute(f"set external_threads = {os.cpu_count()}")
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         list(pool.map(lambda day: load(database, job, day), job.days))

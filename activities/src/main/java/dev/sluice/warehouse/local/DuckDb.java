@@ -73,6 +73,8 @@ public final class DuckDb implements AutoCloseable {
         statement.execute("set global timezone = 'UTC'; set global calendar = 'gregorian'");
         statement.execute("set global enable_external_file_cache = false");
         statement.execute("set global write_buffer_row_group_count = 1");
+        // The files are local and mostly cached. Reading ahead on other threads only costs time.
+        statement.execute("set global async_threads = 0; set global read_ahead_depth = 0");
         // A caller works on its own statement, and spins while one of DuckDB's threads does. So
         // DuckDB gets threads only for the cores that the callers leave idle.
         int cores = Runtime.getRuntime().availableProcessors();

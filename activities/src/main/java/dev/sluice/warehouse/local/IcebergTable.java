@@ -184,14 +184,14 @@ record IcebergTable(Table table, LocalFileIo io, Manifests manifests) {
         table.schema().columns().stream()
             .map(field -> SQL.text(field.name()) + ": " + fieldIds(field))
             .collect(joining(", ", "field_ids {", "}"));
+    // A table has no order, and keeping one would copy every row once more.
     return session.writeParquet(
         DuckSession.cast(columns(), select),
         file,
         ids,
         "row_group_size " + ROW_GROUP,
         "row_group_size_bytes '32MB'",
-        "preserve_order false"); // A table has no order, and keeping one copies every row once
-    // more.
+        "preserve_order false");
   }
 
   private static String fieldIds(Types.NestedField field) {
