@@ -3,6 +3,7 @@
 import shutil
 import sys
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import duckdb
@@ -85,8 +86,13 @@ def after_upkeep(bench: Bench) -> Iterator[Result]:
     single, whole = Project(bench.folder()), Project(bench.folder())
     whole.load(mirror, mirror.start, mirror.day(days))
     with single.served() as server:
-        for start in (mirror.start + slot * INTERVAL for slot in range(days * 96)):
-            server.backfill("gdelt", start, start + INTERVAL, {"vars": mirror.variables()})
+
+        def load_singly(day: int) -> None:
+            for start in (mirror.day(day) + slot * INTERVAL for slot in range(96)):
+                server.backfill("gdelt", start, start + INTERVAL, {"vars": mirror.variables()})
+
+        with ThreadPoolExecutor(3) as pool:
+            list(pool.map(load_singly, range(days)))
     single.sluice("maintain")
     query = TOTALS.format(LAYERS["silver"])
     require_equal("The tables of single runs and of a backfill", single.rows(query), whole.rows(query))
