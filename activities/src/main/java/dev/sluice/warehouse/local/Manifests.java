@@ -6,6 +6,8 @@ import com.google.common.collect.ImmutableList;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.List;
+import java.util.Set;
+import java.util.stream.Collectors;
 import org.apache.iceberg.DataFile;
 import org.apache.iceberg.ManifestFile;
 import org.apache.iceberg.ManifestFiles;
@@ -35,8 +37,19 @@ final class Manifests {
       } catch (IOException e) {
         throw new UncheckedIOException(e);
       }
+      forgetReplaced(table);
       cache.put(manifest.path(), files);
     }
     return files;
+  }
+
+  /** Each merged manifest lists all of a table's files again, so old ones would fill the cache. */
+  private void forgetReplaced(Table table) {
+    Set<String> current =
+        table.currentSnapshot().dataManifests(table.io()).stream()
+            .map(ManifestFile::path)
+            .collect(Collectors.toSet());
+    String folder = table.location() + "/";
+    cache.asMap().keySet().removeIf(path -> path.startsWith(folder) && !current.contains(path));
   }
 }
