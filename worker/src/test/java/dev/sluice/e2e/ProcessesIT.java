@@ -10,6 +10,7 @@ import dev.sluice.testing.GdeltFixture;
 import dev.sluice.testing.Launched;
 import java.io.IOException;
 import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
@@ -33,6 +34,7 @@ class ProcessesIT extends GdeltFixture {
   void afterAnyKillsTheSameCommandGivesTheTablesOfACleanRun() throws Exception {
     fillFeed();
     Random random = new Random(9);
+    Path raw = project.folder.resolve(".sluice/raw/gdelt/events");
     int interrupted = 0;
     for (int kill = 0; kill < 6; kill++) {
       try (Launched run = project.launch(feed.run(0, SLOTS))) {
@@ -42,8 +44,9 @@ class ProcessesIT extends GdeltFixture {
             () ->
                 duringStart
                     ? Files.exists(project.folder.resolve(".sluice/ledger.db"))
-                    : run.output().contains("gdelt"));
-        Thread.sleep(duringStart ? 200 : 500 + random.nextInt(4000));
+                    : run.output().contains("gdelt") && Files.exists(raw));
+        // The second kill comes soon after a download, so it is inside a run at any speed.
+        Thread.sleep(duringStart ? 200 : kill == 1 ? 500 : 500 + random.nextInt(4000));
       }
       JsonNode intervals = project.status("gdelt").get("intervals");
       assertThat(intervals.get("running").asInt()).isZero();
