@@ -128,7 +128,7 @@ models:
         sources_in_range: num_sources between 0 and 2147483647
         articles_in_range: num_articles between 0 and 2147483647
     checks:
-      event_ids_unique: {unique: event_id}
+      event_ids_unique: {unique: event_id, scope: day}
 
 examples:
   How many events did each year have?: >

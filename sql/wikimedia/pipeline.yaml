@@ -103,8 +103,9 @@ models:
     cluster_by: [domain]
     records:
       dedupe_by: event_id
+      dedupe_within: hour  # Every copy of an event has the same time.
     checks:
-      ids_unique: {unique: event_id}
+      ids_unique: {unique: event_id, scope: hour}
       deltas_right:
         expression: coalesce(length_delta + coalesce(length_old, 0), -1) = coalesce(length_new, -1)
       anonymity_right:

@@ -1,6 +1,6 @@
 @import dev.sluice.console.RunView
-@import dev.sluice.console.Show
-@import dev.sluice.run.Status
+@import dev.sluice.console.Display
+@import dev.sluice.status.Status
 @import dev.sluice.workflow.Times
 @import dev.sluice.workflow.Window
 @import java.util.List
@@ -49,7 +49,7 @@
         <table>
           <tr><td>@template.parts.badge("done")</td><td class="number">${status.count(dev.sluice.ledger.IntervalState.DONE)}</td></tr>
           @for(Status.Gap gap : status.gaps())
-            <tr><td>@template.parts.badge(Show.label(gap.state()))<small>${gap.window().label()}</small></td><td class="number">${gap.intervals()}</td></tr>
+            <tr><td>@template.parts.badge(Display.label(gap.state()))<small>${gap.window().label()}</small></td><td class="number">${gap.intervals()}</td></tr>
           @endfor
         </table>
       </section>

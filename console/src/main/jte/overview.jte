@@ -1,5 +1,5 @@
 @import dev.sluice.console.Health
-@import dev.sluice.console.Show
+@import dev.sluice.console.Display
 @import dev.sluice.ledger.IntervalState
 @import java.util.List
 @param List<Health> all
@@ -20,9 +20,9 @@
               <td class="about"><a class="name" href="/pipelines/${name}">${name}</a><small>${health.pipeline().description()}</small></td>
               <td>@template.parts.badge(health.state())</td>
               <td class="strip">@for(var day : health.lastDays(7))@template.parts.cell(day.state(), day.words(), "/pipelines/" + name + "/days/" + day.date())@endfor</td>
-              <td class="time">@if(health.newestDone() == null)–@else${Show.time(health.newestDone())}<small>${Show.ago(health.newestDone())}</small>@endif</td>
-              <td class="time">@if(health.ticks() == null)–@else${health.ticks().next() == null ? "Paused" : Show.ago(health.ticks().next())}<small>${health.ticks().timing()}</small>@endif</td>
-              <td><strong>${Show.counts(failures)}</strong><small>${failures.isEmpty() && gaps.isEmpty() ? "–" : Show.counts(gaps)}</small></td>
+              <td class="time">@if(health.newestDone() == null)–@else${Display.time(health.newestDone())}<small>${Display.ago(health.newestDone())}</small>@endif</td>
+              <td class="time">@if(health.ticks() == null)–@else${health.ticks().next() == null ? "Paused" : Display.ago(health.ticks().next())}<small>${health.ticks().timing()}</small>@endif</td>
+              <td><strong>${Display.counts(failures)}</strong><small>${failures.isEmpty() && gaps.isEmpty() ? "–" : Display.counts(gaps)}</small></td>
               <td>${health.collector().isEmpty() ? "–" : health.collector()}</td>
             </tr>
           @endfor

@@ -1,13 +1,13 @@
 @import dev.sluice.console.Health
-@import dev.sluice.console.Picture
-@import dev.sluice.console.Show
+@import dev.sluice.console.GraphLayout
+@import dev.sluice.console.Display
 @import dev.sluice.ledger.RunRow
 @import java.util.List
 @import java.util.Map
 @param Health health
 @param List<String> warnings
 @param List<RunRow> runs
-@param Picture picture
+@param GraphLayout picture
 @param boolean started
 @param boolean changeable
 !{var pipeline = health.pipeline(); String name = pipeline.name();}
@@ -17,7 +17,7 @@
       <h1>${name} @template.parts.badge(health.state())</h1>
       @if(health.ticks() != null)
         <form method="post" action="/pipelines/${name}/${health.ticks().paused() ? "resume" : "pause"}">
-          <span class="quiet">${health.ticks().timing()}, ${health.ticks().next() == null ? "paused" : "next " + Show.ago(health.ticks().next())}</span>
+          <span class="quiet">${health.ticks().timing()}, ${health.ticks().next() == null ? "paused" : "next " + Display.ago(health.ticks().next())}</span>
           @if(changeable)<button class="plain">${health.ticks().paused() ? "Resume" : "Pause"} the schedule</button>@endif
         </form>
       @endif
@@ -30,7 +30,7 @@
   <div class="split">
     <div id="progress" data-live>
       <section class="card">
-        <div class="heading"><h2>Days</h2><span class="quiet">${Show.counts(health.calendar().totals())}</span></div>
+        <div class="heading"><h2>Days</h2><span class="quiet">${Display.counts(health.calendar().totals())}</span></div>
         @if(health.calendar().days().isEmpty())
           <p class="empty">Nothing has been run yet. ${pipeline.isOnlyAStream() ? "Start with: sluice collect start " + name : "Start a backfill."}</p>
         @else
@@ -46,10 +46,10 @@
               @for(RunRow run : runs)
                 <tr>
                   <td class="time"><a href="/runs/${run.id()}">${run.window().label()}</a></td>
-                  <td>@template.parts.badge(Show.state(run))</td>
-                  <td class="time">${Show.time(run.startedAt())}</td>
-                  <td class="number">${Show.took(run)}</td>
-                  <td class="quiet">${Show.message(run).lines().findFirst().orElse("")}</td>
+                  <td>@template.parts.badge(Display.state(run))</td>
+                  <td class="time">${Display.time(run.startedAt())}</td>
+                  <td class="number">${Display.took(run)}</td>
+                  <td class="quiet">${Display.message(run).lines().findFirst().orElse("")}</td>
                 </tr>
               @endfor
             </tbody>

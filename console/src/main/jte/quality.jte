@@ -1,6 +1,6 @@
 @import dev.sluice.console.Checks
 @import dev.sluice.console.Panel
-@import dev.sluice.console.Show
+@import dev.sluice.console.Display
 @import dev.sluice.ledger.CheckResult
 @import dev.sluice.ledger.RunRow
 @import java.util.List
@@ -24,7 +24,7 @@
               <th scope="row"><span class="quiet">${latest.table()}</span> ${latest.check()}</th>
               @for(RunRow run : checks.runs())
                 !{CheckResult result = results.get(run.id());}
-                <td>@if(result != null)@template.parts.cell(Show.label(result.status()), run.window().label() + " " + Show.label(result.status()) + ": " + result.detail(), "/runs/" + run.id())@endif</td>
+                <td>@if(result != null)@template.parts.cell(Display.label(result.status()), run.window().label() + " " + Display.label(result.status()) + ": " + result.detail(), "/runs/" + run.id())@endif</td>
               @endfor
               <td class="detail quiet">${latest.detail()}</td>
             </tr>

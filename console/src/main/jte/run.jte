@@ -1,5 +1,5 @@
 @import dev.sluice.console.RunView
-@import dev.sluice.console.Show
+@import dev.sluice.console.Display
 @import dev.sluice.ledger.Account
 @import dev.sluice.ledger.CheckResult
 @import dev.sluice.pipeline.Check
@@ -12,7 +12,7 @@
 @param String link
 @param Map<String, Account> accounts
 @param boolean changeable
-!{var run = view.run(); String state = Show.state(run);}
+!{var run = view.run(); String state = Display.state(run);}
 !{var acceptable = checks.stream().filter(check -> check.blocks() && !Check.FIRM.contains(check.check())).map(CheckResult::check).distinct().toList();}
 @template.parts.layout(title = run.pipeline() + " " + run.window().label(), section = "Pipelines", content = @`
   <div id="run" data-live="${run.end() == null}">
@@ -24,8 +24,8 @@
       </h1>
       @if(link.isEmpty())<span class="quiet">The Temporal Web UI does not have this run.</span>@else<a href="${link}">Open in Temporal ↗</a>@endif
     </div>
-    <p class="quiet">Started ${Show.time(run.startedAt())} and took ${Show.took(run)}. Downloaded ${dev.sluice.support.Words.count(run.downloadedFiles(), "file")}.</p>
-    @if(!Show.message(run).isEmpty())<pre class="notice ${state}">${Show.message(run)}</pre>@endif
+    <p class="quiet">Started ${Display.time(run.startedAt())} and took ${Display.took(run)}. Downloaded ${dev.sluice.support.Words.count(run.downloadedFiles(), "file")}.</p>
+    @if(!Display.message(run).isEmpty())<pre class="notice ${state}">${Display.message(run)}</pre>@endif
 
     <div class="split">
       <section class="card scroll">
@@ -45,8 +45,8 @@
                 @else
                   !{double from = view.percentAt(entry.startedAt());}
                   <td><svg class="bar ${view.state(task)}" aria-hidden="true"><rect x="${from}%" width="${Math.max(0.5, view.percentAt(entry.finishedAt()) - from)}%" height="10" rx="2"></rect></svg></td>
-                  <td class="number">${entry.finishedAt() == null && run.end() != null ? "–" : Show.took(entry.startedAt(), entry.finishedAt())}</td>
-                  <td class="number">${entry.rows() == null ? "" : Show.figure(entry.rows())}</td>
+                  <td class="number">${entry.finishedAt() == null && run.end() != null ? "–" : Display.took(entry.startedAt(), entry.finishedAt())}</td>
+                  <td class="number">${entry.rows() == null ? "" : Display.figure(entry.rows())}</td>
                 @endif
               </tr>
             @endfor
@@ -80,11 +80,11 @@
           <section class="card">
             <h2>Rows of ${source.getKey()}</h2>
             <table>
-              <tr><td>Published</td><td class="number">${Show.figure(account.published())}</td></tr>
-              <tr><td>Quarantined</td><td class="number">${Show.figure(account.quarantined())}</td></tr>
-              <tr><td>Duplicates</td><td class="number">${Show.figure(account.duplicates())}</td></tr>
-              <tr><td>Filtered</td><td class="number">${Show.figure(account.filtered())}</td></tr>
-              <tr><td><strong>Read</strong></td><td class="number"><strong>${Show.figure(account.read())}</strong></td></tr>
+              <tr><td>Published</td><td class="number">${Display.figure(account.published())}</td></tr>
+              <tr><td>Quarantined</td><td class="number">${Display.figure(account.quarantined())}</td></tr>
+              <tr><td>Duplicates</td><td class="number">${Display.figure(account.duplicates())}</td></tr>
+              <tr><td>Filtered</td><td class="number">${Display.figure(account.filtered())}</td></tr>
+              <tr><td><strong>Read</strong></td><td class="number"><strong>${Display.figure(account.read())}</strong></td></tr>
             </table>
             <small>This window, as last published.</small>
           </section>
@@ -100,7 +100,7 @@
           <tbody>
             @for(CheckResult check : checks)
               <tr>
-                <td>${check.table()}</td><td>${check.check()}</td><td>@template.parts.badge(Show.label(check.status()))</td>
+                <td>${check.table()}</td><td>${check.check()}</td><td>@template.parts.badge(Display.label(check.status()))</td>
                 <td class="quiet">${check.detail()}@if(check.reason() != null)<small>Accepted because: ${check.reason()}</small>@endif</td>
               </tr>
             @endfor

@@ -1,5 +1,5 @@
 @import dev.sluice.console.Answer
-@import dev.sluice.console.Show
+@import dev.sluice.console.Display
 @import dev.sluice.support.Words
 @import java.util.Map
 @param String sql
@@ -21,7 +21,7 @@
   @elseif(!examples.isEmpty())
     <section class="card">
       <h2>Examples</h2>
-      <ul>@for(var example : examples.entrySet())<li><a href="/sql?sql=${Show.query(example.getValue())}">${example.getKey()}</a></li>@endfor</ul>
+      <ul>@for(var example : examples.entrySet())<li><a href="/sql?sql=${Display.query(example.getValue())}">${example.getKey()}</a></li>@endfor</ul>
     </section>
   @endif
 `)

@@ -1,3 +1,3 @@
-@import dev.sluice.console.Show
+@import dev.sluice.console.Display
 @param String state
-<span class="badge ${state}"><span aria-hidden="true">${Show.sign(state)}</span> ${state.replace('_', ' ')}</span>
+<span class="badge ${state}"><span aria-hidden="true">${Display.sign(state)}</span> ${state.replace('_', ' ')}</span>

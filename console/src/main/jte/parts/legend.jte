@@ -1,8 +1,8 @@
-@import dev.sluice.console.Show
+@import dev.sluice.console.Display
 @import java.util.List
 @param List<String> states
 <p class="legend">
   @for(String state : states)
-    <span><span class="cell ${state}" aria-hidden="true">${Show.sign(state)}</span> ${state.replace('_', ' ')}</span>
+    <span><span class="cell ${state}" aria-hidden="true">${Display.sign(state)}</span> ${state.replace('_', ' ')}</span>
   @endfor
 </p>

@@ -1,5 +1,5 @@
 @import dev.sluice.console.Answer
-@import dev.sluice.console.Show
+@import dev.sluice.console.Display
 @import dev.sluice.warehouse.Row
 @param Answer answer
 !{var numeric = java.util.stream.IntStream.range(0, answer.columns().size()).mapToObj(answer::isNumeric).toList();}
@@ -14,7 +14,7 @@
       @for(Row row : answer.rows())
         <tr>
           @for(int i = 0; i < numeric.size(); i++)
-            <td class="${row.get(i) == null ? "null " : ""}${numeric.get(i) ? "number" : "text"}">${Show.cell(row.get(i))}</td>
+            <td class="${row.get(i) == null ? "null " : ""}${numeric.get(i) ? "number" : "text"}">${Display.cell(row.get(i))}</td>
           @endfor
         </tr>
       @endfor
@@ -22,5 +22,5 @@
   </table>
 </div>
 @if(answer.truncated())
-  <p class="quiet">These are the first ${Show.figure((long) answer.rows().size())} rows. There are more.</p>
+  <p class="quiet">These are the first ${Display.figure((long) answer.rows().size())} rows. There are more.</p>
 @endif

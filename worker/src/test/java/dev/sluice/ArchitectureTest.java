@@ -63,7 +63,7 @@ class ArchitectureTest {
 
   @ParameterizedTest
   @CsvSource({
-    "org.duckdb.., dev.sluice.warehouse.local",
+    "org.duckdb.., dev.sluice.warehouse.duckdb",
     "org.apache.iceberg.., dev.sluice.warehouse.local",
     "org.jooq.., dev.sluice.ledger",
     "com.hubspot.., dev.sluice.pipeline",
@@ -87,6 +87,19 @@ class ArchitectureTest {
         .should()
         .dependOnClassesThat()
         .resideInAPackage("dev.sluice.warehouse.*")
+        .check(SLUICE);
+  }
+
+  @Test
+  void onlyTheWiringHoldsTheWholeEngine() {
+    noClasses()
+        .that()
+        .resideOutsideOfPackages("dev.sluice.app", "dev.sluice.cli", "dev.sluice.temporal")
+        .and()
+        .doNotHaveSimpleName("Engine")
+        .should()
+        .dependOnClassesThat()
+        .haveFullyQualifiedName("dev.sluice.run.Engine")
         .check(SLUICE);
   }
 

@@ -1,5 +1,6 @@
 package dev.sluice.authoring;
 
+import dev.sluice.build.Preview;
 import dev.sluice.pipeline.Check;
 import dev.sluice.pipeline.Lineage;
 import dev.sluice.pipeline.Model;
@@ -7,7 +8,6 @@ import dev.sluice.pipeline.Pipeline;
 import dev.sluice.pipeline.RecordRules;
 import dev.sluice.pipeline.SqlRenderer;
 import dev.sluice.pipeline.Template;
-import dev.sluice.quality.Preview;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Words;
 import dev.sluice.warehouse.Column;
@@ -87,8 +87,7 @@ public final class Binder {
           model.sql(),
           () -> {
             List<Column> found =
-                sandbox.hold(
-                    staged, new Preview(pipeline, sandbox.dialect()).select(model, window).sql());
+                new Preview(pipeline, sandbox.dialect()).hold(sandbox, model, window);
             sandbox.fill(Input.Published.whole(model.name()), found, List.of());
             requireNamedColumns(model, found);
             columns.put(model.name(), found);

@@ -3,10 +3,10 @@ package dev.sluice.authoring;
 import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.joining;
 
+import dev.sluice.build.Preview;
 import dev.sluice.pipeline.Lineage;
 import dev.sluice.pipeline.Model;
 import dev.sluice.pipeline.Pipeline;
-import dev.sluice.quality.Preview;
 import dev.sluice.support.Section;
 import dev.sluice.support.SluiceException;
 import dev.sluice.warehouse.Column;
@@ -66,7 +66,7 @@ public record UnitTestRunner(Sandbox sandbox, Pipeline pipeline, UnitTest test) 
     Preview preview = new Preview(pipeline.withTablesFor(given), sandbox.dialect());
     Window window = test.at() == null ? Window.ALWAYS : interval;
     Input result = Preview.staged(model);
-    List<Column> columns = sandbox.hold(result, preview.select(model, window).sql());
+    List<Column> columns = preview.hold(sandbox, model, window);
     List<String> broken = List.of();
     if (model.records() != null) {
       Input.Staged rejected = new Input.Staged("rejected");

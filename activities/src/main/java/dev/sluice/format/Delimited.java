@@ -56,7 +56,7 @@ public record Delimited(
     if (start.isEmpty()) {
       return;
     }
-    Spelling spelling = new Spelling(conventions, start.get().delimiter() == ';');
+    ValueParser spelling = new ValueParser(conventions, start.get().delimiter() == ';');
     List<Column> columns = columns();
     // Any line can show how the whole file writes its numbers and dates, so it is read twice.
     read(

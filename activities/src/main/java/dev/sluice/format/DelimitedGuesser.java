@@ -60,7 +60,7 @@ final class DelimitedGuesser {
         shape,
         header ? first : List.of(),
         (place, field) -> types.get(place).see(field));
-    Spelling spelling = new Spelling(Conventions.UNSTATED, shape.delimiter() == ';');
+    ValueParser spelling = new ValueParser(Conventions.UNSTATED, shape.delimiter() == ';');
     forEachField(
         text,
         firstRecord,

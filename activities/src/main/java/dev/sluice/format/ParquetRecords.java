@@ -25,7 +25,8 @@ public record ParquetRecords(List<NamedColumn> named, Conventions.@Nullable Date
   @Override
   public void parse(RawContent file, RecordSink sink) {
     int[] places = NamedColumn.locate(named, headings(file));
-    Spelling spelling = new Spelling(new Conventions(Conventions.Decimal.POINT, dateOrder), false);
+    ValueParser spelling =
+        new ValueParser(new Conventions(Conventions.Decimal.POINT, dateOrder), false);
     List<Column> columns = columns();
     AtomicLong position = new AtomicLong();
     file.parquet()

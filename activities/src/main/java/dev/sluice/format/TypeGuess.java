@@ -22,7 +22,7 @@ final class TypeGuess {
   private boolean any;
 
   void see(String written) {
-    if (Spelling.isNoValue(written)) {
+    if (ValueParser.isNoValue(written)) {
       return;
     }
     any = true;

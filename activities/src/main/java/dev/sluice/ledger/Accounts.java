@@ -3,10 +3,12 @@ package dev.sluice.ledger;
 import static dev.sluice.ledger.Fields.INTERVAL;
 import static dev.sluice.ledger.Fields.PIPELINE;
 import static dev.sluice.ledger.Fields.SOURCE;
+import static dev.sluice.ledger.Fields.TICKET;
 
 import com.google.common.collect.Iterables;
 import dev.sluice.warehouse.TableName;
 import dev.sluice.workflow.Window;
+import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.SortedMap;
@@ -17,7 +19,9 @@ import org.jooq.Field;
 import org.jooq.Record;
 import org.jooq.Table;
 
-/** The row account of each slice, from its source up to each step: the parser, then the tables. */
+/**
+ * The row account of each delivery, from its source up to each step: the parser, then the tables.
+ */
 public final class Accounts {
   /** The step that turns raw files into records. Every other step is named after its table. */
   public static final String PARSER = "parser";
@@ -29,8 +33,6 @@ public final class Accounts {
   private static final Field<Long> QUARANTINED = Fields.number("quarantined");
   private static final Field<Long> DUPLICATES = Fields.number("duplicates");
   private static final Field<Long> FILTERED = Fields.number("filtered");
-  private static final Field<Long> TICKET = Fields.number("ticket");
-  private static final Field<Long> ISSUED = Fields.number("issued");
 
   private final DSLContext sql;
 
@@ -38,17 +40,27 @@ public final class Accounts {
     this.sql = sql;
   }
 
-  /** Returns a number higher than any before. */
-  public long nextTicket() {
-    return sql.transactionResult(
-        tx -> {
-          tx.dsl().update(Fields.table("tickets")).set(ISSUED, ISSUED.plus(1)).execute();
-          return tx.dsl().select(ISSUED).from(Fields.table("tickets")).fetchSingle().value1();
-        });
+  /**
+   * Removes the accounts of a window that are older than a ticket: those of sources that the step
+   * no longer reads.
+   */
+  public void forgetOlder(String pipeline, String step, Window window, long ticket) {
+    sql.deleteFrom(ACCOUNTS)
+        .where(Fields.within(pipeline, window), STEP.eq(step), TICKET.lt(ticket))
+        .execute();
+  }
+
+  /** Returns the intervals in the window of which a table has removed a duplicate. */
+  public List<Instant> withDuplicates(String pipeline, TableName table, Window window) {
+    return sql.selectDistinct(INTERVAL)
+        .from(ACCOUNTS)
+        .where(Fields.within(pipeline, window), STEP.eq(table.toString()), DUPLICATES.gt(0L))
+        .fetch(INTERVAL);
   }
 
   /** Stores accounts, except where one with a later ticket is stored already. */
-  public void put(String pipeline, String step, SortedMap<Slice, Account> accounts, long ticket) {
+  public void put(
+      String pipeline, String step, SortedMap<Delivery, Account> accounts, long ticket) {
     for (var entries : Iterables.partition(accounts.entrySet(), 500)) {
       var insert =
           sql.insertInto(
@@ -63,7 +75,7 @@ public final class Accounts {
               DUPLICATES,
               FILTERED,
               TICKET);
-      for (Map.Entry<Slice, Account> entry : entries) {
+      for (Map.Entry<Delivery, Account> entry : entries) {
         Account account = entry.getValue();
         insert =
             insert.values(
@@ -87,12 +99,12 @@ public final class Accounts {
     }
   }
 
-  public SortedMap<Slice, Account> in(String pipeline, String step, Window window) {
-    SortedMap<Slice, Account> accounts = new TreeMap<>();
+  public SortedMap<Delivery, Account> in(String pipeline, String step, Window window) {
+    SortedMap<Delivery, Account> accounts = new TreeMap<>();
     sql.select(SOURCE, INTERVAL, READ, PUBLISHED, QUARANTINED, DUPLICATES, FILTERED)
         .from(ACCOUNTS)
         .where(Fields.within(pipeline, window), STEP.eq(step))
-        .forEach(row -> accounts.put(new Slice(row.value1(), row.value2()), account(row, 2)));
+        .forEach(row -> accounts.put(new Delivery(row.value1(), row.value2()), account(row, 2)));
     return accounts;
   }
 

@@ -4,7 +4,10 @@ import static dev.sluice.ledger.Fields.PIPELINE;
 
 import dev.sluice.pipeline.Definition;
 import dev.sluice.support.Json;
+import dev.sluice.warehouse.TableName;
 import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
 import org.jooq.DSLContext;
 import org.jooq.Field;
 import org.jooq.Record;
@@ -36,5 +39,12 @@ public final class Definitions {
         .from(DEFINITIONS)
         .where(HASH.eq(hash))
         .fetchOptional(row -> new Definition(row.value1(), Json.readMap(row.value2())));
+  }
+
+  /** Returns every table and view that a version of the pipeline has had a model for. */
+  public Set<TableName> tablesEverOf(String pipeline) {
+    return sql.select(FILES).from(DEFINITIONS).where(PIPELINE.eq(pipeline)).fetch(FILES).stream()
+        .flatMap(files -> new Definition(pipeline, Json.readMap(files)).tables().stream())
+        .collect(Collectors.toSet());
   }
 }

@@ -1,6 +1,7 @@
 package dev.sluice.ledger;
 
 import dev.sluice.support.Values;
+import dev.sluice.warehouse.TableName;
 import dev.sluice.workflow.Window;
 import java.math.BigDecimal;
 import java.time.Instant;
@@ -20,6 +21,10 @@ final class Fields {
   static final Field<String> RUN_ID = text("run_id");
   static final Field<String> SOURCE = text("source");
   static final Field<String> NAME = text("name");
+  static final Field<String> TABLE_NAME = text("table_name");
+  static final Field<Instant> SPAN_FROM = time("span_from");
+  static final Field<Instant> SPAN_TO = time("span_to");
+  static final Field<Long> TICKET = number("ticket");
 
   private Fields() {}
 
@@ -69,5 +74,24 @@ final class Fields {
 
   static Condition within(String pipeline, Window window) {
     return PIPELINE.eq(pipeline).and(INTERVAL.ge(window.from())).and(INTERVAL.lt(window.to()));
+  }
+
+  /**
+   * Selects a model's rows in {@code spans} that overlap the window. Spans do not overlap each
+   * other, so the index bounds the search at both ends.
+   */
+  static Condition overlapping(Table<Record> spans, TableName model, Window window) {
+    Condition ofModel = TABLE_NAME.eq(model.toString());
+    Field<Instant> first =
+        DSL.field(
+            DSL.select(DSL.max(SPAN_FROM)).from(spans).where(ofModel, SPAN_FROM.le(window.from())));
+    return ofModel
+        .and(SPAN_FROM.ge(DSL.coalesce(first, DSL.val(window.from(), SPAN_FROM))))
+        .and(SPAN_FROM.lt(window.to()))
+        .and(SPAN_TO.gt(window.from()));
+  }
+
+  static Condition between(Field<Instant> time, Window window) {
+    return time.ge(window.from()).and(time.lt(window.to()));
   }
 }

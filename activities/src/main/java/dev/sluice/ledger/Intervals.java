@@ -21,9 +21,11 @@ import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
+import org.jooq.Condition;
 import org.jooq.DSLContext;
 import org.jooq.Field;
 import org.jooq.Record;
+import org.jooq.SelectConditionStep;
 import org.jooq.Table;
 import org.jooq.impl.DSL;
 import org.jspecify.annotations.Nullable;
@@ -33,6 +35,8 @@ public final class Intervals {
   private static final Table<Record> INTERVALS = Fields.table("intervals");
   private static final Field<IntervalState> STATE = Fields.choice("state", IntervalState.class);
   private static final Field<String> SETTLED = Fields.text("settled");
+
+  private static final Field<String> VARS = Fields.text("vars");
 
   private final DSLContext sql;
 
@@ -48,21 +52,96 @@ public final class Intervals {
 
   /** Visits the rows oldest first, without holding them all. */
   public void forEach(String pipeline, Window window, Consumer<IntervalRow> visitor) {
+    visit(select(Fields.within(pipeline, window)).orderBy(INTERVAL), visitor);
+  }
+
+  /**
+   * Returns the loaded interval that starts last before {@code time}, in one of the states if any
+   * are given.
+   */
+  public Optional<IntervalRow> lastLoaded(String pipeline, Instant time, IntervalState... states) {
+    Condition inState = states.length == 0 ? DSL.noCondition() : STATE.in(states);
+    return list(
+            select(loaded(pipeline).and(INTERVAL.lt(time)).and(inState))
+                .orderBy(INTERVAL.desc())
+                .limit(1))
+        .stream()
+        .findFirst();
+  }
+
+  public Optional<IntervalRow> firstLoaded(String pipeline) {
+    return list(select(loaded(pipeline)).orderBy(INTERVAL).limit(1)).stream().findFirst();
+  }
+
+  /** Returns the loaded intervals that a run has yet to see through. */
+  public List<IntervalRow> unfinished(String pipeline) {
+    return list(
+        select(
+            loaded(pipeline)
+                .and(
+                    STATE.in(
+                        IntervalState.RUNNING,
+                        IntervalState.BLOCKED,
+                        IntervalState.FAILED,
+                        IntervalState.NOT_RUN,
+                        IntervalState.WAITING))));
+  }
+
+  public List<Map<String, String>> distinctVars(String pipeline) {
+    return sql.selectDistinct(VARS)
+        .from(INTERVALS)
+        .where(loaded(pipeline))
+        .fetch(row -> Json.readMap(row.value1()));
+  }
+
+  /** Records the variables of those of the intervals that the run still has. */
+  public void load(
+      String pipeline, Collection<Instant> starts, String runId, Map<String, String> vars) {
+    sql.update(INTERVALS)
+        .set(VARS, Json.write(vars))
+        .where(PIPELINE.eq(pipeline), INTERVAL.in(starts), RUN_ID.eq(runId).or(VARS.isNull()))
+        .execute();
+  }
+
+  /** Forgets the intervals, and the absent files, of a pipeline that has loaded nothing. */
+  public void forgetUnloaded(String pipeline) {
+    sql.deleteFrom(INTERVALS)
+        .where(PIPELINE.eq(pipeline), VARS.isNull(), STATE.ne(IntervalState.NOT_RUN))
+        .execute();
+    sql.deleteFrom(Fields.table("files"))
+        .where(PIPELINE.eq(pipeline), Fields.text("raw_key").isNull())
+        .execute();
+  }
+
+  private static Condition loaded(String pipeline) {
+    return PIPELINE.eq(pipeline).and(VARS.isNotNull());
+  }
+
+  private SelectConditionStep<? extends Record> select(Condition condition) {
+    return sql.select(INTERVAL, STATE, RUN_ID, SETTLED, VARS).from(INTERVALS).where(condition);
+  }
+
+  private static List<IntervalRow> list(org.jooq.ResultQuery<? extends Record> query) {
+    List<IntervalRow> rows = new ArrayList<>();
+    visit(query, rows::add);
+    return rows;
+  }
+
+  private static void visit(
+      org.jooq.ResultQuery<? extends Record> query, Consumer<IntervalRow> visitor) {
     Map<String, Map<String, String>> parsed = new HashMap<>();
-    try (var cursor =
-        sql.select(INTERVAL, STATE, RUN_ID, SETTLED)
-            .from(INTERVALS)
-            .where(Fields.within(pipeline, window))
-            .orderBy(INTERVAL)
-            .fetchLazy()) {
+    try (var cursor = query.fetchLazy()) {
       cursor.forEach(
           row ->
               visitor.accept(
                   new IntervalRow(
-                      row.value1(),
-                      row.value2(),
-                      row.value3(),
-                      parsed.computeIfAbsent(row.value4(), Json::readMap))));
+                      row.get(INTERVAL),
+                      row.get(STATE),
+                      row.get(RUN_ID),
+                      parsed.computeIfAbsent(row.get(SETTLED), Json::readMap),
+                      row.get(VARS) == null
+                          ? null
+                          : parsed.computeIfAbsent(row.get(VARS), Json::readMap))));
     }
   }
 

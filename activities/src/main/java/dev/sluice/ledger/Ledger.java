@@ -8,6 +8,7 @@ import com.zaxxer.hikari.pool.HikariPool;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Words;
 import java.nio.file.Path;
+import java.util.stream.Stream;
 import org.jooq.DSLContext;
 import org.jooq.SQLDialect;
 import org.jooq.impl.DSL;
@@ -77,8 +78,8 @@ public final class Ledger implements AutoCloseable {
     sql.transaction(
         tx -> {
           new Intervals(tx.dsl()).reopenAll();
-          tx.dsl().deleteFrom(Fields.table("accounts")).execute();
-          tx.dsl().deleteFrom(Fields.table("tasks")).execute();
+          Stream.of("accounts", "tasks", "models", "slices", "parts", "landings")
+              .forEach(name -> tx.dsl().deleteFrom(Fields.table(name)).execute());
         });
   }
 
@@ -114,8 +115,28 @@ public final class Ledger implements AutoCloseable {
     return new Definitions(sql);
   }
 
-  public EventHours eventHours() {
-    return new EventHours(sql);
+  public KnownPipelines pipelines() {
+    return new KnownPipelines(sql);
+  }
+
+  public Models models() {
+    return new Models(sql);
+  }
+
+  public Slices slices() {
+    return new Slices(sql);
+  }
+
+  public Parts parts() {
+    return new Parts(sql);
+  }
+
+  public Landings landings() {
+    return new Landings(sql);
+  }
+
+  public Publications publications() {
+    return new Publications(sql);
   }
 
   public Subscriptions subscriptions() {

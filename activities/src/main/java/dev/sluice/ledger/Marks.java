@@ -8,7 +8,7 @@ import org.jooq.Field;
 import org.jooq.Record;
 import org.jooq.Table;
 
-/** Small named values, such as what a table was last built from. */
+/** Small named values, such as the cursor of a stream. */
 public final class Marks {
   private static final Table<Record> MARKS = Fields.table("marks");
   private static final Field<String> VALUE = Fields.text("value");
@@ -38,5 +38,15 @@ public final class Marks {
       sql.insertInto(MARKS, NAME, VALUE).values(name, value).onConflictDoNothing().execute();
     }
     return get(name).orElseThrow();
+  }
+
+  /** Moves each mark whose name starts with {@code from} to a name that starts with {@code to}. */
+  void renameAll(String from, String to) {
+    sql.select(NAME, VALUE)
+        .from(MARKS)
+        .where(NAME.startsWith(from))
+        .fetch()
+        .forEach(mark -> put(to + mark.value1().substring(from.length()), mark.value2()));
+    sql.deleteFrom(MARKS).where(NAME.startsWith(from)).execute();
   }
 }

@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  * @param suspect whether it stopped a run, so that the source may have a mended one by now
  */
 public record RawFile(
-    Slice slice,
+    Delivery delivery,
     String name,
     State state,
     String origin,
@@ -34,8 +34,8 @@ public record RawFile(
   }
 
   public static RawFile missing(
-      Slice slice, String name, State state, String origin, Instant checkedAt) {
-    return new RawFile(slice, name, state, origin, null, 0, false, checkedAt);
+      Delivery delivery, String name, State state, String origin, Instant checkedAt) {
+    return new RawFile(delivery, name, state, origin, null, 0, false, checkedAt);
   }
 
   public boolean isStored() {

@@ -11,6 +11,7 @@ import java.time.Instant;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import org.jooq.Condition;
 import org.jooq.DSLContext;
 import org.jooq.Field;
@@ -32,7 +33,14 @@ public final class RawFiles {
   private static final Field<Long> REMOVED = Fields.number("removed");
 
   /** An object in raw. */
-  public record Stored(String pipeline, Slice slice, String key, long size) {}
+  public record Stored(String pipeline, Delivery delivery, String key, long size) {}
+
+  /** What a file that is stored was to the ledger. */
+  public enum Kept {
+    NEW,
+    UNCHANGED,
+    REPLACED
+  }
 
   private final DSLContext sql;
 
@@ -47,6 +55,21 @@ public final class RawFiles {
 
   public List<RawFile> references(String pipeline, String source) {
     return find(PIPELINE.eq(pipeline).and(INTERVAL.eq(RawFile.NO_INTERVAL)).and(SOURCE.eq(source)));
+  }
+
+  /** Returns the deliveries that have more than one stored file. */
+  public List<Delivery> withSeveralFiles(String pipeline, String source) {
+    return sql.select(INTERVAL)
+        .from(FILES)
+        .where(PIPELINE.eq(pipeline), SOURCE.eq(source), STATE.eq(RawFile.State.STORED))
+        .groupBy(INTERVAL)
+        .having(DSL.count().gt(1))
+        .fetch(row -> new Delivery(source, row.value1()));
+  }
+
+  /** Forgets the files of a delivery that have another name than this one. They stay in raw. */
+  public void keepOnly(String pipeline, Delivery delivery, String name) {
+    sql.deleteFrom(FILES).where(ofDelivery(pipeline, delivery), NAME.ne(name)).execute();
   }
 
   /** Returns how many files each source has in a state. */
@@ -67,7 +90,7 @@ public final class RawFiles {
         .fetch(
             row ->
                 new RawFile(
-                    new Slice(row.get(SOURCE), row.get(INTERVAL)),
+                    new Delivery(row.get(SOURCE), row.get(INTERVAL)),
                     row.get(NAME),
                     row.get(STATE),
                     row.get(ORIGIN),
@@ -83,33 +106,64 @@ public final class RawFiles {
    * leave an interval done with a file that its tables lack.
    *
    * @param runId null for an import, which leaves the interval to be run
-   * @return whether the content is new
+   * @param alone whether it takes the place of its delivery's files of other names too
    */
-  public boolean store(String pipeline, RawFile file, @Nullable String runId) {
+  public Kept store(String pipeline, RawFile file, boolean alone, @Nullable String runId) {
     return sql.transactionResult(
         transaction -> {
           DSLContext tx = transaction.dsl();
-          Slice slice = file.slice();
-          boolean known =
-              tx.fetchExists(
-                  FILES, ofSlice(pipeline, slice), NAME.eq(file.name()), KEY.eq(file.key()));
+          Delivery delivery = file.delivery();
+          var rivals =
+              tx.select(NAME, KEY)
+                  .from(FILES)
+                  .where(
+                      ofDelivery(pipeline, delivery),
+                      alone ? DSL.noCondition() : NAME.eq(file.name()))
+                  .fetch();
+          List<String> before = rivals.getValues(KEY).stream().filter(Objects::nonNull).toList();
+          boolean known = before.size() == 1 && before.contains(file.key());
+          if (!rivals.getValues(NAME).stream().allMatch(file.name()::equals)) {
+            new RawFiles(tx).keepOnly(pipeline, delivery, file.name());
+          }
           upsert(tx, pipeline, List.of(file), DSL.trueCondition());
-          if (!known && !slice.interval().equals(RawFile.NO_INTERVAL)) {
-            new Intervals(tx).claim(pipeline, List.of(slice.interval()), runId);
-            new CheckLog(tx).forgetAcceptances(pipeline, slice.interval());
+          if (!known && !delivery.interval().equals(RawFile.NO_INTERVAL)) {
+            new Intervals(tx).claim(pipeline, List.of(delivery.interval()), runId);
+            new CheckLog(tx).forgetAcceptances(pipeline, delivery.interval());
+            if (!before.isEmpty()) {
+              new KnownPipelines(tx).noteReplacedFile(pipeline, file.checkedAt());
+            }
             if (runId != null) {
               new Tasks(tx).forget(runId);
               new Runs(tx).countDownload(runId, file.size());
             }
           }
-          return !known;
+          return known ? Kept.UNCHANGED : before.isEmpty() ? Kept.NEW : Kept.REPLACED;
         });
   }
 
   /** Records files that are waiting, absent or failed. A stored file always stays stored. */
   public void recordMissing(String pipeline, List<RawFile> files) {
     Condition notStored = Fields.of(FILES, STATE).ne(RawFile.State.STORED);
-    Lists.partition(files, 500).forEach(some -> upsert(sql, pipeline, some, notStored));
+    for (List<RawFile> some : Lists.partition(files, 500)) {
+      // What was looked for under an earlier name says nothing any more.
+      sql.deleteFrom(FILES)
+          .where(
+              PIPELINE.eq(pipeline),
+              INTERVAL.in(some.stream().map(file -> file.delivery().interval()).toList()),
+              SOURCE.in(some.stream().map(file -> file.delivery().source()).distinct().toList()),
+              notStored,
+              DSL.row(INTERVAL, SOURCE)
+                  .in(
+                      some.stream()
+                          .map(
+                              file ->
+                                  DSL.row(
+                                      DSL.val(file.delivery().interval(), INTERVAL),
+                                      DSL.val(file.delivery().source())))
+                          .toList()))
+          .execute();
+      upsert(sql, pipeline, some, notStored);
+    }
   }
 
   /** Returns some of the files of done intervals that are older than this, and still there. */
@@ -132,7 +186,7 @@ public final class RawFiles {
             row ->
                 new Stored(
                     row.value1(),
-                    new Slice(row.value2(), row.value3()),
+                    new Delivery(row.value2(), row.value3()),
                     row.value4(),
                     row.value5()));
   }
@@ -140,17 +194,21 @@ public final class RawFiles {
   public void markRemoved(Stored file) {
     sql.update(FILES)
         .set(REMOVED, 1L)
-        .where(ofSlice(file.pipeline(), file.slice()), KEY.eq(file.key()))
+        .where(ofDelivery(file.pipeline(), file.delivery()), KEY.eq(file.key()))
         .execute();
   }
 
-  public void markSuspect(String pipeline, Collection<Slice> slices) {
-    slices.forEach(
-        slice -> sql.update(FILES).set(SUSPECT, 1L).where(ofSlice(pipeline, slice)).execute());
+  public void markSuspect(String pipeline, Collection<Delivery> deliveries) {
+    deliveries.forEach(
+        delivery ->
+            sql.update(FILES).set(SUSPECT, 1L).where(ofDelivery(pipeline, delivery)).execute());
   }
 
-  private static Condition ofSlice(String pipeline, Slice slice) {
-    return PIPELINE.eq(pipeline).and(INTERVAL.eq(slice.interval())).and(SOURCE.eq(slice.source()));
+  private static Condition ofDelivery(String pipeline, Delivery delivery) {
+    return PIPELINE
+        .eq(pipeline)
+        .and(INTERVAL.eq(delivery.interval()))
+        .and(SOURCE.eq(delivery.source()));
   }
 
   private static void upsert(
@@ -173,8 +231,8 @@ public final class RawFiles {
       insert =
           insert.values(
               pipeline,
-              file.slice().interval(),
-              file.slice().source(),
+              file.delivery().interval(),
+              file.delivery().source(),
               file.name(),
               file.state(),
               file.origin(),

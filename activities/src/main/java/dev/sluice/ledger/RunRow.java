@@ -27,8 +27,8 @@ public record RunRow(
     @Nullable String note,
     @Nullable End end) {
 
-  public Runs.Build build() {
-    return new Runs.Build(definition, vars);
+  public Runs.Version version() {
+    return new Runs.Version(definition, vars);
   }
 
   /** An error can quote a file, or what a command printed. A gate's message stays. */

@@ -7,7 +7,9 @@ import dev.sluice.workflow.Batch;
 import dev.sluice.workflow.Outcome;
 import dev.sluice.workflow.Run;
 import dev.sluice.workflow.Window;
+import dev.sluice.workflow.Work;
 import java.time.Instant;
+import java.time.temporal.ChronoUnit;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -17,7 +19,6 @@ import org.jooq.Field;
 import org.jooq.Record;
 import org.jooq.SelectConditionStep;
 import org.jooq.Table;
-import org.jooq.impl.DSL;
 
 /** Every run, open or closed. */
 public final class Runs {
@@ -37,14 +38,11 @@ public final class Runs {
   private static final Field<Outcome> OUTCOME = Fields.choice("outcome", Outcome.class);
   private static final Field<String> MESSAGE = Fields.text("message");
 
-  /** The files and variables that a run had. */
-  public record Build(String definition, Map<String, String> vars) {}
+  private static final Field<String> REBUILD = Fields.text("rebuild");
+  private static final Field<Long> STALE = Fields.number("stale");
 
-  /**
-   * The done intervals of one build: how many, and the time from the first to just after the last
-   * one starts.
-   */
-  public record Built(Build build, long intervals, Window span) {}
+  /** The files and variables that a run had. */
+  public record Version(String definition, Map<String, String> vars) {}
 
   private final DSLContext sql;
 
@@ -67,6 +65,8 @@ public final class Runs {
             VARS,
             FILES,
             BYTES,
+            REBUILD,
+            STALE,
             STARTED_AT)
         .values(
             run.id(),
@@ -80,6 +80,8 @@ public final class Runs {
             Json.write(run.vars()),
             0L,
             0L,
+            run.work().rebuild() == null ? null : Json.writeRecord(run.work().rebuild()),
+            run.work().stale() ? 1L : 0L,
             now)
         .onConflictDoNothing()
         .execute();
@@ -107,6 +109,7 @@ public final class Runs {
               .execute();
           new Intervals(tx.dsl()).abandon(id);
           new Pools(tx.dsl()).freeAll(id);
+          new Publications(tx.dsl()).forgetPlans(id);
         });
   }
 
@@ -149,27 +152,33 @@ public final class Runs {
         .fetch(Runs::row);
   }
 
-  /** Counts the done intervals whose runs had other files than {@code definition}. */
-  public List<Built> builtOtherwise(String pipeline, String definition, Window window) {
-    Table<Record> intervals = Fields.table("intervals");
-    Field<Instant> start = Fields.INTERVAL;
-    return sql.select(DEFINITION, VARS, DSL.count(), DSL.min(start), DSL.max(start))
+  public boolean wasOfStaleSlices(String id) {
+    return sql.fetchExists(RUNS, ID.eq(id), STALE.eq(1L));
+  }
+
+  /** Returns what the run was to rebuild beyond its window, if anything. */
+  public Optional<Work.Rebuild> rebuildOf(String id) {
+    return sql.select(REBUILD)
         .from(RUNS)
-        .join(intervals)
-        .on(Fields.RUN_ID.eq(ID))
+        .where(ID.eq(id), REBUILD.isNotNull())
+        .fetchOptional(row -> Json.readRecord(row.value1(), Work.Rebuild.class));
+  }
+
+  /**
+   * Returns the runs over any of the window that have not ended as done, and so may have left
+   * tables behind their parents.
+   */
+  public List<String> unfinishedOver(String pipeline, Window window) {
+    // A run ends at midnight, unless it is a single longer interval.
+    return sql.select(ID)
+        .from(RUNS)
         .where(
-            Fields.of(RUNS, PIPELINE).eq(pipeline),
-            DEFINITION.ne(definition),
-            Fields.choice("state", IntervalState.class).eq(IntervalState.DONE),
-            start.ge(window.from()),
-            start.lt(window.to()))
-        .groupBy(DEFINITION, VARS)
-        .fetch(
-            row ->
-                new Built(
-                    new Build(row.value1(), Json.readMap(row.value2())),
-                    row.value3(),
-                    new Window(row.value4(), row.value5().plusMillis(1))));
+            PIPELINE.eq(pipeline),
+            FROM.ge(window.from().truncatedTo(ChronoUnit.DAYS)),
+            FROM.lt(window.to()),
+            TO.gt(window.from()),
+            OUTCOME.isNull().or(OUTCOME.ne(Outcome.DONE)))
+        .fetch(ID);
   }
 
   private List<RunRow> where(Condition condition) {

@@ -53,14 +53,15 @@ public record Chart(
     SqlScope.Relations relations =
         new SqlScope.Relations() {
           @Override
-          public String ref(TableName name, boolean all) {
+          public String ref(SqlScope.Ref ref) {
+            TableName name = ref.table();
             String time = pipeline.model(name).spec().timeColumn();
-            return time == null || all || window.equals(Window.ALWAYS)
+            return time == null || ref.all() || window.equals(Window.ALWAYS)
                 ? name.toString()
                 : "(select * from "
                     + name
                     + " where "
-                    + dialect.within(time, List.of(window))
+                    + dialect.within(time, List.of(ParentRead.withLookback(window, ref.lookback())))
                     + ")";
           }
 

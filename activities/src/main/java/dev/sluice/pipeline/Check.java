@@ -1,6 +1,7 @@
 package dev.sluice.pipeline;
 
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A test of a staged table as a whole.
@@ -10,6 +11,7 @@ import java.util.List;
  * @param meaning what the value counts, such as "rows with no id"
  * @param limit the highest value that passes
  * @param share whether the value is taken as a share of the rows
+ * @param unique the key of a {@code unique} check, which is also held against the published rows
  */
 public record Check(
     String name,
@@ -18,10 +20,14 @@ public record Check(
     String meaning,
     double limit,
     boolean share,
-    Basis basis) {
+    Basis basis,
+    @Nullable Unique unique) {
+  /** Columns whose values no two rows of one scope share. */
+  public record Unique(List<String> key, KeyScope scope) {}
+
   /** Every profiled table warns of drift, unless it declares such a check itself. */
   public static final Check DRIFT =
-      new Check("drift", Severity.WARN, new Template("", "0"), "", 0.2, true, Basis.DRIFT);
+      new Check("drift", Severity.WARN, new Template("", "0"), "", 0.2, true, Basis.DRIFT, null);
 
   /** Where the value comes from. */
   public enum Basis {
@@ -32,14 +38,10 @@ public record Check(
     DRIFT
   }
 
-  public Check(
-      String name,
-      Severity severity,
-      Template measure,
-      String meaning,
-      double limit,
-      boolean share) {
-    this(name, severity, measure, meaning, limit, share, Basis.ROWS);
+  /** Returns a check that blocks unless its measure, which a materialisation writes, is zero. */
+  public static Check builtIn(String name, String meaning) {
+    return new Check(
+        name, Severity.BLOCK, new Template(name, ""), meaning, 0, false, Basis.ROWS, null);
   }
 
   /** The built-in check on the share of a file's records that is quarantined. */
@@ -54,6 +56,11 @@ public record Check(
   /** The built-in check that a merge has one row at most for each key. */
   public static final String MERGE_KEY = "merge_key";
 
+  /**
+   * The built-in check that a file with nothing in it does not take the place of one with records.
+   */
+  public static final String EMPTY_FILE = "empty_file";
+
   /** Overriding one of these would lose or double rows. */
   public static final List<String> FIRM = List.of(ROW_ACCOUNT, IN_WINDOW, MERGE_KEY);
 
@@ -61,19 +68,5 @@ public record Check(
   public enum Severity {
     BLOCK,
     WARN
-  }
-
-  /** Returns a blocking check that no two rows have the same values in these columns. */
-  public static Check unique(String name, String place, List<String> columns) {
-    String key = String.join(", ", columns);
-    String measure =
-        "(select sum(n - 1) from (select count(*) as n from {{ this }} group by " + key + "))";
-    return new Check(
-        name,
-        Severity.BLOCK,
-        new Template(place, measure),
-        "rows that repeat their " + key,
-        0,
-        false);
   }
 }

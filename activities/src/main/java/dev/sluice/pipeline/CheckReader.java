@@ -62,7 +62,7 @@ final class CheckReader {
 
   Check read(String name, Section section) {
     section.allow(
-        Stream.concat(kinds.keySet().stream(), Stream.of("severity", "tolerance"))
+        Stream.concat(kinds.keySet().stream(), Stream.of("severity", "tolerance", "scope"))
             .toArray(String[]::new));
     List<String> given = section.entries().keySet().stream().filter(kinds::containsKey).toList();
     if (given.size() != 1) {
@@ -77,6 +77,10 @@ final class CheckReader {
     Section declaration = section.require(given.get(0));
     Measure measure = requireNonNull(kinds.get(given.get(0))).apply(declaration);
     Section tolerance = variables.fill(section.get("tolerance"));
+    boolean isUnique = given.get(0).equals("unique");
+    if (!isUnique && section.find("scope").isPresent()) {
+      throw section.require("scope").error("only a unique check takes a scope.");
+    }
     Double own = measure.limit();
     if (own != null && tolerance.isText()) {
       throw tolerance.error(
@@ -94,7 +98,12 @@ final class CheckReader {
             ? own
             : share ? tolerance.as(Values::share) : tolerance.as("0", CheckReader::amount),
         share,
-        measure.basis());
+        measure.basis(),
+        isUnique
+            ? new Check.Unique(
+                columns(declaration),
+                section.get("scope").as("table", text -> Values.choice(KeyScope.class, text)))
+            : null);
   }
 
   private static double amount(String text) {
@@ -132,9 +141,15 @@ final class CheckReader {
         "rows with no " + String.join(" or no ", columns));
   }
 
+  /**
+   * This SQL only names the columns, for {@code sluice check}. A gate measures {@link
+   * Check#unique}.
+   */
   private static Measure unique(Section section) {
-    Check check = Check.unique("unique", section.place(), columns(section));
-    return new Measure(check.measure().text(), check.meaning());
+    String key = String.join(", ", columns(section));
+    return new Measure(
+        "(select sum(n - 1) from (select count(*) as n from {{ this }} group by " + key + "))",
+        "rows that repeat their " + key);
   }
 
   private static Measure acceptedValues(Section section) {

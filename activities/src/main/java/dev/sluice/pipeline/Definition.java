@@ -2,6 +2,8 @@ package dev.sluice.pipeline;
 
 import static java.util.Objects.requireNonNull;
 
+import com.google.common.cache.Cache;
+import com.google.common.cache.CacheBuilder;
 import dev.sluice.support.Hashes;
 import dev.sluice.support.Section;
 import dev.sluice.warehouse.TableName;
@@ -21,8 +23,12 @@ public record Definition(String pipeline, SortedMap<String, String> files) {
   static final String MACROS = "macros";
   static final String SETTINGS = "pipeline.yaml";
 
+  /** A hash is asked for at every step of a run. Weak keys are compared by identity. */
+  private static final Cache<Definition, String> HASHES =
+      CacheBuilder.newBuilder().weakKeys().build();
+
   public String hash() {
-    return Hashes.of(pipeline, files);
+    return HASHES.asMap().computeIfAbsent(this, unused -> Hashes.of(pipeline, files));
   }
 
   Section settings() {

@@ -78,10 +78,39 @@ final class Jinja {
       Map<String, Function> functions,
       Map<String, Object> values,
       Literals literals) {
-    String text = QUOTED_VALUE.matcher(template.text()).replaceAll("{{ literal($1) }}");
+    String text =
+        QUOTED_VALUE.matcher(withBracesApart(template.text())).replaceAll("{{ literal($1) }}");
     return render(new Template(template.place(), text), macros, functions, values, literals)
         .strip()
         .replaceFirst(";$", "");
+  }
+
+  /**
+   * Jinjava ends an expression at the first "}}", even where that closes two nested dictionaries.
+   */
+  private static String withBracesApart(String text) {
+    StringBuilder apart = new StringBuilder();
+    int depth = -1; // Outside an expression.
+    char quote = 0;
+    for (int i = 0; i < text.length(); i++) {
+      char next = text.charAt(i);
+      apart.append(next);
+      if (depth < 0) {
+        if (text.startsWith("{{", i)) {
+          apart.append(text.charAt(++i));
+          depth = 0;
+        }
+      } else if (quote != 0) {
+        quote = next == quote && text.charAt(i - 1) != '\\' ? 0 : quote;
+      } else if (next == '\'' || next == '"') {
+        quote = next;
+      } else if (next == '{') {
+        depth++;
+      } else if (next == '}' && depth-- > 0) {
+        apart.append(' ');
+      }
+    }
+    return apart.toString();
   }
 
   private static String render(

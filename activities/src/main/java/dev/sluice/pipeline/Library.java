@@ -6,6 +6,7 @@ import dev.sluice.support.Section;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Values;
 import dev.sluice.support.Words;
+import dev.sluice.warehouse.TableName;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -36,6 +37,36 @@ public record Library(List<Path> roots) {
     addPipeline(name, List.of(), files);
     roots.forEach(root -> addSql(root.resolve(Definition.MACROS), Definition.MACROS, files));
     return new Definition(name, files);
+  }
+
+  /**
+   * Returns every table that has a SQL file. No file is read, so a mistake in one hides nothing.
+   */
+  public Set<TableName> tables() {
+    return makers().keySet();
+  }
+
+  /** Returns a pipeline that makes each table. */
+  public Map<TableName, String> makers() {
+    Map<TableName, String> makers = new HashMap<>();
+    folders()
+        .forEach(
+            (pipeline, folder) -> {
+              for (Path layer : Disk.list(folder)) {
+                String name = layer.getFileName().toString();
+                Disk.list(layer).stream()
+                    .map(file -> file.getFileName().toString())
+                    .filter(
+                        file ->
+                            !NOT_LAYERS.contains(name)
+                                && Values.isName(name)
+                                && file.endsWith(".sql"))
+                    .map(file -> file.substring(0, file.length() - ".sql".length()))
+                    .filter(Values::isName)
+                    .forEach(table -> makers.put(new TableName(name, table), pipeline));
+              }
+            });
+    return makers;
   }
 
   /** Returns the SQL files in one of a pipeline's folders, by name. */

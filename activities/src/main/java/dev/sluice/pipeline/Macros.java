@@ -2,6 +2,7 @@ package dev.sluice.pipeline;
 
 import static java.util.Objects.requireNonNullElse;
 
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
@@ -18,6 +19,7 @@ public final class Macros {
       Pattern.compile("\\{%-?\\s*(?:macro\\s+(\\w+)|set\\s+(\\w+))");
   private static final Pattern MACRO_BODY =
       Pattern.compile("(?s)(\\{%-?\\s*macro\\s.*?%}).*?endmacro");
+  private static final Pattern SET = Pattern.compile("(?s)\\{%-?\\s*set\\s.*?%}");
   private static final Pattern WORD = Pattern.compile("\\w+");
 
   private record Indexed(Template file, Set<String> defines, Set<String> mentions) {}
@@ -42,6 +44,33 @@ public final class Macros {
       }
     }
     return files.stream().filter(needed::contains).map(Indexed::file).toList();
+  }
+
+  /** Returns the template's text, followed by that of each macro and name that it uses. */
+  String withDefinitions(Template template) {
+    List<String> definitions = new ArrayList<>();
+    for (Template file : neededBy(template)) {
+      MACRO_BODY.matcher(file.text()).results().forEach(macro -> definitions.add(macro.group()));
+      SET.matcher(MACRO_BODY.matcher(file.text()).replaceAll(""))
+          .results()
+          .forEach(set -> definitions.add(set.group()));
+    }
+    StringBuilder text = new StringBuilder(template.text());
+    Set<String> wanted = words(template);
+    for (boolean grew = true; grew; ) {
+      grew =
+          definitions.removeIf(
+              definition -> {
+                Template piece = new Template("", definition);
+                boolean used = !Collections.disjoint(wanted, defined(piece));
+                if (used) {
+                  text.append(definition).append(definition.endsWith("}") ? "" : " %}");
+                  wanted.addAll(words(piece));
+                }
+                return used;
+              });
+    }
+    return text.toString();
   }
 
   private static Set<String> defined(Template file) {

@@ -8,19 +8,18 @@ import dev.sluice.support.Section;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Values;
 import dev.sluice.support.Words;
+import dev.sluice.warehouse.Column;
 import dev.sluice.warehouse.TableName;
 import dev.sluice.warehouse.TableSpec;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
 import java.util.SortedMap;
-import java.util.TreeMap;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Reads a pipeline's models. It renders each once to learn its settings and what it reads. */
 final class ModelReader {
@@ -117,8 +116,10 @@ final class ModelReader {
   }
 
   private Model read(TableName name, Template sql) {
-    Usage usage = new Usage();
-    List<Object> content = new ArrayList<>(List.of(scope.render(sql, usage)));
+    TemplateUsage usage =
+        new TemplateUsage(
+            scope, table -> foreign.containsKey(table) ? table : known(table), sources.keySet());
+    String select = usage.render(sql, TemplateUsage.Part.SELECT);
     Section settings =
         Section.of(sql.place(), null)
             .with(declared.get(name.toString()))
@@ -138,10 +139,90 @@ final class ModelReader {
                 "profile");
     List<Source> read =
         usage.sources.stream().map(source -> requireNonNull(sources.get(source))).toList();
-    boolean carriesRecords =
-        settings.find("records").isPresent()
-            || read.stream().anyMatch(source -> !(source instanceof Source.Reference));
+    List<String> timedSources =
+        read.stream()
+            .filter(source -> !(source instanceof Source.Reference))
+            .map(Source::name)
+            .toList();
+    boolean carriesRecords = settings.find("records").isPresent() || !timedSources.isEmpty();
     RecordRules records = carriesRecords ? RecordRules.read(settings.get("records")) : null;
+    List<Check> checks = checks(settings);
+    checks.forEach(check -> usage.render(check.measure(), TemplateUsage.Part.CHECK));
+    Stream.ofNullable(records)
+        .flatMap(RecordRules::templates)
+        .forEach(rule -> usage.render(rule, TemplateUsage.Part.RULE));
+
+    List<Model> parents = usage.refs.stream().map(this::model).toList();
+    usage.content.add(
+        settings
+            .without(Policy.KEYS)
+            .without(List.of("description", "columns", "cluster_by"))
+            .withoutAnywhere(List.of("scope", "dedupe_within")));
+    read.forEach(source -> usage.content.add(source.format()));
+    parents.stream().filter(Model::isView).forEach(view -> usage.content.add(view.fingerprint()));
+
+    Materialization kind =
+        settings
+            .get("materialized")
+            .as(
+                carriesRecords ? "window" : "view",
+                text -> Values.choice(Materialization.class, text));
+    String time = settings.optional("time_column", Values::name);
+    String newestBy = settings.optional("newest_by", Values::name);
+    if (kind == Materialization.HISTORY) {
+      // A version holds for a span of time, so it lies in no one day. The setting only orders the
+      // versions.
+      newestBy = newestBy == null ? time : newestBy;
+      time = null;
+    } else if (time == null && carriesRecords) {
+      time = Lineage.INTERVAL;
+    }
+
+    DataflowReader flow;
+    try {
+      flow =
+          new DataflowReader(
+              this::model, table -> !foreign.containsKey(table), usage, select, timedSources);
+    } catch (SluiceException e) {
+      throw e.at(sql.place());
+    }
+    boolean daily = kind == Materialization.WINDOW && (flow.isDay(time) || isDateInASource(time));
+    Grain own =
+        settings
+            .get("grain")
+            .as(
+                !carriesRecords && (daily || flow.readsDays()) ? "day" : "interval",
+                text -> Values.choice(Grain.class, text));
+    Grain grain =
+        parents.stream()
+            .filter(parent -> !foreign.containsKey(parent.name()))
+            .map(Model::grainForChildren)
+            .reduce(own, Grain::coarser);
+    return new Model(
+        spec(name, settings, time),
+        sql,
+        kind,
+        grain,
+        names(settings.get("unique_key")),
+        newestBy,
+        records,
+        checks,
+        names(settings.get("profile")),
+        List.copyOf(usage.refs),
+        List.copyOf(usage.sources),
+        flow.read(kind, time, carriesRecords, own, grain),
+        Policy.read(settings, scope.variables(), pools),
+        Hashes.of(usage.content.toArray()));
+  }
+
+  private boolean isDateInASource(@Nullable String column) {
+    return column != null
+        && sources.values().stream()
+            .anyMatch(
+                source -> source.format().columns().contains(new Column(column, Column.Type.DATE)));
+  }
+
+  private List<Check> checks(Section settings) {
     List<Check> checks = new ArrayList<>();
     settings
         .get("checks")
@@ -156,43 +237,10 @@ final class ModelReader {
       }
       checks.add(Check.DRIFT);
     }
-
-    usage.inCheck = true;
-    Stream.concat(
-            checks.stream().map(Check::measure),
-            Stream.ofNullable(records).flatMap(RecordRules::templates))
-        .forEach(template -> content.add(scope.render(template, usage)));
-    List<Model> parents = usage.refs.stream().map(this::model).toList();
-    content.add(
-        settings.without(Policy.KEYS).without(List.of("description", "columns", "cluster_by")));
-    read.forEach(source -> content.add(source.format()));
-    parents.stream().filter(Model::isView).forEach(view -> content.add(view.fingerprint()));
-
-    Grain own = settings.get("grain").as("interval", text -> Values.choice(Grain.class, text));
-    return new Model(
-        spec(name, settings, carriesRecords),
-        sql,
-        settings
-            .get("materialized")
-            .as(
-                carriesRecords ? "window" : "view",
-                text -> Values.choice(Materialization.class, text)),
-        parents.stream()
-            .filter(parent -> !foreign.containsKey(parent.name()))
-            .map(Model::grainForChildren)
-            .reduce(own, Grain::coarser),
-        names(settings.get("unique_key")),
-        settings.find("newest_by").map(column -> column.as(Values::name)).orElse(null),
-        records,
-        checks,
-        names(settings.get("profile")),
-        List.copyOf(usage.refs),
-        List.copyOf(usage.sources),
-        Policy.read(settings, scope.variables(), pools),
-        Hashes.of(content.toArray()));
+    return checks;
   }
 
-  private static TableSpec spec(TableName name, Section settings, boolean carriesRecords) {
+  private static TableSpec spec(TableName name, Section settings, @Nullable String timeColumn) {
     Map<String, String> descriptions = new LinkedHashMap<>();
     settings
         .get("columns")
@@ -200,50 +248,9 @@ final class ModelReader {
         .forEach((column, text) -> descriptions.put(column, text.text().strip()));
     return new TableSpec(
         name,
-        settings
-            .find("time_column")
-            .map(column -> column.as(Values::name))
-            .orElse(carriesRecords ? Lineage.INTERVAL : null),
+        timeColumn,
         names(settings.get("cluster_by")),
         settings.get("description").textOr("").strip(),
         descriptions);
-  }
-
-  /** Notes what a template asks for. */
-  private final class Usage implements SqlScope.Relations {
-    final Set<TableName> refs = new LinkedHashSet<>();
-    final Set<String> sources = new LinkedHashSet<>();
-    final Map<String, Object> config = new TreeMap<>();
-    boolean inCheck;
-
-    @Override
-    public String ref(TableName name, boolean all) {
-      refs.add(foreign.containsKey(name) ? name : known(name));
-      return name + (all ? " all" : "");
-    }
-
-    @Override
-    public String source(String name) {
-      Set<String> declaredSources = ModelReader.this.sources.keySet();
-      if (inCheck) {
-        throw SluiceException.invalid("A check or rule cannot read source(). Use ref().");
-      }
-      if (!declaredSources.contains(name)) {
-        throw SluiceException.invalid(
-            "There is no source '" + name + "'. " + Words.suggest(name, declaredSources));
-      }
-      sources.add(name);
-      return name;
-    }
-
-    @Override
-    public Optional<String> self() {
-      return inCheck ? Optional.of("this") : Optional.empty();
-    }
-
-    @Override
-    public void config(Map<String, Object> settings) {
-      config.putAll(settings);
-    }
   }
 }

@@ -40,19 +40,37 @@ record ModelRules(Map<TableName, Model> models, Map<String, Source> sources) {
         model,
         !model.name().layer().equals("audit"),
         "the audit layer belongs to Sluice. Choose another folder.");
-    if (kind == Materialization.WINDOW || kind == Materialization.PARTITIONS) {
+    require(
+        model,
+        !model.name().isHidden(),
+        "names that start with " + TableName.HIDDEN_PREFIX + " belong to Sluice. Rename the file.");
+    require(
+        model,
+        model.spec().timeColumn() != null
+            || model.checks().stream()
+                .allMatch(
+                    check -> check.unique() == null || check.unique().scope() == KeyScope.TABLE),
+        "the scope of a unique check needs a time_column.");
+    require(
+        model,
+        kind != Materialization.HISTORY || model.newestBy() != null || !model.slicing().isWhole(),
+        "a 'history' model needs newest_by, or a parent with a time_column, to date its versions.");
+    if (kind.needsTimeColumn()) {
       require(
           model,
           model.spec().timeColumn() != null,
           "a '" + Values.label(kind) + "' model needs a time_column.");
     }
-    if (kind == Materialization.MERGE) {
-      require(model, !model.key().isEmpty(), "a 'merge' model needs a unique_key.");
+    if (kind.isKeyed()) {
+      require(
+          model,
+          !model.key().isEmpty(),
+          "a '" + Values.label(kind) + "' model needs a unique_key.");
     } else {
       require(
           model,
           model.key().isEmpty() && model.newestBy() == null,
-          "unique_key and newest_by are for 'merge' models only.");
+          "unique_key and newest_by are for 'merge' and 'history' models only.");
     }
     if (kind == Materialization.VIEW) {
       require(

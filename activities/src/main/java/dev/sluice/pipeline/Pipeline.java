@@ -4,8 +4,10 @@ import dev.sluice.support.SluiceException;
 import dev.sluice.support.Words;
 import dev.sluice.warehouse.Dialect;
 import dev.sluice.warehouse.TableName;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -153,14 +155,63 @@ public record Pipeline(
         : Optional.empty();
   }
 
-  /** Returns the ancestors whose records decide which time {@code model} is built for. */
-  public List<Model> eventTimeAncestors(Model model) {
-    return ownParents(model)
-        .flatMap(
-            parent ->
-                parent.isByEventTime() ? Stream.of(parent) : eventTimeAncestors(parent).stream())
-        .distinct()
+  /** Returns the parents in whose parts a model has slices. */
+  public List<ParentRead> driversOf(Model model) {
+    List<ParentRead> own =
+        model.dataflow().parents().stream()
+            .filter(read -> models.containsKey(read.table()))
+            .toList();
+    if (model.records() != null) {
+      return recordParent(model).stream()
+          .map(parent -> new ParentRead(parent.name(), ParentRead.Extent.WINDOW, Duration.ZERO))
+          .toList();
+    }
+    return own.stream().anyMatch(ParentRead::isWindowed)
+        ? own.stream().filter(ParentRead::isWindowed).toList()
+        : own.stream()
+            .filter(read -> model(read.table()).materialization().needsTimeColumn())
+            .toList();
+  }
+
+  /**
+   * Tells whether a model also has a slice in every loaded interval, because no parent in this
+   * pipeline tells it where to.
+   */
+  public boolean followsIntervals(Model model) {
+    List<ParentRead> windowed =
+        model.dataflow().parents().stream().filter(ParentRead::isWindowed).toList();
+    return model.records() == null
+        && (windowed.isEmpty()
+            || windowed.stream().anyMatch(read -> !models.containsKey(read.table())));
+  }
+
+  /** Returns the sources of a model that have files for each interval. */
+  public List<String> timedSources(Model model) {
+    return model.sources().stream()
+        .filter(name -> !(source(name) instanceof Source.Reference))
         .toList();
+  }
+
+  /** Returns the pipeline's own tables that read a table's rows, directly or through others. */
+  public Set<TableName> descendants(TableName table) {
+    Set<TableName> found = new LinkedHashSet<>();
+    for (Model model : models.values()) {
+      if (model.dataflow().parents().stream()
+          .anyMatch(read -> read.table().equals(table) || found.contains(read.table()))) {
+        found.add(model.name());
+      }
+    }
+    return found;
+  }
+
+  /**
+   * Tells whether a table's rows come of the intervals that were loaded, and not of reference files
+   * and SQL alone.
+   */
+  public boolean isFedByIntervals(TableName table) {
+    Model model = model(table);
+    return !model.slicing().isWhole()
+        || model.dataflow().parents().stream().anyMatch(read -> isFedByIntervals(read.table()));
   }
 
   public boolean hasStream() {
@@ -195,6 +246,6 @@ public record Pipeline(
   public List<String> acceptableChecks() {
     Stream<String> own =
         models.values().stream().flatMap(model -> model.checks().stream()).map(Check::name);
-    return Stream.concat(Stream.of(Check.BAD_ROWS), own).toList();
+    return Stream.concat(Stream.of(Check.BAD_ROWS, Check.EMPTY_FILE), own).toList();
   }
 }

@@ -5,12 +5,12 @@ import static java.util.Objects.requireNonNull;
 import dev.sluice.warehouse.Dialect;
 import dev.sluice.warehouse.Input;
 import dev.sluice.warehouse.Query;
-import dev.sluice.warehouse.TableName;
 import dev.sluice.workflow.Window;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -21,14 +21,55 @@ import org.jspecify.annotations.Nullable;
  * run follow its window.
  */
 public record SqlRenderer(Pipeline pipeline, Dialect dialect) {
-  /** Returns the model's select. {@code sources} has the parsed records of each that it reads. */
-  public Query model(Model model, List<Window> windows, Map<String, Input> sources) {
-    return render(model.sql(), windows, sources, null);
+  /**
+   * Returns the model's select. {@code sources} has a relation with the records of each that it
+   * reads.
+   */
+  public Query model(Model model, List<Window> windows, Map<String, Query> sources) {
+    Query select = render(model.sql(), windows, sources, null, this::rows);
+    String time = model.records() != null ? Lineage.INTERVAL : model.spec().timeColumn();
+    if (time == null
+        || model.materialization() != Materialization.WINDOW
+        || !model.dataflow().looksBack()) {
+      return select;
+    }
+    // The rows that a lookback adds are context. What the query makes of them belongs to earlier
+    // windows.
+    Window fromNowOn = new Window(windows.get(0).from(), Window.ALWAYS.to());
+    return Query.format(
+        "select * from (\n%s\n) where coalesce(%s, true)",
+        select, dialect.within(time, List.of(fromNowOn)));
+  }
+
+  /**
+   * Returns the select of a model that is sliced by deliveries, over the events that came in {@code
+   * delivered}.
+   *
+   * @param eventTimes the time that those events fall in
+   */
+  public Query modelOfDeliveries(
+      Model model, Window delivered, List<Window> eventTimes, Map<String, Query> sources) {
+    return render(
+        model.sql(),
+        List.of(delivered),
+        sources,
+        null,
+        (parent, windows) ->
+            parent.isByEventTime() && !windows.contains(Window.ALWAYS)
+                ? rows(parent, eventTimes.isEmpty() ? windows : eventTimes)
+                    .map(
+                        all ->
+                            "(select * from "
+                                + all
+                                + " where "
+                                + dialect.within(Lineage.INTERVAL, windows)
+                                + ")")
+                : rows(parent, windows));
   }
 
   /** Returns a rule or a measure, in which {@code this} stands for the staged rows. */
   public Query expression(Template template, List<Window> windows, Input.Staged staged) {
-    return render(template, windows, Map.of(), staged);
+    return render(template, windows, Map.of(), staged, this::rows);
   }
 
   /** Returns a view's select as readers get it: over other views by name, and over all time. */
@@ -37,9 +78,9 @@ public record SqlRenderer(Pipeline pipeline, Dialect dialect) {
     SqlScope.Relations relations =
         new SqlScope.Relations() {
           @Override
-          public String ref(TableName name, boolean all) {
-            inputs.add(Input.Published.whole(name));
-            return dialect.relation(Input.Published.whole(name));
+          public String ref(SqlScope.Ref ref) {
+            inputs.add(Input.Published.whole(ref.table()));
+            return dialect.relation(Input.Published.whole(ref.table()));
           }
 
           @Override
@@ -53,23 +94,32 @@ public record SqlRenderer(Pipeline pipeline, Dialect dialect) {
   private Query render(
       Template template,
       List<Window> windows,
-      Map<String, Input> sources,
-      Input.@Nullable Staged staged) {
+      Map<String, Query> sources,
+      Input.@Nullable Staged staged,
+      BiFunction<Model, List<Window>, Query> parents) {
     List<Input> inputs = new ArrayList<>();
     SqlScope.Relations relations =
         new SqlScope.Relations() {
           @Override
-          public String ref(TableName name, boolean all) {
-            Query parent = rows(pipeline.model(name), all ? List.of(Window.ALWAYS) : windows);
+          public String ref(SqlScope.Ref ref) {
+            Query parent =
+                parents.apply(
+                    pipeline.model(ref.table()),
+                    ref.all()
+                        ? List.of(Window.ALWAYS)
+                        : Window.join(
+                            windows.stream()
+                                .map(window -> ParentRead.withLookback(window, ref.lookback()))
+                                .toList()));
             inputs.addAll(parent.inputs());
             return parent.sql();
           }
 
           @Override
           public String source(String name) {
-            Input records = requireNonNull(sources.get(name));
-            inputs.add(records);
-            return dialect.relation(records);
+            Query records = requireNonNull(sources.get(name));
+            inputs.addAll(records.inputs());
+            return records.sql();
           }
 
           @Override
@@ -91,7 +141,7 @@ public record SqlRenderer(Pipeline pipeline, Dialect dialect) {
     if (model.isView()) {
       Query view =
           new SqlRenderer(pipeline.owner(model.name()).orElseThrow(), dialect)
-              .render(model.sql(), windows, Map.of(), null);
+              .model(model, windows, Map.of());
       return view.withSql("(\n" + view.sql() + "\n)");
     }
     Input table = new Input.Published(model.name(), windows);

@@ -2,10 +2,14 @@ package dev.sluice.pipeline;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.sluice.support.Section;
+import dev.sluice.support.SluiceException;
 import dev.sluice.warehouse.Dialect;
 import dev.sluice.warehouse.TableName;
+import dev.sluice.workflow.Durations;
 import dev.sluice.workflow.Times;
 import dev.sluice.workflow.Window;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.HashMap;
 import java.util.HexFormat;
@@ -15,10 +19,28 @@ import java.util.function.Function;
 
 /** The names that a SQL template can use. */
 record SqlScope(Variables variables, Macros macros, Dialect dialect, Window window) {
+  /**
+   * A call of {@code ref()}.
+   *
+   * @param all whether it asks for every row, and not those of its window
+   */
+  record Ref(TableName table, boolean all, Duration lookback) {
+    static Ref of(Jinja.Call call) {
+      boolean all = Boolean.TRUE.equals(call.named().get("all"));
+      Object lookback = call.named().get("lookback");
+      if (all && lookback != null) {
+        throw SluiceException.invalid("Give ref() either all=true or a lookback, not both.");
+      }
+      return new Ref(
+          TableName.parse(call.text(0)),
+          all,
+          lookback == null ? Duration.ZERO : Section.of("lookback", lookback).as(Durations::parse));
+    }
+  }
+
   /** Says what the relations that a template names are called in its SQL. */
   interface Relations {
-    /** With {@code all}, the template asks for every row, not those of its window. */
-    String ref(TableName name, boolean all);
+    String ref(Ref ref);
 
     String source(String name);
 
@@ -51,11 +73,7 @@ record SqlScope(Variables variables, Macros macros, Dialect dialect, Window wind
     relations.self().ifPresent(relation -> values.put("this", relation));
     Map<String, Jinja.Function> functions =
         Map.of(
-            "ref",
-                call ->
-                    relations.ref(
-                        TableName.parse(call.text(0)),
-                        Boolean.TRUE.equals(call.named().get("all"))),
+            "ref", call -> relations.ref(Ref.of(call)),
             "source", call -> relations.source(call.text(0)),
             "var",
                 call ->

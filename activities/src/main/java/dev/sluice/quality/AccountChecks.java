@@ -4,40 +4,106 @@ import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
 import dev.sluice.ledger.Account;
+import dev.sluice.ledger.Delivery;
 import dev.sluice.ledger.Ledger;
 import dev.sluice.ledger.RawFile;
-import dev.sluice.ledger.Slice;
 import dev.sluice.pipeline.Check;
+import dev.sluice.source.RecordLoader;
+import dev.sluice.support.Scratch;
 import dev.sluice.support.Words;
 import dev.sluice.warehouse.Dialect;
 import dev.sluice.warehouse.Warehouse;
 import java.time.Clock;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
-/** The two checks of every table that carries records: the account balances, and few are bad. */
-record AccountChecks(Warehouse warehouse, Ledger ledger, Clock clock) {
+/**
+ * The checks of every table that carries records: the account balances, few are bad, and no file
+ * has lost them all.
+ */
+record AccountChecks(
+    Warehouse warehouse, Ledger ledger, RecordLoader loader, Scratch scratch, Clock clock) {
   private static final int FILES_SHOWN = 3;
 
   /** {@code keptRows} is counted in the rows to be published, apart from the verdicts. */
   List<Finding> run(Candidate candidate, Screening screening, long keptRows) {
-    return List.of(
-        balance(candidate, screening.accounts(), keptRows), badShare(candidate, screening));
+    return Stream.concat(
+            Stream.of(balance(candidate, screening, keptRows), badShare(candidate, screening)),
+            emptied(candidate, screening).stream())
+        .toList();
   }
 
-  private Finding balance(Candidate candidate, Map<Slice, Account> accounts, long keptRows) {
+  /**
+   * A file with a header and no records may be a correction, so it only warns. One with nothing in
+   * it was cut off.
+   */
+  private Optional<Finding> emptied(Candidate candidate, Screening screening) {
+    String pipeline = candidate.pipeline().name();
+    if (candidate.model().sources().isEmpty()
+        || screening.accounts().values().stream().allMatch(account -> account.read() > 0)) {
+      return Optional.empty();
+    }
+    Map<Delivery, Account> before =
+        ledger.accounts().in(pipeline, candidate.table(), candidate.window());
+    List<RawFile> emptied =
+        ledger.files().in(pipeline, candidate.window()).stream()
+            .filter(
+                file ->
+                    file.isStored()
+                        && before.getOrDefault(file.delivery(), Account.NONE).read() > 0
+                        && Account.NONE.equals(screening.accounts().get(file.delivery())))
+            .toList();
+    List<RawFile> blank =
+        emptied.stream().filter(file -> loader.isBlank(pipeline, file, scratch)).toList();
+    List<RawFile> named = blank.isEmpty() ? emptied : blank;
+    if (named.isEmpty()) {
+      return Optional.empty();
+    }
+    List<String> details =
+        named.stream()
+            .map(
+                file ->
+                    "%s %s, and the file that it replaces had %s"
+                        .formatted(
+                            file.name(),
+                            blank.isEmpty() ? "has no records" : "is empty",
+                            Words.count(
+                                requireNonNull(before.get(file.delivery())).read(), "record")))
+            .toList();
+    return Optional.of(
+        new Finding(
+            Finding.result(
+                candidate,
+                Check.EMPTY_FILE,
+                blank.isEmpty() ? Check.Severity.WARN : Check.Severity.BLOCK,
+                named.size(),
+                0,
+                Words.some(details, FILES_SHOWN, "; "),
+                clock.instant()),
+            blank.stream().map(file -> file.delivery().interval()).collect(Collectors.toSet()),
+            blank.stream().map(RawFile::delivery).toList()));
+  }
+
+  private Finding balance(Candidate candidate, Screening screening, long keptRows) {
+    Map<Delivery, Account> accounts = screening.accounts();
     Account total = accounts.values().stream().reduce(Account.NONE, Account::plus);
     long off =
         Math.max(
             accounts.values().stream().mapToLong(account -> Math.abs(account.unaccounted())).sum(),
             Math.abs(total.published() - keptRows));
-    String detail =
-        off == 0
-            ? total.equation()
-            : "the account is off by %s: %s. The model must give one row for each record: use keep_if in place of WHERE, and no join that drops or multiplies rows"
-                .formatted(Words.count(off, "row"), total.equation());
+    String detail = total.equation();
+    LineageCheck.Mismatch mismatch = screening.mismatch();
+    if (off > 0 || mismatch != null) {
+      String how = off > 0 ? total.equation() : requireNonNull(mismatch).example();
+      off = off > 0 ? off : requireNonNull(mismatch).records();
+      detail =
+          "the account is off by %s: %s. The model must give one row for each record: use keep_if in place of WHERE, and no join that drops or multiplies rows"
+              .formatted(Words.count(off, "row"), how);
+    }
     return new Finding(
         Finding.result(
             candidate,
@@ -52,20 +118,32 @@ record AccountChecks(Warehouse warehouse, Ledger ledger, Clock clock) {
   }
 
   private Finding badShare(Candidate candidate, Screening screening) {
-    Map<Slice, Account> accounts = screening.accounts();
-    double limit = candidate.pipeline().maxBadShare();
+    Map<Delivery, Account> accounts = screening.accounts();
+
     double worst = accounts.values().stream().mapToDouble(Account::badShare).max().orElse(0);
-    List<Slice> over =
+    List<Delivery> over =
         accounts.entrySet().stream()
-            .filter(entry -> entry.getValue().badShare() > limit)
+            .filter(
+                entry ->
+                    entry.getValue().badShare()
+                        > candidate.pipelineAt(entry.getKey().interval()).maxBadShare())
             .map(Map.Entry::getKey)
             .toList();
+    // Each interval has the limit of its own variables. The result names one that gives the same
+    // verdict.
+    double limit =
+        over.isEmpty()
+            ? candidate.variants().stream()
+                .mapToDouble(variant -> variant.pipeline().maxBadShare())
+                .max()
+                .orElseThrow()
+            : candidate.pipelineAt(over.get(0).interval()).maxBadShare();
     String detail = "at most " + Words.percent(worst) + " of a file's records are bad";
     if (!over.isEmpty()) {
       List<RawFile> files = ledger.files().in(candidate.pipeline().name(), candidate.window());
       List<String> shares =
           over.stream()
-              .map(slice -> describe(slice, requireNonNull(accounts.get(slice)), files))
+              .map(delivery -> describe(delivery, requireNonNull(accounts.get(delivery)), files))
               .toList();
       detail =
           Words.some(shares, FILES_SHOWN, "; ")
@@ -76,13 +154,13 @@ record AccountChecks(Warehouse warehouse, Ledger ledger, Clock clock) {
     return new Finding(
         Finding.result(
             candidate, Check.BAD_ROWS, Check.Severity.BLOCK, worst, limit, detail, clock.instant()),
-        over.stream().map(Slice::interval).collect(Collectors.toSet()),
+        over.stream().map(Delivery::interval).collect(Collectors.toSet()),
         over);
   }
 
-  private static String describe(Slice slice, Account account, List<RawFile> files) {
+  private static String describe(Delivery delivery, Account account, List<RawFile> files) {
     List<String> names =
-        files.stream().filter(file -> file.slice().equals(slice)).map(RawFile::name).toList();
+        files.stream().filter(file -> file.delivery().equals(delivery)).map(RawFile::name).toList();
     return "%s of %s (%s) are bad in %s"
         .formatted(
             Words.number(account.quarantined()),
@@ -91,7 +169,7 @@ record AccountChecks(Warehouse warehouse, Ledger ledger, Clock clock) {
             Words.some(names, 1, " "));
   }
 
-  private String example(Screening screening, Slice slice) {
+  private String example(Screening screening, Delivery delivery) {
     Dialect dialect = warehouse.dialect();
     String first =
         "select raw_line, reason from (%s) where source_name = %s and interval_start = %s order by"
@@ -102,8 +180,8 @@ record AccountChecks(Warehouse warehouse, Ledger ledger, Clock clock) {
                 bad.withSql(
                     first.formatted(
                         bad.sql(),
-                        dialect.text(slice.source()),
-                        dialect.timestamp(slice.interval()))))
+                        dialect.text(delivery.source()),
+                        dialect.timestamp(delivery.interval()))))
         .flatMap(query -> warehouse.read(query).stream())
         .map(row -> ". Line " + row.count(0) + ": " + row.text(1))
         .collect(joining());

@@ -1,15 +1,18 @@
 package dev.sluice.quality;
 
 import dev.sluice.ledger.Ledger;
+import dev.sluice.ledger.Slice;
 import dev.sluice.pipeline.Grain;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.support.Scratch;
 import dev.sluice.support.Values;
+import dev.sluice.warehouse.Dialect;
 import dev.sluice.warehouse.Input;
 import dev.sluice.warehouse.Query;
 import dev.sluice.warehouse.RecordWriter;
 import dev.sluice.warehouse.Row;
 import dev.sluice.warehouse.TableName;
+import dev.sluice.warehouse.TableSpec;
 import dev.sluice.warehouse.Warehouse;
 import dev.sluice.workflow.Run;
 import dev.sluice.workflow.Task;
@@ -17,6 +20,7 @@ import dev.sluice.workflow.Window;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 
 /** Copies a run's account, results and profiles from the ledger to the audit tables. */
 public final class Audit {
@@ -40,14 +44,28 @@ public final class Audit {
     if (ledger.tasks().of(run.id()).stream().allMatch(task -> task.task().equals(Task.DOWNLOAD))) {
       return;
     }
-    // A duplicate that this run removed can change the account of any interval of its day.
-    Window day = Grain.DAY.widen(run.window());
+    // A duplicate that was removed can change the account of other intervals than the run's own.
+    List<String> runs = ledger.runs().unfinishedOver(run.pipeline(), run.window());
+    List<Window> days =
+        Window.join(
+            Stream.concat(
+                    Stream.of(run.window()),
+                    pipeline.accountedTables().stream()
+                        .flatMap(
+                            table ->
+                                ledger.slices().builtBy(table, runs).stream().map(Slice::span)))
+                .map(Grain.DAY::widen)
+                .toList());
     if (!pipeline.accountedTables().isEmpty()) {
       AuditTable.ROW_COUNTS.replace(
           warehouse,
-          List.of(day),
+          days,
           Map.of("pipeline", run.pipeline()),
-          () -> stage(run, AuditTable.ROW_COUNTS, rowCounts(pipeline, day)));
+          () ->
+              stage(
+                  run,
+                  AuditTable.ROW_COUNTS,
+                  days.stream().flatMap(day -> rowCounts(pipeline, day).stream()).toList()));
     }
     Window window = run.window();
     append(
@@ -90,6 +108,29 @@ public final class Audit {
             .toList());
   }
 
+  /** Gives one pipeline's rows in every audit table to another name. It can be repeated. */
+  public void renamePipeline(String owner, String from, String to) {
+    Dialect dialect = warehouse.dialect();
+    for (AuditTable table : AuditTable.values()) {
+      TableSpec spec = table.spec();
+      if (warehouse.stamp(spec.name()).isPresent()) {
+        table.replace(
+            warehouse,
+            List.of(Window.ALWAYS),
+            Map.of("pipeline", from),
+            () ->
+                warehouse.stage(
+                    owner,
+                    spec,
+                    Query.format(
+                        "select * replace (%s as pipeline) from %s where pipeline = %s",
+                        dialect.text(to),
+                        dialect.from(Input.Published.whole(spec.name())),
+                        dialect.text(from))));
+      }
+    }
+  }
+
   /** Creates the tables, so that a query of one that is empty gets no rows and not an error. */
   synchronized void ensureTables(Run run) {
     if (!tablesExist) {
@@ -109,13 +150,13 @@ public final class Audit {
           .accounts()
           .in(pipeline.name(), table.toString(), window)
           .forEach(
-              (slice, account) ->
+              (delivery, account) ->
                   rows.add(
                       Row.of(
                           pipeline.name(),
                           table,
-                          slice.source(),
-                          slice.interval(),
+                          delivery.source(),
+                          delivery.interval(),
                           account.read(),
                           account.published(),
                           account.quarantined(),

@@ -1,7 +1,7 @@
 package dev.sluice.quality;
 
 import dev.sluice.ledger.CheckResult;
-import dev.sluice.ledger.Slice;
+import dev.sluice.ledger.Delivery;
 import dev.sluice.pipeline.Check;
 import java.time.Instant;
 import java.util.List;
@@ -13,7 +13,7 @@ import java.util.Set;
  * @param intervals those that a failure is about; an override must cover them all
  * @param files those that are to blame, where the check can tell
  */
-record Finding(CheckResult result, Set<Instant> intervals, List<Slice> files) {
+record Finding(CheckResult result, Set<Instant> intervals, List<Delivery> files) {
   static CheckResult result(
       Candidate candidate,
       String check,

@@ -1,7 +1,7 @@
 package dev.sluice.quality;
 
+import dev.sluice.ledger.Delivery;
 import dev.sluice.ledger.RawFile;
-import dev.sluice.ledger.Slice;
 import dev.sluice.pipeline.Lineage;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.source.RawArchive;
@@ -15,6 +15,7 @@ import dev.sluice.warehouse.RecordWriter;
 import dev.sluice.warehouse.Row;
 import dev.sluice.warehouse.TableName;
 import dev.sluice.warehouse.Warehouse;
+import dev.sluice.workflow.Window;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.BitSet;
@@ -25,7 +26,7 @@ import java.util.function.BiConsumer;
 import java.util.stream.Stream;
 
 /** Writes a table's bad records to {@code audit.quarantine}, each with its text from raw. */
-record Quarantine(Warehouse warehouse, RawArchive raw, Scratch scratch) {
+public record Quarantine(Warehouse warehouse, RawArchive raw, Scratch scratch) {
   private static final List<Column> ORIGINALS =
       Stream.concat(
               Lineage.COLUMNS.stream(), Stream.of(new Column("original_text", Column.Type.STRING)))
@@ -33,18 +34,51 @@ record Quarantine(Warehouse warehouse, RawArchive raw, Scratch scratch) {
 
   /** Replaces what an earlier run set aside from the same table and time. */
   void replace(Candidate candidate, Screening screening) {
-    Map<String, String> mine =
-        Map.of("pipeline", candidate.pipeline().name(), "table_name", candidate.table());
-    if (screening.bad().isEmpty()
-        && !holdsAny(new Change.Replace(screening.windows(), mine, candidate.window(), 0))) {
+    // A record that a renamed or removed model set aside is now accounted for by this one.
+    raw.ledger().models().of(candidate.pipeline().name()).stream()
+        .filter(entry -> !candidate.pipeline().models().containsKey(entry.table()))
+        .forEach(
+            gone ->
+                clear(
+                    candidate.owner(),
+                    candidate.pipeline().name(),
+                    gone.table(),
+                    screening.windows()));
+    if (screening.bad().isEmpty()) {
+      clear(
+          candidate.owner(),
+          candidate.pipeline().name(),
+          candidate.model().name(),
+          screening.windows());
       return;
     }
     try (Scratch own = scratch.child()) {
-      Query rows =
-          screening.bad().map(bad -> withOriginals(candidate, bad, own)).orElseGet(() -> none(own));
-      Input.Staged staged = warehouse.stage(candidate.owner(), AuditTable.QUARANTINE.spec(), rows);
-      AuditTable.QUARANTINE.replace(warehouse, screening.windows(), mine, () -> staged);
+      write(
+          candidate.owner(),
+          candidate.pipeline().name(),
+          candidate.model().name(),
+          screening.windows(),
+          withOriginals(candidate, screening.bad().get(), own));
     }
+  }
+
+  /** Removes what a table has set aside in some time. */
+  public void clear(String owner, String pipeline, TableName table, List<Window> windows) {
+    if (holdsAny(new Change.Replace(windows, rowsOf(pipeline, table), Window.span(windows), 0))) {
+      try (Scratch own = scratch.child()) {
+        write(owner, pipeline, table, windows, none(own));
+      }
+    }
+  }
+
+  private void write(
+      String owner, String pipeline, TableName table, List<Window> windows, Query rows) {
+    Input.Staged staged = warehouse.stage(owner, AuditTable.QUARANTINE.spec(), rows);
+    AuditTable.QUARANTINE.replace(warehouse, windows, rowsOf(pipeline, table), () -> staged);
+  }
+
+  private static Map<String, String> rowsOf(String pipeline, TableName table) {
+    return Map.of("pipeline", pipeline, "table_name", table.toString());
   }
 
   private boolean holdsAny(Change.Replace scope) {
@@ -84,7 +118,7 @@ record Quarantine(Warehouse warehouse, RawArchive raw, Scratch scratch) {
                     raw.ledger().runs().find(candidate.run().id()).orElseThrow().startedAt()),
                 bad.sql(),
                 dialect.relation(originals),
-                Verdicts.sameRecord("bad", "original"));
+                dialect.equal("bad", "original", Lineage.NAMES));
     return bad.withSql(sql, originals);
   }
 
@@ -96,22 +130,24 @@ record Quarantine(Warehouse warehouse, RawArchive raw, Scratch scratch) {
         row ->
             lines
                 .computeIfAbsent(
-                    List.of(new Slice(row.text(0), row.time(1)), row.text(2)), file -> new BitSet())
+                    List.of(new Delivery(row.text(0), row.time(1)), row.text(2)),
+                    file -> new BitSet())
                 .set(Math.toIntExact(row.count(3))));
     Pipeline pipeline = candidate.pipeline();
     try (RecordWriter writer = new RecordWriter(own.newFile(), ORIGINALS)) {
       for (RawFile file : raw.ledger().files().in(pipeline.name(), candidate.window())) {
-        Slice slice = file.slice();
-        BitSet wanted = lines.get(List.of(slice, file.name()));
+        Delivery delivery = file.delivery();
+        BitSet wanted = lines.get(List.of(delivery, file.name()));
         if (wanted != null) {
           BiConsumer<Long, String> keep =
               (line, text) ->
-                  writer.write(Row.of(slice.source(), slice.interval(), file.name(), line, text));
+                  writer.write(
+                      Row.of(delivery.source(), delivery.interval(), file.name(), line, text));
           raw.read(
               pipeline.name(),
               file,
               own,
-              path -> pipeline.source(slice.source()).format().originals(path, wanted, keep));
+              path -> pipeline.source(delivery.source()).format().originals(path, wanted, keep));
         }
       }
       return writer.records();

@@ -7,13 +7,11 @@ import dev.sluice.ledger.ColumnProfile;
 import dev.sluice.ledger.Ledger;
 import dev.sluice.ledger.RawFile;
 import dev.sluice.pipeline.Check;
-import dev.sluice.pipeline.Materialization;
+import dev.sluice.pipeline.KeyScope;
 import dev.sluice.pipeline.Model;
 import dev.sluice.pipeline.SqlRenderer;
-import dev.sluice.pipeline.Template;
 import dev.sluice.support.Words;
 import dev.sluice.warehouse.Dialect;
-import dev.sluice.warehouse.Input;
 import dev.sluice.warehouse.Query;
 import dev.sluice.warehouse.Row;
 import dev.sluice.warehouse.Warehouse;
@@ -29,13 +27,19 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** Runs all of a model's table checks, and its profile, in one query. */
-record TableChecks(Warehouse warehouse, Ledger ledger, Clock clock) {
+public record TableChecks(Warehouse warehouse, Ledger ledger, Clock clock) {
   record Report(long rows, List<Finding> findings, List<ColumnProfile> profiles) {}
 
-  Report run(Candidate candidate, Input.Staged rows) {
+  Report run(Submission submission) {
+    Candidate candidate = submission.candidate();
     Model model = candidate.model();
-    List<Check> checks = checks(candidate, warehouse.dialect());
-    Row values = warehouse.read(query(candidate, warehouse.dialect(), rows)).get(0);
+    List<Check> checks =
+        Stream.concat(
+                submission.builtIn().stream()
+                    .map(measure -> Check.builtIn(measure.check(), measure.meaning())),
+                model.checks().stream())
+            .toList();
+    Row values = warehouse.read(query(submission, warehouse.dialect())).get(0);
 
     long total = values.count(0);
     List<ColumnProfile> profiles = new ArrayList<>();
@@ -45,14 +49,14 @@ record TableChecks(Warehouse warehouse, Ledger ledger, Clock clock) {
           new ColumnProfile(candidate.table(), column, total, total - values.count(next++)));
     }
     if (checks.stream().anyMatch(check -> check.basis() == Check.Basis.ROW_COUNT)) {
-      profiles.add(new ColumnProfile(candidate.table(), History.ALL_COLUMNS, total, 0));
+      profiles.add(new ColumnProfile(candidate.table(), Baseline.ALL_COLUMNS, total, 0));
     }
-    History history =
-        profiles.isEmpty() ? new History(List.of()) : History.before(ledger, candidate);
+    Baseline history =
+        profiles.isEmpty() ? new Baseline(List.of()) : Baseline.before(ledger, candidate);
     List<Finding> findings = new ArrayList<>();
     for (int i = 0; i < checks.size(); i++) {
       Check check = checks.get(i);
-      History.Move found =
+      Baseline.Move found =
           switch (check.basis()) {
             case ROWS -> measured(check, values.number(1 + i), total);
             case ROW_COUNT -> history.rowCount(total, candidate.run().window());
@@ -64,72 +68,64 @@ record TableChecks(Warehouse warehouse, Ledger ledger, Clock clock) {
   }
 
   /** Gives one row: the count, each check's measure, then each profiled column's count. */
-  static Query query(Candidate candidate, Dialect dialect, Input.Staged rows) {
-    List<String> measures = new ArrayList<>(List.of("count(*)"));
-    List<Input> inputs = new ArrayList<>(List.of(rows));
-    for (Check check : checks(candidate, dialect)) {
-      Query measure =
-          new SqlRenderer(candidate.pipeline(), dialect)
-              .expression(check.measure(), candidate.spans(), rows);
-      measures.add(measure.sql());
-      inputs.addAll(measure.inputs());
+  public static Query query(Submission submission, Dialect dialect) {
+    Candidate candidate = submission.candidate();
+    List<Query> measures = new ArrayList<>(List.of(Query.of("count(*)")));
+    submission.builtIn().forEach(measure -> measures.add(measure.sql()));
+    for (Check check : candidate.model().checks()) {
+      measures.add(
+          check.unique() != null
+              ? repeats(submission, check.unique(), dialect)
+              : new SqlRenderer(candidate.pipeline(), dialect)
+                  .expression(check.measure(), candidate.spans(), candidate.rows()));
     }
     candidate
         .model()
         .profile()
-        .forEach(column -> measures.add("count(" + dialect.quote(column) + ")"));
-    String named =
+        .forEach(column -> measures.add(Query.of("count(" + dialect.quote(column) + ")")));
+    Query named =
         IntStream.range(0, measures.size())
-            .mapToObj(i -> measures.get(i) + " as measure_" + i)
-            .collect(joining(",\n  "));
-    return new Query("select\n  " + named + "\nfrom " + dialect.relation(rows), inputs);
+            .mapToObj(i -> Query.format("%s as measure_%s", measures.get(i), i))
+            .reduce((first, next) -> Query.format("%s,\n  %s", first, next))
+            .orElseThrow();
+    return Query.format("select\n  %s\nfrom %s", named, dialect.from(candidate.rows()));
   }
 
-  private static List<Check> checks(Candidate candidate, Dialect dialect) {
-    return Stream.concat(builtIn(candidate, dialect).stream(), candidate.model().checks().stream())
-        .toList();
+  /** Counts the added rows whose key another added row has, or a row that stays published. */
+  private static Query repeats(Submission submission, Check.Unique unique, Dialect dialect) {
+    String time = submission.candidate().model().spec().timeColumn();
+    KeyScope scope = unique.scope().narrowedBy(unique.key(), time);
+    String hasKey =
+        unique.key().stream()
+            .map(column -> "added." + dialect.quote(column) + " is not null")
+            .collect(joining(" and "));
+    Query taken =
+        submission
+            .staying()
+            .apply(scope.around(submission.time()))
+            .map(
+                held ->
+                    Query.format(
+                        "exists (select 1 from (%s) held where %s)",
+                        held, scope.sameKey(dialect, "held", "added", unique.key(), time)))
+            .orElse(Query.of("false"));
+    List<String> terms = scope.terms(dialect, "added", unique.key(), time);
+    String key =
+        IntStream.range(0, terms.size())
+            .mapToObj(i -> terms.get(i) + " as key_" + i)
+            .collect(joining(", "));
+    return Query.format(
+        "(select coalesce(sum(n), 0) - count(case when is_free then 1 end) from (select count(*) as"
+            + " n, is_free from (select %3$s, not %4$s as is_free from (%1$s) added where %2$s)"
+            + " group by %5$s, is_free))",
+        submission.added(),
+        hasKey,
+        key,
+        taken,
+        IntStream.range(0, terms.size()).mapToObj(i -> "key_" + i).collect(joining(", ")));
   }
 
-  /** What the materialisation needs to hold, if a rerun is to replace and not add. */
-  private static List<Check> builtIn(Candidate candidate, Dialect dialect) {
-    Model model = candidate.model();
-    String place = model.sql().place();
-    String time = model.spec().timeColumn();
-    if (model.materialization() == Materialization.MERGE) {
-      Check unique = Check.unique(Check.MERGE_KEY, place, model.key());
-      String lacking =
-          model.key().stream()
-              .map(column -> dialect.quote(column) + " is null")
-              .collect(joining(" or "));
-      Template measure =
-          new Template(
-              place, unique.measure().text() + " + count(case when " + lacking + " then 1 end)");
-      return List.of(
-          new Check(
-              Check.MERGE_KEY,
-              Check.Severity.BLOCK,
-              measure,
-              unique.meaning() + " or lack one",
-              0,
-              false));
-    }
-    if (model.materialization() == Materialization.WINDOW && time != null) {
-      String inside =
-          model.isByEventTime()
-              ? dialect.quote(time) + " is not null"
-              : dialect.within(time, candidate.spans());
-      Template outside =
-          new Template(place, "count(*) - count(case when " + inside + " then 1 end)");
-      String meaning =
-          "rows whose "
-              + time
-              + " is outside the window, which a coarser grain or 'partitions' would allow";
-      return List.of(new Check(Check.IN_WINDOW, Check.Severity.BLOCK, outside, meaning, 0, false));
-    }
-    return List.of();
-  }
-
-  private static History.Move measured(Check check, double measured, long rows) {
+  private static Baseline.Move measured(Check check, double measured, long rows) {
     double value = check.share() && rows > 0 ? measured / rows : measured;
     String meaning =
         measured == 1
@@ -139,7 +135,7 @@ record TableChecks(Warehouse warehouse, Ledger ledger, Clock clock) {
                 .replaceFirst("^row that (break|repeat)", "row that $1s")
                 .replaceFirst("^(row that repeats) their", "$1 its")
             : check.meaning();
-    return new History.Move(
+    return new Baseline.Move(
         value,
         "found "
             + number(measured)
@@ -148,7 +144,7 @@ record TableChecks(Warehouse warehouse, Ledger ledger, Clock clock) {
             + (check.share() ? " (" + Words.percent(value) + ")" : ""));
   }
 
-  private Finding judge(Candidate candidate, Check check, History.Move found) {
+  private Finding judge(Candidate candidate, Check check, Baseline.Move found) {
     double value = found.amount();
     String detail = found.detail();
     if (check.limit() > 0) {
@@ -173,7 +169,7 @@ record TableChecks(Warehouse warehouse, Ledger ledger, Clock clock) {
     Set<Instant> loaded = new HashSet<>();
     ledger.files().in(run.pipeline(), run.window()).stream()
         .filter(RawFile::isStored)
-        .forEach(file -> loaded.add(file.slice().interval()));
+        .forEach(file -> loaded.add(file.delivery().interval()));
     return loaded.isEmpty() ? Set.of(run.window().from()) : loaded;
   }
 

@@ -4,149 +4,140 @@ import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
 import dev.sluice.pipeline.Lineage;
+import dev.sluice.pipeline.Model;
 import dev.sluice.pipeline.RecordRules;
 import dev.sluice.pipeline.SqlRenderer;
 import dev.sluice.pipeline.Template;
+import dev.sluice.pipeline.Variant;
 import dev.sluice.warehouse.Dialect;
 import dev.sluice.warehouse.Input;
 import dev.sluice.warehouse.Query;
-import dev.sluice.workflow.Window;
-import java.util.ArrayList;
 import java.util.List;
-import java.util.function.Function;
+import java.util.Optional;
 import java.util.stream.Stream;
 
 /**
  * The SQL that says of each staged record whether it is published, and if not, why.
  *
- * @param untouched time of the table whose rows from other runs stay, and so keep their keys
+ * @param held the published rows that stay, and so keep their keys, if any could share one with a
+ *     staged row
  */
-record Verdicts(
-    Candidate candidate, Dialect dialect, List<Window> windows, List<Window> untouched) {
+public record Verdicts(Candidate candidate, Dialect dialect, Optional<Query> held) {
   static final String PUBLISHED = "published";
   static final String QUARANTINED = "quarantined";
   static final String DUPLICATE = "duplicate";
   static final String FILTERED = "filtered";
 
-  /** Gives the lineage, {@code verdict} and {@code reason} of every row in the windows. */
-  Query all() {
+  /** Gives the lineage, time and key of the rows that are neither filtered nor quarantined. */
+  public Query valid() {
+    return Query.format(
+        "select * from (%s) where not sluice_filtered and sluice_reason is null", judged());
+  }
+
+  private Query judged() {
     RecordRules rules = requireNonNull(candidate.model().records());
-    List<Input> inputs = new ArrayList<>(List.of(candidate.rows()));
-    Function<Template, String> broken =
-        template -> {
-          Query condition =
-              new SqlRenderer(candidate.pipeline(), dialect)
-                  .expression(template, candidate.spans(), candidate.rows());
-          inputs.addAll(condition.inputs());
-          return "when not (" + condition.sql() + "\n)";
-        };
+    List<String> columns =
+        Stream.of(
+                Lineage.NAMES.stream(),
+                Stream.ofNullable(candidate.model().spec().timeColumn()),
+                rules.dedupeBy().stream())
+            .flatMap(names -> names)
+            .distinct()
+            .toList();
     Template keepIf = rules.keepIf();
-    String filtered =
-        keepIf == null ? "false" : "case " + broken.apply(keepIf) + " then true else false end";
-    String reason =
-        rules.rules().isEmpty()
-            ? "cast(null as string)"
-            : rules.rules().stream()
-                .map(
-                    rule -> broken.apply(rule.condition()) + " then " + dialect.text(rule.reason()))
-                .collect(joining("\n", "case ", " end"));
-    if (!untouched.isEmpty()) {
-      inputs.add(published());
-    }
-    String columns =
-        dialect.quote(
-            Stream.concat(
-                    Lineage.NAMES.stream(),
-                    Stream.concat(
-                        Stream.ofNullable(candidate.model().spec().timeColumn()),
-                        rules.dedupeBy().stream()))
-                .distinct()
-                .toList());
-    String sql =
-        """
-        select %s, sluice_reason as reason,
-          case when sluice_filtered then '%s' when sluice_reason is not null then '%s' %s else '%s' end as verdict
-        from (select %s, %s as sluice_filtered, %s as sluice_reason from %s where %s) judged\
-        """
-            .formatted(
-                Lineage.SQL,
-                FILTERED,
-                QUARANTINED,
-                duplicate(rules.dedupeBy()),
-                PUBLISHED,
-                columns,
-                filtered,
-                reason,
-                dialect.relation(candidate.rows()),
-                dialect.within(Lineage.INTERVAL, windows));
-    return new Query(sql, inputs);
+    Query filtered =
+        keepIf == null
+            ? Query.of("false")
+            : Query.format("case when %s then true else false end", breaks(keepIf));
+    Query reason =
+        rules.rules().stream()
+            .map(
+                rule ->
+                    Query.format(
+                        "when %s then %s", breaks(rule.condition()), dialect.text(rule.reason())))
+            .reduce((first, next) -> Query.format("%s\n%s", first, next))
+            .map(cases -> Query.format("case %s end", cases))
+            .orElse(Query.of("cast(null as string)"));
+    return Query.format(
+        "select %s, %s as sluice_filtered, %s as sluice_reason from %s",
+        dialect.quote(columns), filtered, reason, dialect.from(candidate.rows()));
   }
 
-  /** The first record of a day with a key wins, whichever was loaded first. */
-  private String duplicate(List<String> key) {
-    if (key.isEmpty()) {
-      return "";
+  /** Each record is judged with the variables of its own interval. */
+  private Query breaks(Template condition) {
+    List<Variant> variants = candidate.variants();
+    return variants.stream()
+        .map(
+            variant ->
+                Query.format(
+                    "not (%s\n)%s",
+                    new SqlRenderer(variant.pipeline(), dialect)
+                        .expression(condition, variant.windows(), candidate.rows()),
+                    variants.size() == 1
+                        ? ""
+                        : " and " + dialect.within(Lineage.INTERVAL, variant.windows())))
+        .reduce((first, next) -> Query.format("%s or %s", first, next))
+        .orElseThrow();
+  }
+
+  /** Gives the lineage, {@code verdict} and {@code reason} of every row. */
+  private Query all() {
+    return Query.format(
+        """
+        select %s, sluice_reason as reason, case
+          when sluice_filtered then '%s'
+          when sluice_reason is not null then '%s'
+          %s else '%s' end as verdict
+        from (%s) judged\
+        """,
+        Lineage.SQL, FILTERED, QUARANTINED, duplicate(), PUBLISHED, judged());
+  }
+
+  /** The first record of the feed with a key wins, whichever was loaded first. */
+  private Query duplicate() {
+    Model model = candidate.model();
+    if (!model.dedupes()) {
+      return Query.of("");
     }
-    String keyIsKept =
-        "when exists (select 1 from %s held where %s and %s) then '%s'\n"
-            .formatted(
-                dialect.relation(published()),
-                dialect.within(requireNonNull(candidate.model().spec().timeColumn()), untouched)
-                    + (candidate.model().isByEventTime()
-                        ? " and not "
-                            + dialect.within(Lineage.INTERVAL, List.of(candidate.window()))
-                        : ""),
-                key.stream()
-                    .map(column -> "held.%1$s = judged.%1$s".formatted(dialect.quote(column)))
-                    .collect(joining(" and ")),
-                DUPLICATE);
-    return (untouched.isEmpty() ? "" : keyIsKept)
-        + """
-            when %s and row_number() over (
-          partition by %s, %s, sluice_filtered or sluice_reason is not null
+    List<String> key = requireNonNull(model.records()).dedupeBy();
+    String time = model.spec().timeColumn();
+    return Query.format(
+        """
+        %s when %s and row_number() over (
+          partition by %s, sluice_filtered or sluice_reason is not null
           order by interval_start, source_name, raw_file, raw_line) > 1 then '%s'\
-        """
-            .formatted(
-                key.stream()
-                    .map(column -> dialect.quote(column) + " is not null")
-                    .collect(joining(" and ")),
-                dialect.dayOf(dialect.quote(requireNonNull(candidate.model().spec().timeColumn()))),
-                dialect.quote(key),
-                DUPLICATE);
+        """,
+        held.map(
+                rows ->
+                    Query.format(
+                        "when exists (select 1 from (%s) held where %s) then '%s'\n",
+                        rows,
+                        model.dedupeScope().sameKey(dialect, "held", "judged", key, time),
+                        DUPLICATE))
+            .orElse(Query.of("")),
+        key.stream()
+            .map(column -> dialect.quote(column) + " is not null")
+            .collect(joining(" and ")),
+        String.join(", ", model.dedupeScope().terms(dialect, "judged", key, time)),
+        DUPLICATE);
   }
 
-  private Input published() {
-    return new Input.Published(candidate.model().name(), untouched);
+  public Query counts() {
+    return Query.format(
+        "select source_name, interval_start, verdict, count(*) as n from (%s) group by 1, 2, 3",
+        all());
   }
 
-  Query counts() {
-    Query all = all();
-    return all.withSql(
-        "select source_name, interval_start, verdict, count(*) as n from ("
-            + all.sql()
-            + ") group by 1, 2, 3");
-  }
-
-  Query rejected() {
-    Query all = all();
-    return all.withSql("select * from (" + all.sql() + ") where verdict != '" + PUBLISHED + "'");
+  public Query rejected() {
+    return Query.format("select * from (%s) where verdict != '%s'", all(), PUBLISHED);
   }
 
   /** Gives the staged rows that are not among {@code rejected}. */
-  Query kept(Input.Staged rejected) {
-    String sql =
-        "select * from %s staged where %s and not exists (select 1 from %s rejected where %s)"
-            .formatted(
-                dialect.relation(candidate.rows()),
-                dialect.within(Lineage.INTERVAL, windows),
-                dialect.relation(rejected),
-                sameRecord("staged", "rejected"));
-    return Query.of(sql, candidate.rows(), rejected);
-  }
-
-  static String sameRecord(String left, String right) {
-    return Lineage.NAMES.stream()
-        .map(name -> left + "." + name + " = " + right + "." + name)
-        .collect(joining(" and "));
+  public Query kept(Input.Staged rejected) {
+    return Query.format(
+        "select * from %s staged where not exists (select 1 from %s rejected where %s)",
+        dialect.from(candidate.rows()),
+        dialect.from(rejected),
+        dialect.equal("staged", "rejected", Lineage.NAMES));
   }
 }

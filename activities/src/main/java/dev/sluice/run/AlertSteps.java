@@ -2,7 +2,12 @@ package dev.sluice.run;
 
 import static java.util.stream.Collectors.joining;
 
+import dev.sluice.alert.Alerts;
 import dev.sluice.ledger.Incidents;
+import dev.sluice.ledger.Ledger;
+import dev.sluice.plan.Pipelines;
+import dev.sluice.status.Status;
+import dev.sluice.task.Attempts;
 import dev.sluice.workflow.AlertActivities;
 import dev.sluice.workflow.Times;
 import dev.sluice.workflow.Window;
@@ -11,18 +16,12 @@ import java.time.Instant;
 import java.util.Map;
 
 /** The alert activities. */
-public final class AlertSteps implements AlertActivities {
-  private final Engine engine;
-  private final Attempts attempts;
-
-  public AlertSteps(Engine engine) {
-    this.engine = engine;
-    this.attempts = new Attempts(engine);
-  }
+public record AlertSteps(Attempts attempts, Ledger ledger, Pipelines pipelines, Alerts alerts)
+    implements AlertActivities {
 
   @Override
   public void sendAlerts() {
-    attempts.run("send alerts", () -> engine.alerts().send());
+    attempts.run("send alerts", () -> alerts.send());
   }
 
   @Override
@@ -30,8 +29,7 @@ public final class AlertSteps implements AlertActivities {
     attempts.run(
         "raise an alert",
         () -> {
-          Status status =
-              Status.of(engine.ledger(), engine.pipelines().current(pipeline, Map.of()), window);
+          Status status = Status.of(ledger, pipelines.current(pipeline, Map.of()), window);
           String states =
               status.gaps().stream()
                   .filter(gap -> !gap.state().isSettled())
@@ -46,7 +44,7 @@ public final class AlertSteps implements AlertActivities {
                     + states
                     + "\nSee: sluice status "
                     + pipeline;
-            engine.alerts().raise(pipeline, Incidents.Kind.LATE, window, window.label(), message);
+            alerts.raise(pipeline, Incidents.Kind.LATE, window, window.label(), message);
           }
         });
   }
@@ -56,7 +54,6 @@ public final class AlertSteps implements AlertActivities {
     String tick = Activity.getExecutionContext().getInfo().getWorkflowRunId();
     attempts.run(
         "raise an alert",
-        () ->
-            engine.alerts().raise(pipeline, Incidents.Kind.STALLED, Window.ALWAYS, tick, message));
+        () -> alerts.raise(pipeline, Incidents.Kind.STALLED, Window.ALWAYS, tick, message));
   }
 }

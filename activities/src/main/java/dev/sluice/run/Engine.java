@@ -1,16 +1,41 @@
 package dev.sluice.run;
 
 import dev.sluice.alert.Alerts;
+import dev.sluice.build.BuildSlots;
+import dev.sluice.build.Survey;
+import dev.sluice.build.TableBuilder;
+import dev.sluice.build.Verifier;
+import dev.sluice.build.View;
 import dev.sluice.ledger.Ledger;
+import dev.sluice.ledger.RunRow;
+import dev.sluice.plan.Pipelines;
+import dev.sluice.plan.Planner;
+import dev.sluice.plan.RebuildPlanner;
+import dev.sluice.plan.TickPlanner;
+import dev.sluice.quality.Audit;
+import dev.sluice.source.Downloader;
 import dev.sluice.source.Places;
 import dev.sluice.source.RawArchive;
+import dev.sluice.source.References;
 import dev.sluice.support.Scratch;
+import dev.sluice.task.Attempts;
+import dev.sluice.task.Host;
+import dev.sluice.task.Limits;
+import dev.sluice.task.Recovery;
+import dev.sluice.task.TaskLog;
+import dev.sluice.task.TaskOutput;
+import dev.sluice.task.TaskSteps;
+import dev.sluice.upkeep.Consistency;
+import dev.sluice.upkeep.Maintenance;
+import dev.sluice.upkeep.Repair;
 import dev.sluice.warehouse.Warehouse;
-import java.time.Duration;
+import java.time.Clock;
 import java.time.Instant;
+import java.util.List;
 
 /**
- * Everything that a worker works with.
+ * Puts a worker's parts together. Only the program's wiring holds this: every other class is handed
+ * the parts that it uses.
  *
  * @param scratch this process's temporary files; nothing in it is needed by another activity
  */
@@ -24,17 +49,79 @@ public record Engine(
     Scratch scratch,
     Limits limits,
     Maintenance.Retention retention) {
-  /**
-   * How hard a worker tries.
-   *
-   * @param attempts how often an activity is tried when its error may pass
-   * @param retryDelay the wait after the first attempt, which doubles with each
-   * @param downloads files in transit at once
-   * @param builds tables being built or checked at once, which bounds memory
-   */
-  public record Limits(int attempts, Duration retryDelay, int downloads, int builds) {}
-
   public Instant now() {
     return raw.clock().instant();
+  }
+
+  public Planner planner() {
+    return new Planner(ledger, pipelines, raw.clock());
+  }
+
+  public RebuildPlanner rebuildPlanner() {
+    return new RebuildPlanner(ledger, pipelines, new References(raw, places, scratch));
+  }
+
+  public TickPlanner tickPlanner() {
+    return new TickPlanner(ledger, planner(), raw.clock());
+  }
+
+  public Consistency consistency() {
+    return new Consistency(ledger, pipelines, warehouse);
+  }
+
+  public Recovery recovery() {
+    return new Recovery(ledger, warehouse, raw.clock());
+  }
+
+  public Maintenance maintenance() {
+    return new Maintenance(warehouse, raw, retention);
+  }
+
+  public Survey survey() {
+    return new Survey(warehouse, raw, pipelines, scratch);
+  }
+
+  public Verifier verifier() {
+    return new Verifier(warehouse, raw, pipelines, scratch);
+  }
+
+  public Repair repair() {
+    return new Repair(warehouse, raw, pipelines, survey(), new Audit(warehouse, ledger, scratch));
+  }
+
+  /** Returns an implementation of each activity interface. */
+  public List<Object> activities(Host host) {
+    Clock clock = raw.clock();
+    Attempts attempts = new Attempts(ledger, pipelines, limits);
+    TaskLog log = new TaskLog(ledger, pipelines, clock);
+    Runnable sweep =
+        () -> {
+          List<RunRow> unused = recovery().sweep(host);
+        };
+
+    return List.of(
+        new PlanSteps(
+            attempts, planner(), rebuildPlanner(), tickPlanner(), consistency(), host, sweep),
+        new RunSteps(
+            attempts,
+            log,
+            new RunOpener(ledger, pipelines, rebuildPlanner(), consistency(), host, clock),
+            new Downloader(raw, places, scratch, limits.downloads()),
+            new References(raw, places, scratch),
+            new TableBuilder(warehouse, raw, pipelines, scratch),
+            new View(warehouse, ledger, pipelines, clock),
+            new BuildSlots(limits.builds()),
+            new RunCloser(
+                ledger,
+                pipelines,
+                new Audit(warehouse, ledger, scratch),
+                alerts,
+                recovery(),
+                clock)),
+        new AlertSteps(attempts, ledger, pipelines, alerts),
+        new CollectorSteps(
+            attempts, raw, places, scratch, planner(), consistency(), alerts, limits, host, sweep),
+        new TaskSteps(log, attempts, places, new TaskOutput(raw.store(), scratch), sweep),
+        new UpkeepSteps(attempts, maintenance()));
   }
 }

@@ -2,6 +2,7 @@ package dev.sluice.run;
 
 import static java.util.stream.Collectors.joining;
 
+import dev.sluice.alert.Alerts;
 import dev.sluice.ledger.CheckResult;
 import dev.sluice.ledger.Incidents;
 import dev.sluice.ledger.IntervalRow;
@@ -12,10 +13,15 @@ import dev.sluice.ledger.RunRow;
 import dev.sluice.ledger.Tasks;
 import dev.sluice.pipeline.Check;
 import dev.sluice.pipeline.Pipeline;
+import dev.sluice.plan.Dependents;
+import dev.sluice.plan.Goal;
+import dev.sluice.plan.Pipelines;
+import dev.sluice.plan.TaskList;
 import dev.sluice.quality.Audit;
 import dev.sluice.source.Downloader;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Words;
+import dev.sluice.task.Recovery;
 import dev.sluice.workflow.Batch;
 import dev.sluice.workflow.Outcome;
 import dev.sluice.workflow.Problem;
@@ -23,6 +29,7 @@ import dev.sluice.workflow.Run;
 import dev.sluice.workflow.RunResult;
 import dev.sluice.workflow.Task;
 import dev.sluice.workflow.Window;
+import java.time.Clock;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.EnumSet;
@@ -37,15 +44,21 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** Ends a run. An interval is done only once the audit tables say what became of its records. */
-record RunCloser(Engine engine, Audit audit) {
+record RunCloser(
+    Ledger ledger,
+    Pipelines pipelines,
+    Audit audit,
+    Alerts alerts,
+    Recovery recovery,
+    Clock clock) {
   private static final Logger LOG = LoggerFactory.getLogger(RunCloser.class);
 
   /**
    * A warehouse that is down fails the run, but does not keep it from being recorded and alerted.
    */
   RunResult close(Run run, List<Problem> ofTasks, String execution, boolean lastAttempt) {
-    Ledger ledger = engine.ledger();
-    Pipeline pipeline = engine.pipelines().of(run);
+
+    Pipeline pipeline = pipelines.of(run);
     List<Problem> problems = new ArrayList<>(ofTasks);
     try {
       audit.write(run, pipeline);
@@ -63,12 +76,12 @@ record RunCloser(Engine engine, Audit audit) {
     for (Problem problem : problems) {
       Tasks.State state =
           problem.outcome() == Outcome.BLOCKED ? Tasks.State.BLOCKED : Tasks.State.FAILED;
-      ledger.tasks().finish(run.id(), problem.task(), state, null, engine.now());
+      ledger.tasks().finish(run.id(), problem.task(), state, null, clock.instant());
     }
 
     Map<Instant, List<RawFile>> files =
         ledger.files().in(run.pipeline(), run.window()).stream()
-            .collect(Collectors.groupingBy(file -> file.slice().interval()));
+            .collect(Collectors.groupingBy(file -> file.delivery().interval()));
     Outcome ofTables = tablesOutcome(run, pipeline, problems);
     boolean heldBack =
         ledger.tasks().of(run.id()).stream().anyMatch(task -> task.state() == Tasks.State.WAITING);
@@ -94,9 +107,9 @@ record RunCloser(Engine engine, Audit audit) {
         heldBack && problems.isEmpty()
             ? ledger.runs().find(run.id()).map(RunRow::note).orElse("")
             : problems.stream().map(Problem::message).distinct().collect(joining("\n"));
-    ledger.runs().finish(run.id(), new RunRow.End(outcome, message, engine.now()));
+    ledger.runs().finish(run.id(), new RunRow.End(outcome, message, clock.instant()));
     if (!pipeline.models().isEmpty()) {
-      new Recovery(engine).discardStages(run.id());
+      recovery.discardStages(run.id());
     }
     int waiting =
         (int) settled.stream().filter(row -> row.state() == IntervalState.WAITING).count();
@@ -106,23 +119,24 @@ record RunCloser(Engine engine, Audit audit) {
         waiting,
         execution,
         alert(run, pipeline, outcome, message),
-        outcome == Outcome.CANCELLED ? null : new Dependents(engine).followUps(run, pipeline));
+        outcome == Outcome.CANCELLED
+            ? null
+            : new Dependents(ledger, pipelines).followUps(run, pipeline));
   }
 
   /** Returns whether any alert awaits sending. */
   private boolean alert(Run run, Pipeline pipeline, Outcome outcome, String message) {
     Batch batch = run.request().batch();
     if (outcome == Outcome.DONE) {
-      engine.alerts().recover(run.pipeline(), run.window());
+      alerts.recover(run.pipeline(), run.window());
     } else if (outcome != Outcome.CANCELLED) {
       Incidents.Kind kind =
           outcome == Outcome.BLOCKED ? Incidents.Kind.BLOCKED : Incidents.Kind.FAILED;
-      engine
-          .alerts()
-          .raise(run.pipeline(), kind, run.window(), batch.id() + "@" + batch.startedAt(), message);
+      alerts.raise(
+          run.pipeline(), kind, run.window(), batch.id() + "@" + batch.startedAt(), message);
     }
     alertOfDrift(run, pipeline);
-    return engine.alerts().anyDue();
+    return alerts.anyDue();
   }
 
   private void alertOfDrift(Run run, Pipeline pipeline) {
@@ -133,7 +147,7 @@ record RunCloser(Engine engine, Audit audit) {
             .map(Check::name)
             .collect(Collectors.toSet());
     List<CheckResult> results =
-        engine.ledger().checks().results(run.id()).stream()
+        ledger.checks().results(run.id()).stream()
             .filter(result -> checks.contains(result.check()))
             .toList();
     String drifted =
@@ -144,14 +158,10 @@ record RunCloser(Engine engine, Audit audit) {
                     result.table() + " in " + run.window().label() + ": " + result.detail() + ".")
             .collect(joining("\n"));
     if (!drifted.isEmpty()) {
-      engine.alerts().raise(run.pipeline(), Incidents.Kind.DRIFT, Window.ALWAYS, run.id(), drifted);
+      alerts.raise(run.pipeline(), Incidents.Kind.DRIFT, Window.ALWAYS, run.id(), drifted);
     } else if (!results.isEmpty()) {
-      engine
-          .alerts()
-          .clear(
-              run.pipeline(),
-              Incidents.Kind.DRIFT,
-              "Its null rates are near their baseline again.");
+      alerts.clear(
+          run.pipeline(), Incidents.Kind.DRIFT, "Its null rates are near their baseline again.");
     }
   }
 
@@ -159,7 +169,7 @@ record RunCloser(Engine engine, Audit audit) {
   private Outcome tablesOutcome(Run run, Pipeline pipeline, List<Problem> problems) {
     Outcome outcome =
         worst(problems.stream().filter(problem -> !problem.task().equals(Task.DOWNLOAD)));
-    Set<String> done = engine.ledger().tasks().done(run.id());
+    Set<String> done = ledger.tasks().done(run.id());
     return outcome == Outcome.DONE && !done.containsAll(TaskList.of(pipeline).keySet())
         ? Outcome.FAILED
         : outcome;
@@ -172,7 +182,7 @@ record RunCloser(Engine engine, Audit audit) {
     Set<String> seen = new HashSet<>();
     Map<String, String> settled = new TreeMap<>();
     for (RawFile file : files) {
-      String source = file.slice().source();
+      String source = file.delivery().source();
       seen.add(source);
       if (file.isStored() || expected.contains(source)) {
         states.add(file.state());
@@ -183,7 +193,7 @@ record RunCloser(Engine engine, Audit audit) {
     }
     boolean hasRows = states.contains(RawFile.State.STORED) || Downloader.needsNoFiles(pipeline);
     IntervalState state;
-    if (run.work().stale() && ofTables == Outcome.DONE) {
+    if (!Goal.of(run.work()).rebuildsWhatIsFresh() && ofTables == Outcome.DONE) {
       state = IntervalState.DONE;
     } else if (states.contains(RawFile.State.FAILED) || !seen.containsAll(expected)) {
       state = IntervalState.FAILED;

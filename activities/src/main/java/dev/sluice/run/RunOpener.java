@@ -1,22 +1,31 @@
 package dev.sluice.run;
 
-import static java.util.Objects.requireNonNullElse;
-
 import dev.sluice.ledger.IntervalRow;
 import dev.sluice.ledger.Ledger;
 import dev.sluice.ledger.RunRow;
+import dev.sluice.ledger.Runs;
 import dev.sluice.ledger.Tasks;
 import dev.sluice.pipeline.Action;
 import dev.sluice.pipeline.Pipeline;
-import dev.sluice.source.StreamState;
+import dev.sluice.plan.BuildPlanner;
+import dev.sluice.plan.Goal;
+import dev.sluice.plan.Pipelines;
+import dev.sluice.plan.RebuildPlanner;
+import dev.sluice.plan.Selection;
+import dev.sluice.plan.TaskList;
 import dev.sluice.support.SluiceException;
+import dev.sluice.task.Host;
+import dev.sluice.upkeep.Consistency;
+import dev.sluice.warehouse.TableName;
 import dev.sluice.workflow.Batch;
+import dev.sluice.workflow.Outcome;
 import dev.sluice.workflow.Run;
 import dev.sluice.workflow.RunPlan;
 import dev.sluice.workflow.RunRequest;
 import dev.sluice.workflow.Task;
 import dev.sluice.workflow.Window;
 import dev.sluice.workflow.Work;
+import java.time.Clock;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -24,51 +33,66 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.TreeMap;
 import java.util.stream.Collectors;
-import org.jspecify.annotations.Nullable;
 
 /** Starts a run: fixes the version of its pipeline, claims its intervals and lists its tasks. */
-record RunOpener(Engine engine, Host host) {
+record RunOpener(
+    Ledger ledger,
+    Pipelines pipelines,
+    RebuildPlanner rebuilds,
+    Consistency consistency,
+    Host host,
+    Clock clock) {
   Optional<RunPlan> open(RunRequest request, String runId, String workflowId) {
-    Ledger ledger = engine.ledger();
-    Work work = request.work();
-    Map<Instant, IntervalRow> rows = ledger.intervals().in(work.pipeline(), request.window());
+    Map<Instant, IntervalRow> rows =
+        ledger.intervals().in(request.work().pipeline(), request.window());
     // A workflow that was reset, or whose plan is being retried, takes back what it had claimed.
     Set<String> own =
         ledger.runs().ofWorkflow(workflowId).stream().map(RunRow::id).collect(Collectors.toSet());
-    Pipeline asked = engine.pipelines().current(work.pipeline(), work.vars());
-    Selection selection = Selection.of(engine, asked, work);
+    Pipeline asked = pipelines.current(request.work().pipeline(), request.work().vars());
+    if (ledger
+        .pipelines()
+        .find(asked.name())
+        .filter(last -> last.definition().equals(asked.definition().hash()))
+        .isEmpty()) {
+      consistency.require(
+          asked, request.work()); // The files may have been edited since the backfill was planned.
+    }
+    Selection selection = new Selection(ledger, pipelines, asked, request.work(), request.window());
     List<Instant> claimed =
         asked
             .cadence()
             .intervals(request.window())
-            .map(Window::from)
             .filter(
-                start ->
-                    selection.includes(start, rows.get(start))
-                        || own.contains(runOf(rows.get(start))))
+                interval ->
+                    selection.includes(interval, rows.get(interval.from()))
+                        || selection
+                            .lastRun(rows.get(interval.from()))
+                            .filter(last -> own.contains(last.id()))
+                            .isPresent())
+            .map(Window::from)
             .toList();
     if (claimed.isEmpty()) {
       return Optional.empty();
     }
 
     List<RunRow> earlier =
-        !work.resumes()
+        !request.work().resumes()
             ? List.of()
             : claimed.stream()
-                .map(start -> runOf(rows.get(start)))
+                .flatMap(start -> selection.lastRun(rows.get(start)).stream())
                 .distinct()
-                .flatMap(id -> ledger.runs().find(id).stream())
                 .toList();
-    // A tick or a rerun must not drop rows by filtering otherwise than the collector's runs did.
+    Work work = resumed(request.work(), earlier);
+    // The planner gave one run only intervals that have the same variables.
     Map<String, String> vars =
-        new TreeMap<>(asked.hasStream() ? StreamState.vars(ledger, work.pipeline()) : Map.of());
-    asked.enabledSources().forEach(source -> source.location().variables().forEach(vars::remove));
-    earlier.forEach(row -> vars.putAll(row.vars()));
-    vars.keySet().retainAll(asked.variables().names());
-    vars.putAll(work.vars());
-    Pipeline pipeline = engine.pipelines().current(work.pipeline(), vars);
+        selection.varsOf(
+            claimed.stream()
+                .map(rows::get)
+                .filter(row -> row != null && row.isLoaded())
+                .findFirst()
+                .orElse(rows.get(claimed.get(0))));
+    Pipeline pipeline = pipelines.with(asked, vars);
     if (host.equals(Host.IN_PROCESS)
         && pipeline.graph().actions().values().stream()
             .anyMatch(Action.Activity.class::isInstance)) {
@@ -81,53 +105,111 @@ record RunOpener(Engine engine, Host host) {
     // After a reset, what the batch had read of the source is no longer fresh.
     Batch batch = request.batch();
     Batch current =
-        own.isEmpty() ? batch : new Batch(batch.id(), engine.now(), batch.owner(), batch.live());
+        own.isEmpty() ? batch : new Batch(batch.id(), clock.instant(), batch.owner(), batch.live());
     Run run =
         new Run(
             runId,
             new RunRequest(work, request.window(), current),
             pipeline.definition().hash(),
             vars);
+
     // Runs that are all done, with the same files and variables, have done the same tasks.
     boolean alike =
         earlier.size() == 1
             || (work.stale()
                 && own.isEmpty()
-                && earlier.stream().map(RunRow::build).distinct().count() == 1);
+                && earlier.stream().map(RunRow::version).distinct().count() == 1);
     List<Task> tasks =
         tasks(run, pipeline, alike ? ledger.tasks().of(earlier.get(0).id()) : List.of());
     pipeline.upstream().forEach(upstream -> ledger.subscriptions().put(upstream.name(), run));
-    ledger.runs().start(run, workflowId, engine.now());
+    ledger.pipelines().put(pipeline.name(), new Runs.Version(run.definition(), vars));
+    ledger.runs().start(run, workflowId, clock.instant());
     ledger.intervals().claim(pipeline.name(), claimed, runId);
     return Optional.of(new RunPlan(run, tasks, host.isIndexed()));
   }
 
-  private static String runOf(@Nullable IntervalRow row) {
-    return row == null ? "" : requireNonNullElse(row.runId(), "");
+  /** The retry of a rebuild is that rebuild again, unless it is to fetch files. */
+  private Work resumed(Work work, List<RunRow> earlier) {
+    Work.Retry retry = work.retry();
+    return retry == null || Task.DOWNLOAD.equals(retry.task())
+        ? work
+        : earlier.stream()
+            .filter(run -> run.end() == null || run.end().outcome() != Outcome.DONE)
+            .flatMap(run -> ledger.runs().rebuildOf(run.id()).stream())
+            .findAny()
+            .map(work::rebuilding)
+            .orElse(work);
   }
 
-  /** A task stays done if it was done, has not been edited, and nothing before it is run again. */
+  /**
+   * A task stays done if nothing before it is run again, and it has nothing to do: it was done and
+   * has not been edited, or its table has no stale slice.
+   */
   private List<Task> tasks(Run run, Pipeline pipeline, List<Tasks.Entry> earlier) {
-    Work.Retry retry = run.work().retry();
-    String redo = retry == null ? null : retry.task();
+    Goal goal = Goal.of(run.work());
+    String redo = run.work().retry() == null ? null : run.work().retry().task();
+    Set<String> edited = run.work().resumes() ? rebuilds.editedSources(pipeline) : Set.of();
+    BuildPlanner planner = new BuildPlanner(ledger, pipelines, run, edited, clock.instant());
     Set<String> done = new HashSet<>();
     List<Task> tasks = new ArrayList<>();
     for (Task task : TaskList.of(pipeline).values()) {
-      if (!Task.DOWNLOAD.equals(redo)
-          && !task.name().equals(redo)
-          && done.containsAll(task.after())) {
-        earlier.stream()
-            .filter(entry -> entry.task().equals(task.name()) && entry.state() == Tasks.State.DONE)
-            .filter(
-                entry -> entry.fingerprint().equals(TaskList.fingerprint(pipeline, task.name())))
-            .forEach(
-                entry -> {
-                  engine.ledger().tasks().put(run.id(), entry);
-                  done.add(task.name());
-                });
+      String fingerprint = TaskList.fingerprint(pipeline, task.name());
+      Optional<Tasks.Entry> before =
+          earlier.stream()
+              .filter(
+                  entry -> entry.task().equals(task.name()) && entry.state() == Tasks.State.DONE)
+              .findAny();
+      boolean unedited =
+          before.filter(entry -> entry.fingerprint().equals(fingerprint)).isPresent();
+      boolean undisturbed =
+          !Task.DOWNLOAD.equals(redo)
+              && !task.name().equals(redo)
+              && done.containsAll(task.after());
+      boolean stays =
+          switch (task.kind()) {
+            case REFERENCE ->
+                undisturbed
+                    && unedited
+                    && !edited.contains(TaskList.reference(pipeline, task.name()).name());
+            case TABLE, VIEW ->
+                undisturbed
+                    && (goal.rebuildsWhatIsFresh()
+                        ? unedited
+                        : hasNothingToBuild(planner, pipeline, task));
+            case COMMAND, ACTIVITY ->
+                (undisturbed && unedited)
+                    || (goal instanceof Goal.Rebuild rebuild && !rebuild.what().wasAskedFor());
+          };
+      if (stays) {
+        Instant earlierOn = clock.instant().minusSeconds(1);
+        boolean isModel = task.kind() == Task.Kind.TABLE || task.kind() == Task.Kind.VIEW;
+        ledger
+            .tasks()
+            .put(
+                run.id(),
+                before
+                    .filter(entry -> unedited || !isModel)
+                    .orElse(
+                        new Tasks.Entry(
+                            task.name(),
+                            Tasks.State.DONE,
+                            fingerprint,
+                            null,
+                            earlierOn,
+                            earlierOn)));
+        done.add(task.name());
       }
-      tasks.add(task.asDone(done.contains(task.name())));
+      tasks.add(task.asDone(stays));
     }
     return tasks;
+  }
+
+  /** A refusal is left to the task, which reports it with the model's file. */
+  private static boolean hasNothingToBuild(BuildPlanner planner, Pipeline pipeline, Task task) {
+    try {
+      return planner.plan(pipeline.model(TableName.parse(task.name()))).isEmpty();
+    } catch (SluiceException e) {
+      return false;
+    }
   }
 }

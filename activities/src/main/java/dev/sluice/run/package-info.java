@@ -1,2 +1,2 @@
-/** The activities, and the planning that they share with the command line. */
+/** The activities, and the wiring that hands each its parts. */
 package dev.sluice.run;

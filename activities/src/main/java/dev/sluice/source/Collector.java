@@ -1,7 +1,6 @@
 package dev.sluice.source;
 
 import dev.sluice.ledger.IntervalState;
-import dev.sluice.ledger.Slice;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.pipeline.Source;
 import dev.sluice.support.Disk;
@@ -139,13 +138,7 @@ public final class Collector {
     try {
       LocalCopy copy = LocalCopy.of(file);
       String name = stamp(now) + "-" + copy.md5().substring(0, 6) + ".sse.gz";
-      raw.keep(
-          pipeline.name(),
-          new Slice(source.name(), interval),
-          name,
-          copy,
-          Places.id(pipeline, source),
-          null);
+      raw.keep(pipeline.name(), source, interval, name, copy, Places.id(pipeline, source), null);
     } finally {
       Disk.discard(file);
     }

@@ -1,9 +1,11 @@
 package dev.sluice.source;
 
+import com.google.common.base.Suppliers;
 import com.google.common.cache.Cache;
 import com.google.common.cache.CacheBuilder;
 import dev.sluice.ledger.Ledger;
 import dev.sluice.ledger.RawFile;
+import dev.sluice.ledger.RunRow;
 import dev.sluice.pipeline.FileNames;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.pipeline.Source;
@@ -13,6 +15,7 @@ import dev.sluice.support.SluiceException;
 import dev.sluice.support.Threads;
 import dev.sluice.support.Words;
 import dev.sluice.workflow.Downloaded;
+import dev.sluice.workflow.Outcome;
 import dev.sluice.workflow.Run;
 import dev.sluice.workflow.Task;
 import dev.sluice.workflow.Window;
@@ -23,10 +26,13 @@ import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Semaphore;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -36,6 +42,7 @@ import org.slf4j.LoggerFactory;
 public final class Downloader {
   private static final Logger LOG = LoggerFactory.getLogger(Downloader.class);
   private static final int FAILURES_SHOWN = 5;
+  private static final int RUNS_LOOKED_AT = 100;
 
   private final RawArchive raw;
   private final Places places;
@@ -94,13 +101,16 @@ public final class Downloader {
               .max(Comparator.naturalOrder())
               .orElseThrow());
     }
-    return new Downloaded(
+    List<Instant> loaded =
         needsNoFiles(pipeline)
-            ? 1
-            : (int)
-                ledger.files().in(pipeline.name(), run.window()).stream()
-                    .filter(RawFile::isStored)
-                    .count(),
+            ? pipeline.cadence().intervals(run.window()).map(Window::from).toList()
+            : ledger.files().in(pipeline.name(), run.window()).stream()
+                .filter(RawFile::isStored)
+                .map(file -> file.delivery().interval())
+                .toList();
+    ledger.intervals().load(pipeline.name(), Set.copyOf(loaded), run.id(), run.vars());
+    return new Downloaded(
+        loaded.size(),
         ledger.runs().find(run.id()).orElseThrow().downloadedFiles() > 0,
         errors.isEmpty() ? null : failure);
   }
@@ -114,9 +124,15 @@ public final class Downloader {
       Run run, Pipeline pipeline, Source.Files source, List<RawFile> known) {
     Map<Instant, RawFile> byInterval = new HashMap<>();
     known.stream()
-        .filter(file -> file.slice().source().equals(source.name()))
-        .forEach(file -> byInterval.put(file.slice().interval(), file));
-    String origin = Places.id(pipeline, source);
+        .filter(file -> file.delivery().source().equals(source.name()))
+        .forEach(
+            file ->
+                byInterval.merge(
+                    file.delivery().interval(),
+                    file,
+                    (one, other) -> one.isStored() ? one : other));
+    Predicate<RawFile> sameOrigin = Places.isSameOrigin(pipeline, source);
+    Predicate<RawFile> blocked = wasBlocked(run);
     List<Window> wanted =
         pipeline
             .cadence()
@@ -124,12 +140,12 @@ public final class Downloader {
             .filter(
                 interval ->
                     source.wants(interval.from())
-                        && isWanted(run, byInterval.get(interval.from()), origin))
+                        && isWanted(run, byInterval.get(interval.from()), sameOrigin, blocked))
             .toList();
     if (wanted.isEmpty()) {
       return List.of();
     }
-    Place place = places.open(pipeline, source);
+    SourceLocation place = places.open(pipeline, source);
     FileFetch fetch =
         new FileFetch(
             raw,
@@ -137,6 +153,7 @@ public final class Downloader {
             pipeline,
             source,
             place,
+            Places.origin(pipeline, source),
             source.listings().stream().map(path -> listing(place, source, path)).toList());
     List<FileFetch.Result> results = fetchAll(fetch, wanted);
 
@@ -182,7 +199,25 @@ public final class Downloader {
     }
   }
 
-  private boolean isWanted(Run run, @Nullable RawFile file, String origin) {
+  /**
+   * A check on a table cannot tell which file is at fault, so the source may have mended any file
+   * of a run that it blocked.
+   */
+  private Predicate<RawFile> wasBlocked(Run run) {
+    Supplier<List<RunRow>> earlier =
+        Suppliers.memoize(
+            () -> raw.ledger().runs().latest(run.pipeline(), run.window(), RUNS_LOOKED_AT));
+    return file ->
+        earlier.get().stream()
+            .filter(other -> other.window().contains(file.delivery().interval()))
+            .flatMap(other -> Stream.ofNullable(other.end()))
+            .findFirst()
+            .filter(end -> end.outcome() == Outcome.BLOCKED)
+            .isPresent();
+  }
+
+  private boolean isWanted(
+      Run run, @Nullable RawFile file, Predicate<RawFile> sameOrigin, Predicate<RawFile> blocked) {
     if (file == null) {
       return true;
     }
@@ -193,12 +228,14 @@ public final class Downloader {
       case WAITING, FAILED -> true;
       case ABSENT ->
           !seenInThisBatch
-              && (work.rechecks(file.slice().interval())
-                  || (!rebuilding && !file.origin().equals(origin)));
+              && (work.rechecks(file.delivery().interval())
+                  || (!rebuilding && !sameOrigin.test(file)));
       case STORED ->
           !raw.holds(file)
               || (!file.origin().equals(RawFile.IMPORTED)
-                  && (redoesDownload(run) ? !seenInThisBatch : file.suspect() && !rebuilding));
+                  && (redoesDownload(run)
+                      ? !seenInThisBatch
+                      : !rebuilding && (file.suspect() || blocked.test(file))));
     };
   }
 
@@ -208,10 +245,10 @@ public final class Downloader {
   }
 
   /** Runs share one object for a listing, so that only one of them reads it. */
-  private Listing listing(Place ofFiles, Source.Files source, String listing) {
+  private Listing listing(SourceLocation ofFiles, Source.Files source, String listing) {
     boolean elsewhere = Source.Files.isElsewhere(listing);
     String folder = FileNames.folderOf(listing);
-    Place place =
+    SourceLocation place =
         !elsewhere || Places.label(folder).equals(ofFiles.label())
             ? ofFiles
             : places.openPublic(folder);

@@ -1,9 +1,9 @@
 package dev.sluice.source;
 
 import dev.sluice.format.Packing;
+import dev.sluice.ledger.Delivery;
 import dev.sluice.ledger.Listings;
 import dev.sluice.ledger.RawFile;
-import dev.sluice.ledger.Slice;
 import dev.sluice.pipeline.FileNames;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.pipeline.Source;
@@ -27,7 +27,8 @@ record FileFetch(
     Run run,
     Pipeline pipeline,
     Source.Files source,
-    Place place,
+    SourceLocation place,
+    String origin,
     List<Listing> listings) {
   /** Both parts are absent when the file is stored. */
   record Result(@Nullable RawFile missing, @Nullable SluiceException error) {}
@@ -54,7 +55,7 @@ record FileFetch(
         return notThere(interval, raw.clock().instant());
       }
       verify(copy.get(), name, listed.entries().get(name), listed.listing());
-      raw.keep(pipeline.name(), slice(interval), name, copy.get(), place.id(), run.id());
+      raw.keep(pipeline.name(), source, interval.from(), name, copy.get(), origin, run.id());
       return new Result(null, null);
     } catch (IOException e) {
       Threads.checkInterrupt();
@@ -96,11 +97,11 @@ record FileFetch(
 
   private RawFile missing(Window interval, RawFile.State state) {
     return RawFile.missing(
-        slice(interval), name(interval), state, place.id(), raw.clock().instant());
+        delivery(interval), name(interval), state, origin, raw.clock().instant());
   }
 
-  private Slice slice(Window interval) {
-    return new Slice(source.name(), interval.from());
+  private Delivery delivery(Window interval) {
+    return new Delivery(source.name(), interval.from());
   }
 
   private String name(Window interval) {

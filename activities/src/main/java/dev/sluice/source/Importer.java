@@ -4,11 +4,12 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.sluice.format.JsonRecords;
 import dev.sluice.format.Packing;
+import dev.sluice.ledger.Delivery;
 import dev.sluice.ledger.IntervalRow;
 import dev.sluice.ledger.IntervalState;
 import dev.sluice.ledger.Intervals;
 import dev.sluice.ledger.RawFile;
-import dev.sluice.ledger.Slice;
+import dev.sluice.ledger.RawFiles;
 import dev.sluice.pipeline.FileNames;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.pipeline.Source;
@@ -33,14 +34,22 @@ import org.jspecify.annotations.Nullable;
 
 /** Takes files that a user already has into raw, as if they had been downloaded. */
 public record Importer(RawArchive raw, Scratch scratch) {
+  /**
+   * What an import did.
+   *
+   * @param covered the time that the files cover
+   * @param replacements a sentence for each file that took the place of one with other content
+   */
+  public record Imported(Window covered, List<String> replacements) {}
+
   /** {@code name} is what the file is called in raw. */
   private record Assignment(Path file, Source source, Instant interval, String name) {
     Assignment(Path file, Source.Files source, Instant interval) {
       this(file, source, interval, FileNames.baseName(source.names().of(interval)));
     }
 
-    Slice slice() {
-      return new Slice(source.name(), interval);
+    Delivery delivery() {
+      return new Delivery(source.name(), interval);
     }
   }
 
@@ -49,9 +58,8 @@ public record Importer(RawArchive raw, Scratch scratch) {
    *
    * @param at the interval, for a file whose name tells none
    * @param sourceName the source, where the name does not tell and the first is not meant
-   * @return the time that the files cover
    */
-  public Window importAll(
+  public Imported importAll(
       Pipeline pipeline, List<Path> files, @Nullable Instant at, @Nullable String sourceName) {
     Map<List<Object>, Assignment> assignments = new LinkedHashMap<>();
     for (Path file : files) {
@@ -63,7 +71,7 @@ public record Importer(RawArchive raw, Scratch scratch) {
                 .formatted(file, Times.format(pipeline.start()), pipeline.timing().beforeStart()));
       }
       Assignment rival =
-          assignments.put(List.of(assignment.slice(), assignment.name()), assignment);
+          assignments.put(List.of(assignment.delivery(), assignment.name()), assignment);
       if (rival != null && !Hashes.md5(rival.file()).equals(Hashes.md5(file))) {
         throw SluiceException.invalid(
             "%s and %s are both for the interval %s. Import one of them."
@@ -71,13 +79,18 @@ public record Importer(RawArchive raw, Scratch scratch) {
       }
       attempt(file, () -> Packing.verify(file, file.getFileName().toString(), true));
     }
+    List<String> replacements = new ArrayList<>();
     assignments
         .values()
-        .forEach(assignment -> attempt(assignment.file(), () -> store(pipeline, assignment)));
-    return Window.span(
-        assignments.values().stream()
-            .map(assignment -> pipeline.cadence().intervalAt(assignment.interval()))
-            .toList());
+        .forEach(
+            assignment ->
+                attempt(assignment.file(), () -> store(pipeline, assignment, replacements)));
+    return new Imported(
+        Window.span(
+            assignments.values().stream()
+                .map(assignment -> pipeline.cadence().intervalAt(assignment.interval()))
+                .toList()),
+        replacements);
   }
 
   private static Assignment assign(
@@ -150,17 +163,27 @@ public record Importer(RawArchive raw, Scratch scratch) {
             + Words.clip(file.getFileName().toString(), 80).replaceAll("[^\\w.-]", "_"));
   }
 
-  private void store(Pipeline pipeline, Assignment assignment) throws IOException {
+  private void store(Pipeline pipeline, Assignment assignment, List<String> replacements)
+      throws IOException {
     String name = assignment.name();
     try (Scratch own = scratch.child();
         InputStream content = Files.newInputStream(assignment.file())) {
-      raw.keep(
-          pipeline.name(),
-          assignment.slice(),
-          name,
-          LocalCopy.of(content, own.newFile()),
-          RawFile.IMPORTED,
-          null);
+      if (raw.keep(
+              pipeline.name(),
+              assignment.source(),
+              assignment.interval(),
+              name,
+              LocalCopy.of(content, own.newFile()),
+              RawFile.IMPORTED,
+              null)
+          == RawFiles.Kept.REPLACED) {
+        replacements.add(
+            "%s replaces the file that source '%s' had for %s. The earlier file stays in raw."
+                .formatted(
+                    assignment.file().getFileName(),
+                    assignment.source().name(),
+                    pipeline.cadence().intervalAt(assignment.interval()).label()));
+      }
     }
     Intervals intervals = raw.ledger().intervals();
     IntervalRow row =

@@ -32,7 +32,7 @@ final class Listing {
 
   private final Listings cache;
   private final Clock clock;
-  private final Place place;
+  private final SourceLocation place;
   private final String path;
   private final FileNames names;
   private final String id;
@@ -62,7 +62,12 @@ final class Listing {
   }
 
   Listing(
-      Listings cache, Clock clock, Place place, String path, FileNames names, boolean required) {
+      Listings cache,
+      Clock clock,
+      SourceLocation place,
+      String path,
+      FileNames names,
+      boolean required) {
     this.required = required;
     this.cache = cache;
     this.clock = clock;

@@ -43,7 +43,8 @@ record LocalCopy(Path file, long size, String md5) {
     return new LocalCopy(file, Files.size(file), Hashes.md5(file));
   }
 
-  static Optional<LocalCopy> fetch(Place place, String path, Path file) throws IOException {
+  static Optional<LocalCopy> fetch(SourceLocation place, String path, Path file)
+      throws IOException {
     Optional<Remote.Body> opened = place.remote().open(path, 0);
     if (opened.isEmpty()) {
       return Optional.empty();

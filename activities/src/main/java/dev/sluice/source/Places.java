@@ -1,6 +1,8 @@
 package dev.sluice.source;
 
 import com.google.cloud.storage.Storage;
+import dev.sluice.ledger.RawFile;
+import dev.sluice.pipeline.FileNames;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.pipeline.Source;
 import dev.sluice.support.Hashes;
@@ -8,7 +10,9 @@ import dev.sluice.support.SluiceException;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.regex.Pattern;
 import okhttp3.Credentials;
@@ -34,6 +38,28 @@ public record Places(
     return Hashes.of(label(pipeline, source));
   }
 
+  /**
+   * Returns where a source's files are looked for, and under which names. That one is absent there
+   * says nothing about another.
+   */
+  public static String origin(Pipeline pipeline, Source.Files source) {
+    return Hashes.of(label(pipeline, source), source.names());
+  }
+
+  /**
+   * Tells whether a file would be looked for now where it was then. Older ledgers name the location
+   * alone.
+   */
+  public static Predicate<RawFile> isSameOrigin(Pipeline pipeline, Source.Files source) {
+    String origin = origin(pipeline, source);
+    String location = id(pipeline, source);
+    return file ->
+        file.origin().equals(origin)
+            || (file.origin().equals(location)
+                && file.name()
+                    .equals(FileNames.baseName(source.names().of(file.delivery().interval()))));
+  }
+
   public static String label(Pipeline pipeline, Source source) {
     return label(pipeline.variables().mask(source.location().url()));
   }
@@ -45,25 +71,40 @@ public record Places(
         .replaceFirst("/$", "");
   }
 
-  Place open(Pipeline pipeline, Source source) {
+  SourceLocation open(Pipeline pipeline, Source source) {
     return open(
         pipeline.variables().reveal(source.location().url(), environment),
         label(pipeline, source),
         base -> headers(pipeline, source, base));
   }
 
+  /** Returns the source's folder, if it is one that this process can tell without a secret. */
+  Optional<Path> localFolder(Pipeline pipeline, Source source) {
+    try {
+      return folder(pipeline.variables().reveal(source.location().url(), environment));
+    } catch (SluiceException e) {
+      return Optional.empty();
+    }
+  }
+
+  private Optional<Path> folder(String url) {
+    return !isUrl(url) || url.startsWith("file://")
+        ? Optional.of(project.resolve(url.replaceFirst("^file://", "")).normalize())
+        : Optional.empty();
+  }
+
   /** Opens a place that is not a source's own, and so gets none of its headers. */
-  Place openPublic(String url) {
+  SourceLocation openPublic(String url) {
     return open(url, label(url), base -> Headers.of());
   }
 
-  private Place open(String url, String label, Function<HttpUrl, Headers> headers) {
-    if (!isUrl(url) || url.startsWith("file://")) {
-      return new Place(
-          new FolderRemote(project.resolve(url.replaceFirst("^file://", "")).normalize()), label);
+  private SourceLocation open(String url, String label, Function<HttpUrl, Headers> headers) {
+    Optional<Path> folder = folder(url);
+    if (folder.isPresent()) {
+      return new SourceLocation(new FolderRemote(folder.get()), label);
     }
     if (url.startsWith("gs://")) {
-      return new Place(GcsRemote.of(gcs.get(), url), label);
+      return new SourceLocation(GcsRemote.of(gcs.get(), url), label);
     }
     HttpUrl base = HttpUrl.parse(url.replaceAll("(?<=[^:/])/{2,}", "/"));
     if (base == null) {
@@ -72,7 +113,7 @@ public record Places(
               + label
               + ". A source's url must be http://, https://, gs:// or a folder.");
     }
-    return new Place(new HttpRemote(http, base, headers.apply(base)), label);
+    return new SourceLocation(new HttpRemote(http, base, headers.apply(base)), label);
   }
 
   HttpRemote openHttp(Pipeline pipeline, Source source) {

@@ -3,7 +3,6 @@ package dev.sluice.source;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.sluice.format.JsonRecords;
-import dev.sluice.ledger.Slice;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.pipeline.Source;
 import dev.sluice.support.Scratch;
@@ -121,7 +120,8 @@ public final class Poller {
           "%s-page%d-%s.json".formatted(Collector.stamp(now), page, copy.md5().substring(0, 6));
       raw.keep(
           pipeline.name(),
-          new Slice(source.name(), pipeline.cadence().floor(now)),
+          source,
+          pipeline.cadence().floor(now),
           name,
           copy,
           Places.id(pipeline, source),

@@ -3,10 +3,12 @@ package dev.sluice.source;
 import static java.util.Objects.requireNonNull;
 
 import dev.sluice.format.RawContent;
+import dev.sluice.ledger.Delivery;
 import dev.sluice.ledger.Ledger;
 import dev.sluice.ledger.RawFile;
 import dev.sluice.ledger.RawFiles;
-import dev.sluice.ledger.Slice;
+import dev.sluice.pipeline.FileNames;
+import dev.sluice.pipeline.Source;
 import dev.sluice.store.ObjectStore;
 import dev.sluice.support.Scratch;
 import dev.sluice.support.SluiceException;
@@ -27,6 +29,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Raw: the files in the object store, and their index in the ledger. */
 public record RawArchive(ObjectStore store, Ledger ledger, ParquetReader parquet, Clock clock) {
+  /** How much of a file's MD5 starts its name in raw. */
+  static final int DIGEST_DIGITS = 12;
+
   /** Reads a local copy of a raw file. */
   @FunctionalInterface
   public interface FileReader {
@@ -34,28 +39,42 @@ public record RawArchive(ObjectStore store, Ledger ledger, ParquetReader parquet
   }
 
   /** Stores the bytes first, so the ledger never names a file that is not there. */
-  boolean keep(
+  RawFiles.Kept keep(
       String pipeline,
-      Slice slice,
+      Source source,
+      Instant interval,
       String name,
       LocalCopy copy,
       String origin,
       @Nullable String runId)
       throws IOException {
+    Delivery delivery = new Delivery(source.name(), interval);
     String day =
-        slice.interval().equals(RawFile.NO_INTERVAL) ? "reference" : Times.day(slice.interval());
+        delivery.interval().equals(RawFile.NO_INTERVAL)
+            ? "reference"
+            : Times.day(delivery.interval());
     // With the content in its key, a replaced file is a new object and the old one is kept.
     String key =
         String.join(
-            "/", "raw", pipeline, slice.source(), day, copy.md5().substring(0, 12) + "-" + name);
+            "/",
+            "raw",
+            pipeline,
+            delivery.source(),
+            day,
+            copy.md5().substring(0, DIGEST_DIGITS) + "-" + name);
     store.put(key, copy.file());
     RawFile file =
         new RawFile(
-            slice, name, RawFile.State.STORED, origin, key, copy.size(), false, clock.instant());
-    return ledger.files().store(pipeline, file, runId);
+            delivery, name, RawFile.State.STORED, origin, key, copy.size(), false, clock.instant());
+    return ledger.files().store(pipeline, file, source instanceof Source.Files, runId);
   }
 
-  boolean holds(RawFile file) {
+  static boolean hasContent(RawFile file, String md5) {
+    return FileNames.baseName(String.valueOf(file.key()))
+        .startsWith(md5.substring(0, DIGEST_DIGITS));
+  }
+
+  public boolean holds(RawFile file) {
     try {
       return file.key() != null && store.exists(file.key());
     } catch (IOException e) {
@@ -74,7 +93,7 @@ public record RawArchive(ObjectStore store, Ledger ledger, ParquetReader parquet
           .causedBy(e)
           .at(place);
     } catch (ZipException | EOFException e) {
-      ledger.files().markSuspect(pipeline, List.of(file.slice()));
+      ledger.files().markSuspect(pipeline, List.of(file.delivery()));
       throw SluiceException.permanent(
               "it is damaged (" + Words.reason(e) + "). Fetch it again with --task download.")
           .causedBy(e)
@@ -82,7 +101,7 @@ public record RawArchive(ObjectStore store, Ledger ledger, ParquetReader parquet
     } catch (IOException e) {
       throw SluiceException.retryable(Words.reason(e)).causedBy(e).at(place);
     } catch (SluiceException e) {
-      ledger.files().markSuspect(pipeline, List.of(file.slice()));
+      ledger.files().markSuspect(pipeline, List.of(file.delivery()));
       throw e.at(place);
     }
   }

@@ -1,10 +1,11 @@
 package dev.sluice.source;
 
+import dev.sluice.format.Lines;
 import dev.sluice.format.RecordSink;
 import dev.sluice.ledger.Account;
+import dev.sluice.ledger.Delivery;
 import dev.sluice.ledger.RawFile;
 import dev.sluice.ledger.RawFiles;
-import dev.sluice.ledger.Slice;
 import dev.sluice.pipeline.FileNames;
 import dev.sluice.pipeline.Lineage;
 import dev.sluice.pipeline.Pipeline;
@@ -24,6 +25,8 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Parses raw files into the records that {@code source()} gives a model. */
@@ -40,9 +43,9 @@ public record RecordLoader(RawArchive raw) {
    * @param accounts in which "published" is what the parser passed on
    */
   public record Parsed(
-      Map<String, Input> records,
+      Map<String, Input.Records> records,
       Optional<Input.Records> malformed,
-      SortedMap<Slice, Account> accounts) {}
+      SortedMap<Delivery, Account> accounts) {}
 
   /** Returns the stored files that a source gives for a window. */
   public List<RawFile> files(Pipeline pipeline, Source source, Window window) {
@@ -53,26 +56,44 @@ public record RecordLoader(RawArchive raw) {
           .filter(file -> names.contains(file.name()))
           .toList();
     }
-    return index.in(pipeline.name(), window).stream()
-        .filter(file -> file.isStored() && file.slice().source().equals(source.name()))
-        .toList();
+    Stream<RawFile> stored =
+        index.in(pipeline.name(), window).stream()
+            .filter(file -> file.isStored() && file.delivery().source().equals(source.name()));
+    // An interval has one file. An older ledger can list a second, under a name that the source no
+    // longer uses.
+    return source instanceof Source.Files
+        ? List.copyOf(
+            stored
+                .collect(
+                    Collectors.toMap(
+                        RawFile::delivery,
+                        file -> file,
+                        (one, other) -> one.checkedAt().isAfter(other.checkedAt()) ? one : other,
+                        TreeMap::new))
+                .values())
+        : stored.toList();
   }
 
   /** The files that the result names last as long as {@code scratch}. */
-  public Parsed parse(Pipeline pipeline, List<String> sources, Window window, Scratch scratch) {
-    Map<String, Input> records = new HashMap<>();
-    SortedMap<Slice, Account> accounts = new TreeMap<>();
+  public Parsed parse(
+      Pipeline pipeline, List<String> sources, List<Window> windows, Scratch scratch) {
+    Map<String, Input.Records> records = new HashMap<>();
+    SortedMap<Delivery, Account> accounts = new TreeMap<>();
     try (RecordWriter malformed = new RecordWriter(scratch.newFile(), MALFORMED)) {
       for (String name : sources) {
         Source source = pipeline.source(name);
         List<Column> columns =
             Stream.concat(source.format().columns().stream(), Lineage.COLUMNS.stream()).toList();
         try (RecordWriter good = new RecordWriter(scratch.newFile(), columns)) {
-          for (RawFile file : files(pipeline, source, window)) {
+          for (RawFile file :
+              windows.stream()
+                  .flatMap(window -> files(pipeline, source, window).stream())
+                  .distinct()
+                  .toList()) {
             FileSink sink = new FileSink(file, good, malformed);
             raw.read(pipeline.name(), file, scratch, path -> source.format().parse(path, sink));
             if (!(source instanceof Source.Reference)) {
-              accounts.merge(file.slice(), sink.account(), Account::plus);
+              accounts.merge(file.delivery(), sink.account(), Account::plus);
             } else if (sink.bad > 0) {
               throw SluiceException.invalid(
                   file.name() + " no longer fits the format of source '" + name + "'.");
@@ -88,6 +109,21 @@ public record RecordLoader(RawArchive raw) {
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
+  }
+
+  /** Tells whether a file holds nothing at all, not even a header. */
+  public boolean isBlank(String pipeline, RawFile file, Scratch scratch) {
+    AtomicBoolean blank = new AtomicBoolean(true);
+    raw.read(
+        pipeline,
+        file,
+        scratch,
+        content ->
+            Lines.read(
+                content.path(),
+                (number, bytes, offset, length) ->
+                    blank.compareAndSet(true, Lines.text(bytes, offset, length).isBlank())));
+    return blank.get();
   }
 
   /** Adds the lineage to each record of one file, and counts them. */
@@ -106,7 +142,8 @@ public record RecordLoader(RawArchive raw) {
       // The nulls give the tabs that come after the fields and before the line number.
       this.lineage =
           RecordWriter.encode(
-              Row.of(null, file.slice().source(), file.slice().interval(), file.name(), null));
+              Row.of(
+                  null, file.delivery().source(), file.delivery().interval(), file.name(), null));
     }
 
     @Override
@@ -119,7 +156,7 @@ public record RecordLoader(RawArchive raw) {
     public void malformed(long line, String reason) {
       bad++;
       malformed.write(
-          Row.of(file.slice().source(), file.slice().interval(), file.name(), line, reason));
+          Row.of(file.delivery().source(), file.delivery().interval(), file.name(), line, reason));
     }
 
     Account account() {

@@ -5,10 +5,10 @@ import dev.sluice.format.Packing;
 import dev.sluice.format.RawContent;
 import dev.sluice.format.RecordSink;
 import dev.sluice.ledger.RawFile;
-import dev.sluice.ledger.Slice;
 import dev.sluice.pipeline.FileNames;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.pipeline.Source;
+import dev.sluice.support.Hashes;
 import dev.sluice.support.Scratch;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Threads;
@@ -16,16 +16,31 @@ import dev.sluice.support.Words;
 import dev.sluice.workflow.Run;
 import dev.sluice.workflow.Times;
 import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** Keeps raw's copies of reference files fresh. */
 public final class References {
   private static final Logger LOG = LoggerFactory.getLogger(References.class);
+
+  /**
+   * A file in a folder that no longer has the content of its copy in raw.
+   *
+   * @param problem why it cannot take the copy's place, if it cannot
+   */
+  public record Edit(String source, String file, @Nullable String problem) {}
 
   private final RawArchive raw;
   private final Places places;
@@ -48,7 +63,8 @@ public final class References {
       RawFile copy = held.get(FileNames.baseName(path));
       if (copy == null) {
         fetch(pipeline, source, path);
-      } else if (isStale(run, pipeline, source, copy)) {
+      } else if (isStale(run, pipeline, source, copy)
+          || (!run.work().rerun() && edit(pipeline, source, path, copy).isPresent())) {
         try {
           fetch(pipeline, source, path);
         } catch (SluiceException e) {
@@ -56,6 +72,55 @@ public final class References {
           failedRefreshes.put(Places.id(pipeline, source), raw.clock().instant());
         }
       }
+    }
+  }
+
+  /**
+   * Returns the edits of a pipeline's local reference files, of sources that have been fetched. A
+   * file that was added to the list counts as one.
+   */
+  public List<Edit> edits(Pipeline pipeline) {
+    List<Edit> edits = new ArrayList<>();
+    for (Source.Reference source : pipeline.sources(Source.Reference.class)) {
+      List<RawFile> copies = raw.ledger().files().references(pipeline.name(), source.name());
+      for (String path : copies.isEmpty() ? List.<String>of() : source.files()) {
+        copies.stream()
+            .filter(copy -> copy.name().equals(FileNames.baseName(path)))
+            .findAny()
+            .map(copy -> edit(pipeline, source, path, copy))
+            .orElseGet(() -> Optional.of(new Edit(source.name(), path, null)))
+            .ifPresent(edits::add);
+      }
+    }
+    return edits;
+  }
+
+  /** Returns the sources with an edit that the next run will load. */
+  public static Set<String> loadable(List<Edit> edits) {
+    return edits.stream()
+        .filter(edit -> edit.problem() == null)
+        .map(Edit::source)
+        .collect(Collectors.toSet());
+  }
+
+  private Optional<Edit> edit(
+      Pipeline pipeline, Source.Reference source, String path, RawFile copy) {
+    Optional<Path> file =
+        places
+            .localFolder(pipeline, source)
+            .map(folder -> folder.resolve(path))
+            .filter(Files::isRegularFile);
+    if (file.isEmpty()
+        || !copy.origin().equals(Places.id(pipeline, source))
+        || RawArchive.hasContent(copy, Hashes.md5(file.get()))) {
+      return Optional.empty();
+    }
+    try {
+      Packing.verify(file.get(), copy.name(), true);
+      requireWellFormed(source.format(), new RawContent(file.get(), raw.parquet()));
+      return Optional.of(new Edit(source.name(), path, null));
+    } catch (IOException | SluiceException e) {
+      return Optional.of(new Edit(source.name(), path, Words.reason(e)));
     }
   }
 
@@ -73,7 +138,7 @@ public final class References {
   }
 
   private void fetch(Pipeline pipeline, Source.Reference source, String path) {
-    Place place = places.open(pipeline, source);
+    SourceLocation place = places.open(pipeline, source);
     String name = FileNames.baseName(path);
     String hint =
         source
@@ -87,13 +152,7 @@ public final class References {
               .orElseThrow(() -> SluiceException.permanent("there is no such file." + hint));
       Packing.verify(copy.file(), name, true);
       requireWellFormed(source.format(), new RawContent(copy.file(), raw.parquet()));
-      raw.keep(
-          pipeline.name(),
-          new Slice(source.name(), RawFile.NO_INTERVAL),
-          name,
-          copy,
-          place.id(),
-          null);
+      raw.keep(pipeline.name(), source, RawFile.NO_INTERVAL, name, copy, place.id(), null);
     } catch (IOException e) {
       Threads.checkInterrupt();
       throw SluiceException.retryable(Words.reason(e) + "." + hint)

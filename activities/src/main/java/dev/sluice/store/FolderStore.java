@@ -11,6 +11,8 @@ import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
+import java.nio.file.attribute.FileTime;
+import java.time.Instant;
 import java.util.List;
 import java.util.stream.Stream;
 
@@ -30,6 +32,7 @@ public final class FolderStore implements ObjectStore {
         throw SluiceException.permanent(
             "Cannot store " + target + ": it exists with other content. Remove it and run again.");
       }
+      Files.setLastModifiedTime(target, FileTime.from(Instant.now()));
       return;
     }
     Files.createDirectories(requireNonNull(target.getParent()));
@@ -54,6 +57,11 @@ public final class FolderStore implements ObjectStore {
   @Override
   public boolean exists(String key) {
     return Files.isRegularFile(path(key));
+  }
+
+  @Override
+  public Instant storedAt(String key) throws IOException {
+    return Files.getLastModifiedTime(path(key)).toInstant();
   }
 
   @Override

@@ -16,6 +16,7 @@ import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.time.Instant;
 import java.util.Base64;
 import java.util.List;
 import java.util.Locale;
@@ -87,6 +88,15 @@ public record GcsStore(Storage storage, String bucket) implements ObjectStore {
   @Override
   public boolean exists(String key) {
     return call(key, () -> storage.get(id(key))) != null;
+  }
+
+  @Override
+  public Instant storedAt(String key) throws IOException {
+    Blob object = call(key, () -> storage.get(id(key)));
+    if (object == null) {
+      throw new NoSuchFileException(uri(key));
+    }
+    return object.getCreateTimeOffsetDateTime().toInstant();
   }
 
   @Override

@@ -3,6 +3,7 @@ package dev.sluice.store;
 import dev.sluice.support.Scratch;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.time.Instant;
 import java.util.List;
 
 /**
@@ -26,6 +27,11 @@ public interface ObjectStore {
   Path fetch(String key, Scratch scratch) throws IOException;
 
   boolean exists(String key) throws IOException;
+
+  /** Returns when the object was stored, or the epoch if the store cannot tell. */
+  default Instant storedAt(String key) throws IOException {
+    return Instant.EPOCH;
+  }
 
   /** Does nothing if there is no such object. */
   void delete(String key) throws IOException;

@@ -165,6 +165,14 @@ public final class Section {
     return new Section(place, null, null, rest);
   }
 
+  /** Returns these entries without the given single values, however deeply they are nested. */
+  public Section withoutAnywhere(Collection<String> keys) {
+    Map<String, Section> rest = new LinkedHashMap<>(entries);
+    rest.entrySet().removeIf(entry -> keys.contains(entry.getKey()) && entry.getValue().isText());
+    rest.replaceAll((key, value) -> value.withoutAnywhere(keys));
+    return new Section(place, text, items, rest);
+  }
+
   public boolean isNull() {
     return text == null && items == null && entries.isEmpty();
   }

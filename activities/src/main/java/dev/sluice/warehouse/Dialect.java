@@ -29,6 +29,31 @@ public interface Dialect {
     return "cast(" + expression + " as date)";
   }
 
+  /** Returns the name of an input, as a part of a larger query. */
+  default Query from(Input input) {
+    return Query.of(relation(input), input);
+  }
+
+  /** Returns a date or a timestamp as a timestamp. */
+  default String asTimestamp(String expression) {
+    return "cast(" + expression + " as timestamp)";
+  }
+
+  /** Returns a null of a column's type. */
+  default String nullOf(Column column) {
+    return "null";
+  }
+
+  /** Returns a 64-bit hash of the values, in a type that can be summed without overflow. */
+  default String hash(List<String> expressions) {
+    throw new UnsupportedOperationException(name() + " cannot hash rows.");
+  }
+
+  /** Returns a float as text, with so many significant digits. */
+  default String significantDigits(String expression, int digits) {
+    return "format('%." + digits + "g', " + expression + ")";
+  }
+
   /** Shows the form of the statement that publishes a stage, where a statement is what does. */
   default Optional<String> publication(TableSpec table, Input.Staged staged, Change change) {
     return Optional.empty();
@@ -49,6 +74,14 @@ public interface Dialect {
 
   default String quote(List<String> identifiers) {
     return identifiers.stream().map(this::quote).collect(joining(", "));
+  }
+
+  /** Returns the condition that two relations agree in these columns. */
+  default String equal(String left, String right, List<String> columns) {
+    return columns.stream()
+        .map(this::quote)
+        .map(name -> left + "." + name + " = " + right + "." + name)
+        .collect(joining(" and "));
   }
 
   /** An untyped literal takes the type of the column, so partitions are pruned for both types. */

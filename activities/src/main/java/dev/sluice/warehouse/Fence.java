@@ -13,7 +13,7 @@ import java.util.Set;
  */
 public record Fence(Duration time, long rows, Set<TableName> visible) {
   public boolean shows(TableName name) {
-    return visible.isEmpty() || visible.contains(name);
+    return !name.isHidden() && (visible.isEmpty() || visible.contains(name));
   }
 
   public static SluiceException refuse(String what) {

@@ -38,15 +38,18 @@ public record TableSpec(
   public void checkSameTimeColumn(@Nullable String published) {
     if (!Objects.equals(published, timeColumn)) {
       throw SluiceException.invalid(
-          "Cannot change the time_column of %s. Give the model a new name and fill it with --rerun."
-              .formatted(name));
+          "Cannot change the time_column of %s in place. %s".formatted(name, howToRefresh()));
     }
+  }
+
+  private String howToRefresh() {
+    return "Build the table anew with: sluice run --full-refresh " + name;
   }
 
   public SluiceException cannotBecomeView() {
     return SluiceException.invalid(
-        "Cannot make %s a view: it is a table with published rows. Give the view a new name."
-            .formatted(name));
+        "Cannot make %s a view: it is a table with published rows. %s"
+            .formatted(name, howToRefresh()));
   }
 
   /** Returns the columns that the table lacks. Refuses a change that would lose published data. */
@@ -60,11 +63,8 @@ public record TableSpec(
                 .map(now -> "was " + old.typeLabel() + " and is now " + now.typeLabel())
                 .orElse("is gone from its SQL");
         throw SluiceException.invalid(
-            ("Cannot change %s: column '%s' %s. Published rows are never dropped or converted. Keep"
-                 + " the column, if need be as NULL cast to its type, and put new values in a new"
-                 + " one. Or give the model a new name, and fill it with: sluice run PIPELINE"
-                 + " --stale")
-                .formatted(name, old.name(), change));
+            "Cannot change %s in place: column '%s' %s. Keep the column, or else: %s"
+                .formatted(name, old.name(), change, "sluice run --full-refresh " + name));
       }
     }
     return staged.stream().filter(column -> !published.contains(column)).toList();

@@ -35,7 +35,15 @@ public interface Warehouse extends AutoCloseable {
    */
   Input.Staged stage(String owner, TableSpec table, Query query);
 
-  /** Holds the query's rows for later queries only. */
+  /**
+   * Holds the query's rows for {@code table}, which stays as it is, or absent, until they are
+   * published.
+   */
+  default Input.Staged stageUnseen(String owner, TableSpec table, Query query) {
+    return stage(owner, query);
+  }
+
+  /** Holds the query's rows, in the types that a table would give them. */
   Input.Staged stage(String owner, Query query);
 
   /** Returns nothing if the stage has been discarded. */
@@ -47,11 +55,52 @@ public interface Warehouse extends AutoCloseable {
   boolean changedSince(TableName table, long version, Window window);
 
   /**
-   * Applies the change whole or not at all. The stage stays.
+   * Applies the change whole or not at all. The stage stays. A table that is new is created, and
+   * one that lacks some of the staged columns gets them.
    *
    * @return false, with nothing changed, if the change is stale
    */
   boolean publish(TableSpec table, Input.Staged staged, Change change);
+
+  /** The same, and raises the table's {@link #stamp} to {@code ticket}. */
+  default boolean publish(TableSpec table, Input.Staged staged, Change change, long ticket) {
+    return publish(table, staged, change);
+  }
+
+  /**
+   * The highest ticket that a table was published with. A ledger that has another idea of it was
+   * restored, or the table was.
+   *
+   * @param exact false if the warehouse may have missed the latest tickets
+   */
+  record Stamp(long ticket, boolean exact) {}
+
+  /** Returns nothing for a view, and for a table that is absent or was never published to. */
+  default Optional<Stamp> stamp(TableName table) {
+    return version(table) == NO_VERSION ? Optional.empty() : Optional.of(new Stamp(0, false));
+  }
+
+  default Optional<TableInfo> describe(TableName name) {
+    return tables().stream().filter(table -> table.name().equals(name)).findAny();
+  }
+
+  /** Removes a table or view, if there is one. */
+  default void drop(TableName name) {
+    throw new UnsupportedOperationException("This warehouse cannot drop " + name + ".");
+  }
+
+  /** Tells whether a table's metadata names a place that its files have been moved from. */
+  default boolean wasMoved(TableName table) {
+    return false;
+  }
+
+  /**
+   * Makes the metadata of every table that {@link #wasMoved} name its new place. Returns how many
+   * there were.
+   */
+  default int relocate() {
+    return 0;
+  }
 
   /** Creates or replaces a view. Its query reads whole published tables and views only. */
   void defineView(TableSpec view, Query query);
@@ -75,7 +124,7 @@ public interface Warehouse extends AutoCloseable {
     return rows;
   }
 
-  /** Returns every table and view, by name. */
+  /** Returns every table and view that is not {@linkplain TableName#isHidden hidden}, by name. */
   List<TableInfo> tables();
 
   /** Runs a user's query, which names tables as {@code layer.table}. Refuses all but a select. */

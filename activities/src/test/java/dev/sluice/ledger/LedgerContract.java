@@ -31,7 +31,7 @@ abstract class LedgerContract {
   private static final Window DAY =
       Window.of(Instant.parse("2025-01-01T00:00:00Z"), Duration.ofDays(1));
   private static final Instant START = DAY.from();
-  private static final Slice SLICE = new Slice("events", START);
+  private static final Delivery SLICE = new Delivery("events", START);
 
   Ledger ledger;
 
@@ -69,20 +69,80 @@ abstract class LedgerContract {
   @Test
   void aNewFileUndoesWhatWasConcludedFromTheOldOne() {
     start("run");
-    ledger.files().store("p", stored("old"), null);
+    ledger.files().store("p", stored("old"), true, null);
     ledger.checks().accept("p", "bad_rows", List.of(START), "known");
     ledger
         .tasks()
         .put("run", new Tasks.Entry("silver.events", Tasks.State.DONE, "f", 1L, START, START));
 
-    assertThat(ledger.files().store("p", stored("old"), "run")).isFalse();
+    assertThat(ledger.files().store("p", stored("old"), true, "run"))
+        .isEqualTo(RawFiles.Kept.UNCHANGED);
     assertThat(ledger.checks().acceptances("p", "bad_rows", DAY)).containsEntry(START, "known");
 
-    assertThat(ledger.files().store("p", stored("new"), "run")).isTrue();
+    assertThat(ledger.files().store("p", stored("new"), true, "run"))
+        .isEqualTo(RawFiles.Kept.REPLACED);
     assertThat(ledger.checks().acceptances("p", "bad_rows", DAY)).isEmpty();
     assertThat(ledger.tasks().of("run")).isEmpty();
     assertThat(interval().runId()).isEqualTo("run");
     assertThat(ledger.runs().find("run").orElseThrow().downloadedBytes()).isEqualTo(5_000_000_000L);
+  }
+
+  @Test
+  void aPublishThatIsCutOffLeavesItsSliceUnfinishedAndItsChildrenStale() {
+    TableName table = TableName.parse("gold.daily");
+    Publications.Publication first = publication(table, "first");
+    ledger.publications().complete(first, ledger.publications().begin(first).orElseThrow());
+    long version = ledger.parts().version(table);
+    assertThat(
+            ledger
+                .slices()
+                .in(table, Window.of(START.plusSeconds(60), Duration.ofMinutes(1)))
+                .values())
+        .containsExactlyElementsOf(first.slices());
+
+    assertThat(ledger.publications().begin(publication(table, "second"))).isPresent();
+    assertThat(ledger.slices().in(table, DAY).values())
+        .map(Slice::state)
+        .containsExactly(Slice.State.PUBLISHING);
+    assertThat(ledger.parts().version(table)).isNotEqualTo(version);
+    assertThat(ledger.parts().unfinished(table)).hasSize(1);
+  }
+
+  @Test
+  void aBuildWithOlderInputsCanNeitherBeginNorCompleteOverANewerOne() {
+    TableName table = TableName.parse("gold.daily");
+    Publications.Publication old = publication(table, "old");
+    long ticket = ledger.publications().begin(old).orElseThrow();
+    Publications.Publication newer = publication(table, "newer");
+    assertThat(ledger.publications().begin(newer)).isPresent();
+
+    assertThat(ledger.publications().begin(old)).isEmpty();
+    ledger.publications().complete(old, ticket);
+    assertThat(ledger.slices().in(table, DAY).values())
+        .containsExactly(newer.slices().get(0).in(Slice.State.PUBLISHING));
+  }
+
+  private Publications.Publication publication(TableName table, String input) {
+    long build = ledger.publications().nextTicket();
+    ledger.publications().keepPlan(build, "run", Map.of());
+    Slice built =
+        new Slice(
+            DAY,
+            Slice.State.PUBLISHED,
+            new Recipe("d", Map.of(), "f", Map.of("bronze.sales", input), Map.of()),
+            "run",
+            START);
+    return new Publications.Publication(
+        table,
+        "p",
+        "layout",
+        "run",
+        build,
+        List.of(built),
+        false,
+        List.of(Part.changed(DAY, DAY.from(), true)),
+        false,
+        List.of(new Landings.Landing(DAY.from(), START)));
   }
 
   @Test
@@ -92,7 +152,7 @@ abstract class LedgerContract {
         .recordMissing(
             "p", List.of(RawFile.missing(SLICE, "a.zip", RawFile.State.ABSENT, "here", START)));
     assertThat(ledger.files().count("p", DAY, RawFile.State.ABSENT)).containsEntry("events", 1);
-    ledger.files().store("p", stored("key"), null);
+    ledger.files().store("p", stored("key"), true, null);
 
     ledger
         .files()
@@ -104,8 +164,8 @@ abstract class LedgerContract {
 
   @Test
   void aLateWriterCannotUndoANewerAccount() {
-    long early = ledger.accounts().nextTicket();
-    long late = ledger.accounts().nextTicket();
+    long early = ledger.publications().nextTicket();
+    long late = ledger.publications().nextTicket();
     Account newer = new Account(10, 7, 1, 1, 1);
 
     ledger.accounts().put("p", "silver.events", new TreeMap<>(Map.of(SLICE, newer)), late);
@@ -127,7 +187,8 @@ abstract class LedgerContract {
     try (Ledger other = open()) {
       List<Callable<Long>> draws =
           IntStream.range(0, 100)
-              .<Callable<Long>>mapToObj(i -> (i % 2 == 0 ? ledger : other).accounts()::nextTicket)
+              .<Callable<Long>>mapToObj(
+                  i -> (i % 2 == 0 ? ledger : other).publications()::nextTicket)
               .toList();
       assertThat(Threads.all(pool, draws)).hasSize(100).doesNotHaveDuplicates();
     } finally {
@@ -262,7 +323,7 @@ abstract class LedgerContract {
   }
 
   @Test
-  void whatWasBuiltIsFoundAgainForRestatementStalenessAndRetention() {
+  void whatWasBuiltIsFoundAgainForRestatementAndRetention() {
     Window day = Window.of(Instant.parse("2030-01-01T00:00:00Z"), Duration.ofDays(1));
     Run run =
         new Run(
@@ -278,7 +339,7 @@ abstract class LedgerContract {
         .store(
             "news",
             new RawFile(
-                new Slice("s", day.from()),
+                new Delivery("s", day.from()),
                 "f",
                 RawFile.State.STORED,
                 "o",
@@ -286,6 +347,7 @@ abstract class LedgerContract {
                 1,
                 false,
                 day.to()),
+            true,
             run.id());
     assertThat(ledger.files().storedBefore(day.to().plusSeconds(1)))
         .as("of a running interval")
@@ -297,10 +359,7 @@ abstract class LedgerContract {
 
     assertThat(ledger.subscriptions().of("feed"))
         .containsExactly(new Subscriptions.Subscriber("news", "old", Map.of("a", "1")));
-    assertThat(ledger.runs().builtOtherwise("news", "new", day))
-        .map(Runs.Built::intervals)
-        .containsExactly(1L);
-    assertThat(ledger.runs().builtOtherwise("news", "old", day)).isEmpty();
+
     assertThat(ledger.files().storedBefore(day.to().plusSeconds(1)))
         .hasSize(1)
         .allSatisfy(ledger.files()::markRemoved);

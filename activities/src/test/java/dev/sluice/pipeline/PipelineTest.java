@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.sluice.support.SluiceException;
 import dev.sluice.warehouse.Query;
 import dev.sluice.warehouse.TableName;
-import dev.sluice.warehouse.local.DuckDialect;
+import dev.sluice.warehouse.duckdb.DuckDialect;
 import dev.sluice.workflow.Window;
 import java.time.Duration;
 import java.time.Instant;

@@ -1,25 +1,15 @@
 package dev.sluice.console;
 
 import dev.sluice.support.SluiceException;
-import dev.sluice.warehouse.TableName;
-import java.time.Duration;
 import java.util.List;
-import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Who may use the console, and for what.
+ * Who may use the console.
  *
  * @param token what every request must carry, if set
- * @param restricted the only tables and views that can be seen; if empty, all. It also turns
- *     changes off.
  */
-public record Access(
-    String host,
-    int port,
-    @Nullable String token,
-    Set<TableName> restricted,
-    Duration queryTimeout) {
+public record Access(String host, int port, @Nullable String token) {
   /** Stands for a worker's usual port, or any if another worker on the machine has that. */
   public static final int USUAL_OR_ANY_PORT = -1;
 

@@ -1,6 +1,6 @@
 package dev.sluice.console;
 
-import dev.sluice.report.JsonOutput;
+import dev.sluice.status.JsonOutput;
 import dev.sluice.warehouse.Row;
 import java.util.List;
 import java.util.Map;

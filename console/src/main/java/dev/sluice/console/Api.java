@@ -3,9 +3,8 @@ package dev.sluice.console;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.sluice.pipeline.Pipeline;
-import dev.sluice.report.JsonOutput;
-import dev.sluice.report.JsonWriter;
-import dev.sluice.run.Engine;
+import dev.sluice.status.JsonOutput;
+import dev.sluice.status.JsonWriter;
 import dev.sluice.support.Scratch;
 import dev.sluice.support.Values;
 import dev.sluice.workflow.Window;
@@ -20,43 +19,44 @@ import java.util.Map;
 import java.util.function.Function;
 
 /** The routes under {@code /api}. */
-record Api(Reading reading, Changes changes) {
+record Api(PipelineQueries queries, Changes changes) {
   private static final int RUNS_OF_CHECKS = 40;
 
   void addTo(JavalinDefaultRoutingApi routes) {
-    Engine engine = reading.engine();
-    Questions questions = reading.questions();
+    Questions questions = queries.questions();
     Map<String, Function<Context, Object>> reads =
         Map.of(
-            "/pipelines", request -> reading.pipelines().stream().map(reading::status).toList(),
-            "/pipelines/{name}", request -> reading.status(pipeline(request)),
+            "/pipelines", request -> queries.readable().stream().map(queries::status).toList(),
+            "/pipelines/{name}", request -> queries.status(pipeline(request)),
             "/pipelines/{name}/days",
                 request ->
-                    Calendar.of(engine.ledger(), pipeline(request)).days().values().stream()
+                    Calendar.of(queries.ledger(), pipeline(request)).days().values().stream()
                         .map(Api::json)
                         .toList(),
             "/pipelines/{name}/runs",
                 request ->
-                    reading.runs(pipeline(request), Form.of(request).window(Window.ALWAYS)).stream()
+                    queries.runs(pipeline(request), Form.of(request).window(Window.ALWAYS)).stream()
                         .map(RunView::json)
                         .toList(),
             "/pipelines/{name}/checks",
                 request ->
-                    Checks.of(engine.ledger(), pipeline(request).name(), RUNS_OF_CHECKS).json(),
+                    Checks.of(queries.ledger(), pipeline(request).name(), RUNS_OF_CHECKS).json(),
             "/pipelines/{name}/dashboard",
                 request ->
-                    reading
+                    queries
                         .dashboard(pipeline(request), Form.of(request).window(Window.ALWAYS))
                         .stream()
                         .map(Panel::json)
                         .toList(),
             "/runs/{id}",
-                request -> RunView.of(engine, reading.run(request.pathParam("id"))).json(),
+                request -> RunView.of(queries, queries.run(request.pathParam("id"))).json(),
             "/tables",
                 request ->
-                    questions.tables().stream().map(table -> Reading.json(table, false)).toList(),
+                    questions.tables().stream()
+                        .map(table -> PipelineQueries.json(table, false))
+                        .toList(),
             "/tables/{name}",
-                request -> Reading.json(questions.table(request.pathParam("name")), true));
+                request -> PipelineQueries.json(questions.table(request.pathParam("name")), true));
     reads.forEach(
         (path, read) -> routes.get("/api" + path, request -> send(request, read.apply(request))));
 
@@ -68,7 +68,7 @@ record Api(Reading reading, Changes changes) {
         "/api/runs/{id}/retry",
         request ->
             started(
-                request, changes.retry(reading.run(request.pathParam("id")), Form.of(request))));
+                request, changes.retry(queries.run(request.pathParam("id")), Form.of(request))));
     Map.of("pause", true, "resume", false)
         .forEach(
             (action, paused) ->
@@ -83,12 +83,12 @@ record Api(Reading reading, Changes changes) {
   private void sql(Context request) throws IOException {
     Form form = Form.of(request).allow("sql", "format");
     if (!form.text("format").equals("csv")) {
-      send(request, reading.questions().ask(form.text("sql"), Questions.ROWS).json());
+      send(request, queries.questions().ask(form.text("sql"), Questions.ROWS).json());
       return;
     }
-    try (Scratch own = reading.engine().scratch().child()) {
+    try (Scratch own = queries.outputs().scratch().child()) {
       Path file = own.newFile();
-      reading.questions().writeCsv(form.text("sql"), file);
+      queries.questions().writeCsv(form.text("sql"), file);
       request
           .contentType("text/csv; charset=utf-8")
           .header("Content-Disposition", "attachment; filename=\"answer.csv\"")
@@ -97,7 +97,7 @@ record Api(Reading reading, Changes changes) {
   }
 
   private Pipeline pipeline(Context request) {
-    return reading.pipeline(request.pathParam("name"));
+    return queries.pipeline(request.pathParam("name"));
   }
 
   private static Object json(Calendar.Day day) {

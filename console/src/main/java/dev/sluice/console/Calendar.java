@@ -5,7 +5,7 @@ import dev.sluice.ledger.Intervals;
 import dev.sluice.ledger.Ledger;
 import dev.sluice.pipeline.Cadence;
 import dev.sluice.pipeline.Pipeline;
-import dev.sluice.run.Status;
+import dev.sluice.status.Status;
 import dev.sluice.support.Values;
 import java.time.Instant;
 import java.time.LocalDate;
@@ -46,7 +46,7 @@ public record Calendar(
     }
 
     public String words() {
-      return date + ": " + Show.counts(intervals);
+      return date + ": " + Display.counts(intervals);
     }
   }
 

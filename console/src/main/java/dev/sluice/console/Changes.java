@@ -2,7 +2,7 @@ package dev.sluice.console;
 
 import dev.sluice.ledger.RunRow;
 import dev.sluice.pipeline.Pipeline;
-import dev.sluice.run.Planner;
+import dev.sluice.plan.Planner;
 import dev.sluice.support.SluiceException;
 import dev.sluice.workflow.Times;
 import dev.sluice.workflow.Window;
@@ -16,7 +16,7 @@ import java.util.Map;
  * What a person can change from the console. Each is checked here, so that a mistake is told at
  * once.
  */
-record Changes(Reading reading, Controls controls) {
+record Changes(PipelineQueries queries, Controls controls) {
   /** Returns the workflow's id. */
   String backfill(String name, Form form) {
     form.allow("from", "to", "vars", "rerun", "stale");
@@ -27,9 +27,11 @@ record Changes(Reading reading, Controls controls) {
                 () -> SluiceException.invalid("Say where the backfill starts, with 'from'."));
     Window range =
         form.window(
-            new Window(Window.ALWAYS.from(), pipeline.cadence().floor(reading.engine().now())));
+            new Window(Window.ALWAYS.from(), pipeline.cadence().floor(queries.clock().instant())));
     Work work = Work.of(name, form.vars(), form.flag("rerun"), false);
-    if (new Planner(reading.engine()).clip(pipeline, work, range).isEmpty()) {
+    if (new Planner(queries.ledger(), queries.pipelines(), queries.clock())
+        .clip(pipeline, work, range)
+        .isEmpty()) {
       throw SluiceException.invalid(
           "%s has no interval from %s to %s."
               .formatted(name, Times.format(from), Times.format(range.to())));
@@ -54,7 +56,8 @@ record Changes(Reading reading, Controls controls) {
   }
 
   private String start(Work work, Window range) {
-    Pipeline unused = new Planner(reading.engine()).check(work);
+    Pipeline unused =
+        new Planner(queries.ledger(), queries.pipelines(), queries.clock()).check(work);
     return controls.startBackfill(work, range);
   }
 
@@ -63,9 +66,9 @@ record Changes(Reading reading, Controls controls) {
    * trusted with.
    */
   private Pipeline changeable(String name) {
-    if (reading.questions().isRestricted()) {
+    if (queries.questions().isRestricted()) {
       throw new ForbiddenResponse("This console is restricted, so it changes nothing.");
     }
-    return reading.pipeline(name);
+    return queries.pipeline(name);
   }
 }

@@ -5,7 +5,7 @@ import dev.sluice.ledger.Ledger;
 import dev.sluice.ledger.RunRow;
 import dev.sluice.pipeline.Chart;
 import dev.sluice.pipeline.Template;
-import dev.sluice.report.JsonOutput;
+import dev.sluice.status.JsonOutput;
 import dev.sluice.support.Values;
 import dev.sluice.warehouse.Row;
 import dev.sluice.workflow.Window;

@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import com.google.common.base.Throwables;
-import dev.sluice.run.Engine;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Words;
 import io.javalin.Javalin;
@@ -48,13 +47,15 @@ public final class Console implements AutoCloseable {
   private final Javalin server;
 
   public Console(
-      Engine engine, Controls controls, Metrics metrics, Access access, boolean withPages) {
-    Reading reading =
-        new Reading(
-            engine, new Questions(engine.warehouse(), access.restricted(), access.queryTimeout()));
+      PipelineQueries queries,
+      Controls controls,
+      Metrics metrics,
+      Access access,
+      boolean withPages) {
+
     Guard guard = new Guard(access);
     this.access = access;
-    this.pages = new Pages(reading, controls);
+    this.pages = new Pages(queries, controls);
     Consumer<JavalinConfig> setUp =
         config -> {
           config.startup.showJavalinBanner = false;
@@ -62,13 +63,13 @@ public final class Console implements AutoCloseable {
           JavalinDefaultRoutingApi routes = config.routes;
           routes.before(guard::check);
           routes.get("/healthz", request -> request.result("ok\n"));
-          routes.get("/readyz", request -> ready(request, engine, controls));
+          routes.get("/readyz", request -> ready(request, queries, controls));
           routes.get(
               "/metrics",
               request ->
                   request
                       .contentType("text/plain; version=0.0.4; charset=utf-8")
-                      .result(metrics.scrape(reading, controls).getBytes(UTF_8)));
+                      .result(metrics.scrape(queries, controls).getBytes(UTF_8)));
           if (withPages) {
             routes.get("/assets/{name}", Console::asset);
             routes.post(
@@ -78,7 +79,7 @@ public final class Console implements AutoCloseable {
                   request.redirect("/", HttpStatus.SEE_OTHER);
                 });
             pages.addTo(routes);
-            new Api(reading, new Changes(reading, controls)).addTo(routes);
+            new Api(queries, new Changes(queries, controls)).addTo(routes);
           }
           routes.exception(
               HttpResponseException.class,
@@ -134,9 +135,9 @@ public final class Console implements AutoCloseable {
   }
 
   /** It needs no token, so it does not say what is wrong. The log does. */
-  private static void ready(Context request, Engine engine, Controls controls) {
+  private static void ready(Context request, PipelineQueries queries, Controls controls) {
     try {
-      Optional<String> unused = engine.ledger().marks().get("ready");
+      Optional<String> unused = queries.ledger().marks().get("ready");
       long unusedWorkers = controls.workers();
       request.result("ready\n");
     } catch (RuntimeException e) {

@@ -4,8 +4,7 @@ import dev.sluice.pipeline.Chart;
 import dev.sluice.pipeline.Grain;
 import dev.sluice.pipeline.Library;
 import dev.sluice.pipeline.Pipeline;
-import dev.sluice.run.Engine;
-import dev.sluice.run.Status;
+import dev.sluice.status.Status;
 import dev.sluice.support.SluiceException;
 import dev.sluice.workflow.Window;
 import java.time.Duration;
@@ -21,22 +20,22 @@ public record Exploration(Panel choices, String choice, Window window, List<Pane
   private static final String CHOICES = "choices";
   private static final Duration USUAL_SPAN = Duration.ofDays(7);
 
-  static Optional<Exploration> of(Reading reading, Form form) {
-    return reading.withCharts(Library.EXPLORE).stream()
+  static Optional<Exploration> of(PipelineQueries queries, Form form) {
+    return queries.withCharts(Library.EXPLORE).stream()
         .findFirst()
-        .map(reading::pipeline)
-        .map(pipeline -> of(reading, pipeline, form));
+        .map(queries::pipeline)
+        .map(pipeline -> of(queries, pipeline, form));
   }
 
-  private static Exploration of(Reading reading, Pipeline pipeline, Form form) {
-    Window window = form.window(lastLoaded(reading.engine(), pipeline));
+  private static Exploration of(PipelineQueries queries, Pipeline pipeline, Form form) {
+    Window window = form.window(lastLoaded(queries, pipeline));
     Chart list =
-        reading.charts(pipeline, Library.EXPLORE, window, "").stream()
+        queries.charts(pipeline, Library.EXPLORE, window, "").stream()
             .filter(chart -> chart.id().equals(CHOICES))
             .findAny()
             .orElseThrow(
                 () -> SluiceException.invalid(pipeline.name() + "/explore needs a choices.sql."));
-    Panel choices = Panel.of(reading.questions(), list, window);
+    Panel choices = Panel.of(queries.questions(), list, window);
     String choice =
         form.find("choice")
             .orElseGet(
@@ -48,19 +47,19 @@ public record Exploration(Panel choices, String choice, Window window, List<Pane
     List<Panel> panels =
         choice.isEmpty()
             ? List.of()
-            : reading.charts(pipeline, Library.EXPLORE, window, choice).stream()
+            : queries.charts(pipeline, Library.EXPLORE, window, choice).stream()
                 .filter(chart -> !chart.id().equals(CHOICES))
-                .map(chart -> Panel.of(reading.questions(), chart, window))
+                .map(chart -> Panel.of(queries.questions(), chart, window))
                 .toList();
     return new Exploration(choices, choice, window, panels);
   }
 
-  private static Window lastLoaded(Engine engine, Pipeline pipeline) {
+  private static Window lastLoaded(PipelineQueries queries, Pipeline pipeline) {
     Window loaded =
         Stream.concat(pipeline.upstream().stream(), Stream.of(pipeline))
-            .flatMap(each -> Status.extent(engine.ledger(), each).stream())
+            .flatMap(each -> Status.extent(queries.ledger(), each).stream())
             .findFirst()
-            .orElseGet(() -> Window.of(engine.now().minus(USUAL_SPAN), USUAL_SPAN));
+            .orElseGet(() -> Window.of(queries.clock().instant().minus(USUAL_SPAN), USUAL_SPAN));
     Window days = Grain.DAY.widen(loaded);
     return days.intersect(Window.of(days.to().minus(USUAL_SPAN), USUAL_SPAN)).orElseThrow();
   }

@@ -4,7 +4,6 @@ import dev.sluice.ledger.IntervalState;
 import dev.sluice.ledger.Ledger;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.pipeline.Source;
-import dev.sluice.run.Engine;
 import dev.sluice.source.StreamState;
 import dev.sluice.support.Values;
 import java.time.Instant;
@@ -26,13 +25,14 @@ public record Health(
     @Nullable Instant newestDone,
     Controls.@Nullable Ticks ticks,
     String collector) {
-  static Health of(Engine engine, Controls controls, Pipeline pipeline, boolean askTemporal) {
+  static Health of(
+      PipelineQueries queries, Controls controls, Pipeline pipeline, boolean askTemporal) {
     return new Health(
         pipeline,
-        Calendar.of(engine.ledger(), pipeline),
-        newestDone(engine.ledger(), pipeline).orElse(null),
+        Calendar.of(queries.ledger(), pipeline),
+        newestDone(queries.ledger(), pipeline).orElse(null),
         askTemporal ? controls.schedule(pipeline.name()).orElse(null) : null,
-        askTemporal && pipeline.hasStream() ? collector(engine, controls, pipeline) : "");
+        askTemporal && pipeline.hasStream() ? collector(queries, controls, pipeline) : "");
   }
 
   static Optional<Instant> newestDone(Ledger ledger, Pipeline pipeline) {
@@ -42,12 +42,12 @@ public record Health(
         .map(start -> pipeline.cadence().intervalAt(start).to());
   }
 
-  private static String collector(Engine engine, Controls controls, Pipeline pipeline) {
+  private static String collector(PipelineQueries queries, Controls controls, Pipeline pipeline) {
     StreamState state =
         new StreamState(
-            engine.ledger().marks(), pipeline, pipeline.sources(Source.Stream.class).get(0));
+            queries.ledger().marks(), pipeline, pipeline.sources(Source.Stream.class).get(0));
     String landed =
-        state.landedAt().map(time -> "last batch " + Show.ago(time)).orElse("no batch yet");
+        state.landedAt().map(time -> "last batch " + Display.ago(time)).orElse("no batch yet");
     return controls.isCollecting(pipeline.name())
         ? ("Running, " + landed + ". " + state.trouble()).strip()
         : "Stopped";

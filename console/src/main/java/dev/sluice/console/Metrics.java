@@ -67,17 +67,17 @@ public final class Metrics {
     return registry;
   }
 
-  synchronized String scrape(Reading reading, Controls controls) {
+  synchronized String scrape(PipelineQueries queries, Controls controls) {
     Map<Figure, List<MultiGauge.Row<?>>> rows = new EnumMap<>(Figure.class);
-    Ledger ledger = reading.engine().ledger();
+    Ledger ledger = queries.ledger();
     boolean temporalAnswers = true;
-    for (Pipeline pipeline : reading.pipelines()) {
+    for (Pipeline pipeline : queries.readable()) {
       Sink sink =
           (figure, value, tags) ->
               rows.computeIfAbsent(figure, key -> new ArrayList<>())
                   .add(MultiGauge.Row.of(Tags.of("pipeline", pipeline.name()).and(tags), value));
       if (ledger.intervals().extent(pipeline.name()).isPresent()) {
-        measure(ledger, pipeline, reading.engine().now(), sink);
+        measure(ledger, pipeline, queries.clock().instant(), sink);
         temporalAnswers = temporalAnswers && ask(controls, pipeline, sink);
       }
     }

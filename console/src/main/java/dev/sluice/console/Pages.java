@@ -3,16 +3,14 @@ package dev.sluice.console;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.sluice.authoring.Diagram;
+import dev.sluice.build.Preview;
 import dev.sluice.ledger.RunRow;
 import dev.sluice.pipeline.Cadence;
 import dev.sluice.pipeline.Chart;
 import dev.sluice.pipeline.Library;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.pipeline.Template;
-import dev.sluice.quality.Preview;
-import dev.sluice.report.JsonOutput;
-import dev.sluice.run.Engine;
-import dev.sluice.run.TaskOutput;
+import dev.sluice.status.JsonOutput;
 import dev.sluice.support.Section;
 import dev.sluice.support.SluiceException;
 import dev.sluice.workflow.Times;
@@ -39,18 +37,16 @@ final class Pages {
   private static final int RECORDS_SHOWN = 50;
 
   private final TemplateEngine templates = TemplateEngine.createPrecompiled(ContentType.Html);
-  private final Reading reading;
-  private final Engine engine;
+  private final PipelineQueries queries;
   private final Questions questions;
   private final Controls controls;
   private final Changes changes;
 
-  Pages(Reading reading, Controls controls) {
-    this.reading = reading;
-    this.engine = reading.engine();
-    this.questions = reading.questions();
+  Pages(PipelineQueries queries, Controls controls) {
+    this.queries = queries;
+    this.questions = queries.questions();
     this.controls = controls;
-    this.changes = new Changes(reading, controls);
+    this.changes = new Changes(queries, controls);
   }
 
   void addTo(JavalinDefaultRoutingApi routes) {
@@ -63,7 +59,7 @@ final class Pages {
         "/dashboards",
         request ->
             dashboard(
-                request, reading.withCharts(Library.DASHBOARDS).stream().findFirst().orElse("")));
+                request, queries.withCharts(Library.DASHBOARDS).stream().findFirst().orElse("")));
     routes.get("/dashboards/{name}", request -> dashboard(request, request.pathParam("name")));
     routes.get(
         "/explore",
@@ -72,7 +68,7 @@ final class Pages {
                 request,
                 "explore",
                 "exploration",
-                Exploration.of(reading, Form.of(request)).orElse(null)));
+                Exploration.of(queries, Form.of(request)).orElse(null)));
     routes.get("/tables", request -> render(request, "tables", "tables", questions.tables()));
     routes.get(
         "/tables/{name}",
@@ -89,7 +85,7 @@ final class Pages {
     routes.post(
         "/runs/{id}/retry",
         request -> {
-          RunRow run = reading.run(request.pathParam("id"));
+          RunRow run = queries.run(request.pathParam("id"));
           changes.retry(run, Form.of(request));
           back(
               request,
@@ -114,8 +110,8 @@ final class Pages {
     List<String> warnings = new ArrayList<>();
     boolean temporal = isTemporalUp(warnings);
     List<Health> all =
-        reading.pipelines((name, why) -> warnings.add("Cannot read " + name + ". " + why)).stream()
-            .map(pipeline -> Health.of(engine, controls, pipeline, temporal))
+        queries.readable((name, why) -> warnings.add("Cannot read " + name + ". " + why)).stream()
+            .map(pipeline -> Health.of(queries, controls, pipeline, temporal))
             .sorted(Comparator.comparing(health -> health.calendar().days().isEmpty()))
             .toList();
     render(request, "overview", "all", all, "warnings", warnings);
@@ -134,21 +130,21 @@ final class Pages {
   }
 
   private void pipeline(Context request) {
-    Pipeline pipeline = reading.pipeline(request.pathParam("name"));
+    Pipeline pipeline = queries.pipeline(request.pathParam("name"));
     List<String> warnings = new ArrayList<>();
     render(
         request,
         "pipeline",
         "health",
-        Health.of(engine, controls, pipeline, isTemporalUp(warnings)),
+        Health.of(queries, controls, pipeline, isTemporalUp(warnings)),
         "warnings",
         warnings,
         "runs",
-        engine.ledger().runs().latest(pipeline.name(), Window.ALWAYS, RUNS_LISTED).stream()
-            .map(reading::shown)
+        queries.ledger().runs().latest(pipeline.name(), Window.ALWAYS, RUNS_LISTED).stream()
+            .map(queries::shown)
             .toList(),
         "picture",
-        Picture.of(Diagram.of(pipeline)),
+        GraphLayout.of(Diagram.of(pipeline)),
         "started",
         request.queryParam("started") != null,
         "changeable",
@@ -156,7 +152,7 @@ final class Pages {
   }
 
   private void day(Context request) {
-    Pipeline pipeline = reading.pipeline(request.pathParam("name"));
+    Pipeline pipeline = queries.pipeline(request.pathParam("name"));
     Window day =
         Cadence.parse("1d")
             .intervalAt(Section.of("day", request.pathParam("day")).as(Times::parse));
@@ -164,20 +160,20 @@ final class Pages {
         request,
         "day",
         "status",
-        reading.status(pipeline, day),
+        queries.status(pipeline, day),
         "day",
         day,
         "runs",
-        reading.runs(pipeline, day),
+        queries.runs(pipeline, day),
         "started",
         request.queryParam("started") != null);
   }
 
   private void run(Context request) {
-    RunView view = RunView.of(engine, reading.run(request.pathParam("id")));
+    RunView view = RunView.of(queries, queries.run(request.pathParam("id")));
     RunRow run = view.run();
     Pipeline pipeline = view.pipeline();
-    Preview preview = new Preview(pipeline, engine.warehouse().dialect());
+    Preview preview = new Preview(pipeline, queries.dialect());
     Map<String, String> texts = new LinkedHashMap<>();
     if (!questions.isRestricted()) {
       pipeline
@@ -197,7 +193,8 @@ final class Pages {
           .keySet()
           .forEach(
               task ->
-                  new TaskOutput(engine.raw().store(), engine.scratch())
+                  queries
+                      .outputs()
                       .latest(run.id(), task)
                       .ifPresent(output -> texts.put(task, output)));
     }
@@ -209,11 +206,11 @@ final class Pages {
         "texts",
         texts,
         "checks",
-        engine.ledger().checks().results(run.id()),
+        queries.ledger().checks().results(run.id()),
         "link",
         controls.linkTo(run).orElse(""),
         "accounts",
-        engine
+        queries
             .ledger()
             .accounts()
             .totals(pipeline.name(), pipeline.accountedTables(), run.window()),
@@ -223,19 +220,19 @@ final class Pages {
 
   private void quality(Context request) {
     List<String> names =
-        engine.pipelines().names().stream()
-            .filter(name -> engine.ledger().intervals().extent(name).isPresent())
+        queries.pipelines().names().stream()
+            .filter(name -> queries.ledger().intervals().extent(name).isPresent())
             .toList();
     String name =
         Form.of(request)
             .find("pipeline")
-            .map(chosen -> reading.pipeline(chosen).name())
+            .map(chosen -> queries.pipeline(chosen).name())
             .or(() -> names.stream().findFirst())
             .orElse("");
-    Checks checks = Checks.of(engine.ledger(), name, RUNS_OF_CHECKS);
+    Checks checks = Checks.of(queries.ledger(), name, RUNS_OF_CHECKS);
     String sql =
         "select interval_start, raw_file, raw_line, reason, original_text from audit.quarantine where pipeline = %s order by interval_start desc, raw_file, raw_line limit %d"
-            .formatted(engine.warehouse().dialect().text(name), RECORDS_SHOWN);
+            .formatted(queries.dialect().text(name), RECORDS_SHOWN);
     Chart records =
         new Chart(
             "quarantine",
@@ -255,7 +252,7 @@ final class Pages {
         "checks",
         checks,
         "drift",
-        checks.drift(engine.ledger()),
+        checks.drift(queries.ledger()),
         "quarantine",
         Panel.of(questions, records, Window.ALWAYS));
   }
@@ -266,7 +263,7 @@ final class Pages {
         request,
         "dashboard",
         "names",
-        reading.withCharts(Library.DASHBOARDS),
+        queries.withCharts(Library.DASHBOARDS),
         "name",
         name,
         "from",
@@ -276,7 +273,7 @@ final class Pages {
         "panels",
         name.isEmpty()
             ? List.of()
-            : reading.dashboard(reading.pipeline(name), form.window(Window.ALWAYS)));
+            : queries.dashboard(queries.pipeline(name), form.window(Window.ALWAYS)));
   }
 
   /**
@@ -285,10 +282,10 @@ final class Pages {
   private void sql(Context request, boolean run) {
     String sql = Form.of(request).text("sql");
     Map<String, String> examples = new LinkedHashMap<>();
-    reading.pipelines().stream()
+    queries.readable().stream()
         .filter(
             pipeline ->
-                !questions.isRestricted() && engine.ledger().intervals().anyDone(pipeline.name()))
+                !questions.isRestricted() && queries.ledger().intervals().anyDone(pipeline.name()))
         .forEach(pipeline -> examples.putAll(pipeline.examples()));
     Answer answer = null;
     String error = "";

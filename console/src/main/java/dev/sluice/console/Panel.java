@@ -1,8 +1,8 @@
 package dev.sluice.console;
 
 import dev.sluice.pipeline.Chart;
-import dev.sluice.report.JsonOutput;
-import dev.sluice.report.JsonWriter;
+import dev.sluice.status.JsonOutput;
+import dev.sluice.status.JsonWriter;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Values;
 import dev.sluice.workflow.Window;

@@ -1,6 +1,6 @@
 package dev.sluice.console;
 
-import dev.sluice.report.CsvWriter;
+import dev.sluice.status.CsvWriter;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Threads;
 import dev.sluice.support.Words;

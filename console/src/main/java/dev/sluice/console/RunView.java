@@ -5,9 +5,8 @@ import static java.util.Objects.requireNonNullElse;
 import dev.sluice.ledger.RunRow;
 import dev.sluice.ledger.Tasks;
 import dev.sluice.pipeline.Pipeline;
-import dev.sluice.report.JsonOutput;
-import dev.sluice.run.Engine;
-import dev.sluice.run.TaskList;
+import dev.sluice.plan.TaskList;
+import dev.sluice.status.JsonOutput;
 import dev.sluice.support.Values;
 import dev.sluice.support.Words;
 import dev.sluice.workflow.Task;
@@ -22,11 +21,11 @@ import org.jspecify.annotations.Nullable;
 
 /** A run with its tasks, in the order of the pipeline that it ran. */
 public record RunView(RunRow run, Pipeline pipeline, Map<String, Tasks.Entry> begun) {
-  static RunView of(Engine engine, RunRow run) {
+  static RunView of(PipelineQueries queries, RunRow run) {
     Map<String, Tasks.Entry> begun =
-        engine.ledger().tasks().of(run.id()).stream()
+        queries.ledger().tasks().of(run.id()).stream()
             .collect(Collectors.toMap(Tasks.Entry::task, entry -> entry));
-    return new RunView(run, engine.pipelines().stored(run.definition(), run.vars()), begun);
+    return new RunView(run, queries.pipelines().stored(run.definition(), run.vars()), begun);
   }
 
   public List<String> tasks() {
@@ -50,7 +49,7 @@ public record RunView(RunRow run, Pipeline pipeline, Map<String, Tasks.Entry> be
     if (entry == null || entry.finishedAt() == null) {
       return "";
     }
-    return Show.took(entry.startedAt(), entry.finishedAt())
+    return Display.took(entry.startedAt(), entry.finishedAt())
         + (entry.rows() == null ? "" : ", " + Words.count(entry.rows(), "row"));
   }
 
@@ -97,9 +96,9 @@ public record RunView(RunRow run, Pipeline pipeline, Map<String, Tasks.Entry> be
         "workflow_id",
         run.workflowId(),
         "state",
-        Show.state(run),
+        Display.state(run),
         "message",
-        Show.message(run),
+        Display.message(run),
         "started_at",
         run.startedAt(),
         "tasks",

@@ -3,10 +3,13 @@ package dev.sluice.app;
 import com.google.cloud.storage.Storage;
 import com.google.common.base.Suppliers;
 import dev.sluice.alert.Alerts;
+import dev.sluice.build.Survey;
+import dev.sluice.console.PipelineQueries;
+import dev.sluice.console.Questions;
 import dev.sluice.ledger.Ledger;
 import dev.sluice.ledger.PostgresAddress;
+import dev.sluice.plan.Pipelines;
 import dev.sluice.run.Engine;
-import dev.sluice.run.Pipelines;
 import dev.sluice.source.Http;
 import dev.sluice.source.Places;
 import dev.sluice.source.RawArchive;
@@ -19,14 +22,16 @@ import dev.sluice.support.Scratch;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Values;
 import dev.sluice.support.Words;
+import dev.sluice.task.TaskOutput;
 import dev.sluice.warehouse.ParquetReader;
 import dev.sluice.warehouse.Sandbox;
 import dev.sluice.warehouse.Warehouse;
 import dev.sluice.warehouse.bigquery.BigQueryWarehouse;
-import dev.sluice.warehouse.local.DuckDb;
-import dev.sluice.warehouse.local.DuckSandbox;
+import dev.sluice.warehouse.duckdb.DuckDb;
+import dev.sluice.warehouse.duckdb.DuckSandbox;
+import dev.sluice.warehouse.duckdb.ParquetFiles;
 import dev.sluice.warehouse.local.LocalWarehouse;
-import dev.sluice.warehouse.local.ParquetFiles;
+import dev.sluice.workflow.Durations;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
@@ -100,6 +105,26 @@ public final class Home implements AutoCloseable {
     return ledger.get();
   }
 
+  public boolean hasLedger() {
+    return settings.postgres().isPresent() || Files.exists(ledgerFile());
+  }
+
+  /** Returns what the console and the MCP server read. */
+  public PipelineQueries queries() {
+    Questions questions =
+        new Questions(
+            warehouse(),
+            settings.restricted(),
+            settings.get(Setting.QUERY_TIMEOUT, Durations::parse));
+    return new PipelineQueries(
+        ledger(),
+        engine().pipelines(),
+        warehouse().dialect(),
+        new TaskOutput(store(), scratch()),
+        clock,
+        questions);
+  }
+
   public Warehouse warehouse() {
     return warehouse.get();
   }
@@ -147,11 +172,9 @@ public final class Home implements AutoCloseable {
   private Ledger openLedger() {
     loadSqlite();
     Optional<Cloud> cloud = Cloud.of(settings);
-    // Each warehouse has a ledger of its own, so moving to another starts with nothing done.
-    Path file =
-        folder.resolve(
-            cloud.map(found -> "ledger-" + Hashes.of(found.identity())).orElse("ledger") + ".db");
-    Ledger opened = settings.postgres().map(Ledger::postgres).orElseGet(() -> Ledger.sqlite(file));
+
+    Ledger opened =
+        settings.postgres().map(Ledger::postgres).orElseGet(() -> Ledger.sqlite(ledgerFile()));
     closers.push(opened::close);
     if (cloud.isEmpty() && settings.postgres().isEmpty() && !LocalWarehouse.exists(tables())) {
       opened.forgetTables();
@@ -159,8 +182,25 @@ public final class Home implements AutoCloseable {
     return opened;
   }
 
+  /** Each warehouse has a ledger of its own, so moving to another starts with nothing done. */
+  private Path ledgerFile() {
+    return folder.resolve(
+        Cloud.of(settings).map(found -> "ledger-" + Hashes.of(found.identity())).orElse("ledger")
+            + ".db");
+  }
+
+  /**
+   * Whoever reads pipelines may ask what is stale, so the tables of an earlier release are put on
+   * record first.
+   */
   private Pipelines openPipelines() {
-    return new Pipelines(settings.library(), ledger(), settings.dialect());
+    Pipelines opened = new Pipelines(settings.library(), ledger(), settings.dialect());
+    if (!ledger().pipelines().unsurveyed().isEmpty()) {
+      new Survey(
+              warehouse(), new RawArchive(store(), ledger(), parquet(), clock), opened, scratch())
+          .upgrade();
+    }
+    return opened;
   }
 
   private DuckDb openDuckDb() {

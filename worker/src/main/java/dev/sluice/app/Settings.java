@@ -9,14 +9,14 @@ import dev.sluice.console.Access;
 import dev.sluice.ledger.PostgresAddress;
 import dev.sluice.pipeline.Library;
 import dev.sluice.pipeline.Pipeline;
-import dev.sluice.run.Engine;
-import dev.sluice.run.Maintenance;
 import dev.sluice.support.Section;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Values;
+import dev.sluice.task.Limits;
+import dev.sluice.upkeep.Maintenance;
 import dev.sluice.warehouse.Dialect;
 import dev.sluice.warehouse.TableName;
-import dev.sluice.warehouse.local.DuckDialect;
+import dev.sluice.warehouse.duckdb.DuckDialect;
 import dev.sluice.workflow.Durations;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -135,8 +135,8 @@ public record Settings(
     return channels;
   }
 
-  Engine.Limits limits() {
-    return new Engine.Limits(
+  Limits limits() {
+    return new Limits(
         get(Setting.ATTEMPTS, Values::positive),
         get(Setting.RETRY_DELAY, Durations::parse),
         get(Setting.DOWNLOADS, Values::positive),
@@ -150,9 +150,7 @@ public record Settings(
     return new Access(
         get(Setting.CONSOLE_HOST, String::strip),
         port,
-        find(Setting.CONSOLE_TOKEN, String::strip).orElse(null),
-        restricted(),
-        get(Setting.QUERY_TIMEOUT, Durations::parse));
+        find(Setting.CONSOLE_TOKEN, String::strip).orElse(null));
   }
 
   /**

@@ -4,10 +4,12 @@ import dev.sluice.app.Cloud;
 import dev.sluice.app.Home;
 import dev.sluice.app.Settings;
 import dev.sluice.authoring.Review;
-import dev.sluice.report.JsonOutput;
+import dev.sluice.status.JsonOutput;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Words;
+import dev.sluice.upkeep.LeftOvers;
 import dev.sluice.warehouse.Sandbox;
+import dev.sluice.warehouse.TableName;
 import java.io.PrintWriter;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -43,13 +45,23 @@ final class CheckCommand implements Callable<Integer> {
   @Override
   public Integer call() {
     Map<String, List<String>> problems = new LinkedHashMap<>();
+    List<TableName> leftOver;
     try (Home home = Home.look(main.settings())) {
       home.settings().chosen(names).forEach(name -> problems.put(name, problems(home, name)));
+      leftOver = leftOver(home);
     }
     boolean ok = problems.values().stream().allMatch(List::isEmpty);
     PrintWriter out = main.terminal().out();
     if (json) {
-      out.println(JsonOutput.text(JsonOutput.object("ok", ok, "problems", problems)));
+      out.println(
+          JsonOutput.text(
+              JsonOutput.object(
+                  "ok",
+                  ok,
+                  "problems",
+                  problems,
+                  "left_over",
+                  leftOver.stream().map(TableName::toString).toList())));
     } else {
       problems.forEach(
           (name, found) -> {
@@ -57,8 +69,26 @@ final class CheckCommand implements Callable<Integer> {
                 name + ": " + (found.isEmpty() ? "ok" : Words.count(found.size(), "mistake")));
             found.forEach(problem -> out.println("  " + main.asTyped(problem)));
           });
+      if (!leftOver.isEmpty()) {
+        out.println("\n" + main.asTyped(LeftOvers.words(leftOver)));
+      }
     }
     return ok ? ExitCode.DONE : ExitCode.USAGE;
+  }
+
+  /** The check needs no home and no server, so a ledger that is not at hand is passed over. */
+  private List<TableName> leftOver(Home home) {
+    try {
+      return !home.hasLedger()
+          ? List.of()
+          : new LeftOvers(home.ledger(), home.pipelines())
+              .all().entrySet().stream()
+                  .filter(made -> names.isEmpty() || names.contains(made.getKey()))
+                  .flatMap(made -> made.getValue().stream())
+                  .toList();
+    } catch (SluiceException e) {
+      return List.of();
+    }
   }
 
   private List<String> problems(Home home, String name) {

@@ -3,7 +3,8 @@ package dev.sluice.cli;
 import dev.sluice.app.Home;
 import dev.sluice.app.Settings;
 import dev.sluice.demo.Demo;
-import dev.sluice.report.JsonOutput;
+import dev.sluice.source.Importer;
+import dev.sluice.status.JsonOutput;
 import dev.sluice.workflow.BackfillRequest;
 import dev.sluice.workflow.Outcome;
 import java.io.IOException;
@@ -50,7 +51,8 @@ final class DemoCommand implements Callable<Integer> {
               "Serving generated feeds at "
                   + demo.url()
                   + ", with a few bad rows and a missing file.");
-      for (Demo.Step step : demo.prepare(home.engine())) {
+      for (Demo.Step step :
+          demo.prepare(new Importer(home.engine().raw(), home.scratch()), home.pipelines())) {
         reports.add(
             runner.execute(
                 new Job(step.work(), step.window(), BackfillRequest.DEFAULT_PARALLEL, false)));

@@ -4,8 +4,8 @@ import static java.util.stream.Collectors.joining;
 
 import dev.sluice.alert.Channel;
 import dev.sluice.app.Home;
-import dev.sluice.report.Formats;
-import dev.sluice.report.JsonOutput;
+import dev.sluice.status.Formats;
+import dev.sluice.status.JsonOutput;
 import dev.sluice.support.Hashes;
 import dev.sluice.support.Scratch;
 import dev.sluice.support.SluiceException;

@@ -1,9 +1,9 @@
 package dev.sluice.cli;
 
 import dev.sluice.app.Home;
+import dev.sluice.pipeline.Pipeline;
 import dev.sluice.run.Engine;
 import dev.sluice.source.Importer;
-import dev.sluice.workflow.Window;
 import dev.sluice.workflow.Work;
 import java.nio.file.Path;
 import java.time.Instant;
@@ -63,10 +63,14 @@ final class ImportCommand implements Callable<Integer> {
       Work work = Work.missing(name, options.vars.resolve(home.settings(), name)).importing();
       int parallel = options.parallel(home.settings());
       List<Path> paths = files.stream().map(main.terminal().directory()::resolve).toList();
-      Window covered =
-          new Importer(engine.raw(), engine.scratch())
-              .importAll(engine.pipelines().current(name, work.vars()), paths, at, source);
-      return runner.run(new Job(work, covered, parallel, false));
+      Pipeline pipeline = engine.pipelines().current(name, work.vars());
+      engine.consistency().require(pipeline, work);
+      Importer.Imported imported =
+          new Importer(engine.raw(), engine.scratch()).importAll(pipeline, paths, at, source);
+      imported
+          .replacements()
+          .forEach(sentence -> main.terminal().err().println(Terminal.printable(sentence)));
+      return runner.run(new Job(work, imported.covered(), parallel, false));
     }
   }
 }

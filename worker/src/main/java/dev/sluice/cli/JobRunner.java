@@ -2,6 +2,7 @@ package dev.sluice.cli;
 
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
+import static java.util.stream.Collectors.joining;
 
 import dev.sluice.app.Home;
 import dev.sluice.app.Logs;
@@ -9,14 +10,15 @@ import dev.sluice.ledger.CheckResult;
 import dev.sluice.ledger.Commits;
 import dev.sluice.ledger.RunRow;
 import dev.sluice.pipeline.Pipeline;
-import dev.sluice.report.JsonOutput;
-import dev.sluice.run.Host;
-import dev.sluice.run.Planner;
-import dev.sluice.run.Recovery;
-import dev.sluice.run.Status;
+import dev.sluice.plan.Explanation;
+import dev.sluice.plan.Planner;
+import dev.sluice.plan.RebuildPlanner;
+import dev.sluice.status.JsonOutput;
+import dev.sluice.status.Status;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Threads;
 import dev.sluice.support.Words;
+import dev.sluice.task.Host;
 import dev.sluice.temporal.Cluster;
 import dev.sluice.temporal.Runner;
 import dev.sluice.workflow.Batch;
@@ -60,11 +62,11 @@ final class JobRunner implements AutoCloseable {
     this.main = main;
     this.home = home;
     this.json = json;
-    this.planner = new Planner(home.engine());
+    this.planner = home.engine().planner();
     this.cluster = Cluster.find(home);
     Logs.toFile(home.folder());
     for (RunRow dead :
-        new Recovery(home.engine()).sweep(cluster.isPresent() ? cluster.get() : Host.IN_PROCESS)) {
+        home.engine().recovery().sweep(cluster.isPresent() ? cluster.get() : Host.IN_PROCESS)) {
       if (dead.owner() != null) {
         cluster.ifPresent(
             server -> server.terminate(dead.batch(), "The command that served it has gone."));
@@ -73,13 +75,33 @@ final class JobRunner implements AutoCloseable {
   }
 
   int preview(Job job) {
-    Pipeline pipeline = planner.check(job.work());
-    new PlanReport(pipeline, job.range(), plan(pipeline, job)).print(main.terminal().out(), json);
+    Pipeline pipeline = admit(job);
+    List<Window> windows = plan(pipeline, job);
+    // With --stale, what the runs will have rebuilt is not left for the end.
+    Optional<Explanation> rebuild =
+        rebuild(job)
+            .filter(planned -> planned.request().work().pipeline().equals(pipeline.name()))
+            .map(
+                planned ->
+                    new RebuildPlanner.Planned(
+                        planned.request(),
+                        planned.slices().stream()
+                            .filter(slice -> windows.stream().noneMatch(slice.span()::overlaps))
+                            .toList()))
+            .map(planned -> Explanation.of(pipeline, planned))
+            .filter(run -> !run.builds().isEmpty());
+    new PlanReport(
+            pipeline,
+            job.range(),
+            windows,
+            window -> Explanation.of(home.ledger(), home.pipelines(), pipeline, job.work(), window),
+            rebuild)
+        .print(main.terminal().out(), json);
     return ExitCode.DONE;
   }
 
   int detach(Job job) {
-    Pipeline unused = planner.check(job.work());
+    Pipeline unused = admit(job);
     Cluster server =
         cluster.orElseThrow(
             () ->
@@ -103,11 +125,13 @@ final class JobRunner implements AutoCloseable {
 
   RunReport execute(Job job) {
     Instant began = Instant.now();
-    Pipeline pipeline = planner.check(job.work());
+    Pipeline pipeline = admit(job);
     List<Window> windows = plan(pipeline, job);
     Map<String, RunRow> finished = new LinkedHashMap<>();
     Optional<Problem> problem =
-        windows.isEmpty() ? Optional.empty() : perform(pipeline, job, windows, finished);
+        windows.isEmpty() && rebuild(job).isEmpty()
+            ? Optional.empty()
+            : perform(pipeline, job, windows, finished);
     Optional<Window> clipped = planner.clip(pipeline, job.work(), job.range());
     if (clipped.isEmpty() && !job.work().resumes() && pipeline.isOnlyAStream()) {
       throw SluiceException.invalid(
@@ -164,7 +188,39 @@ final class JobRunner implements AutoCloseable {
         finished.keySet().stream()
             .map(home.ledger().commits()::cost)
             .reduce(Commits.Cost.NONE, Commits.Cost::plus),
+        Notices.afterRun(home, pipeline),
         Duration.between(began, Instant.now()));
+  }
+
+  /** Refuses a job that is wrong or unsafe, and warns of variables that it would not apply. */
+  private Pipeline admit(Job job) {
+    Pipeline pipeline = planner.check(job.work());
+    home.engine().consistency().require(pipeline, job.work());
+    List<String> unapplied = planner.unappliedVars(pipeline, job.work(), job.range());
+    if (!unapplied.isEmpty()) {
+      String vars =
+          job.work().vars().entrySet().stream()
+              .map(given -> " --var " + Shell.quote(given.getKey() + "=" + given.getValue()))
+              .collect(joining());
+      main.terminal()
+          .err()
+          .println(
+              main.asTyped(
+                  "%s\nTo rebuild with the new value: sluice run %s --rerun --from %s --to %s%s\n"
+                      .formatted(
+                          String.join("\n", unapplied),
+                          pipeline.name(),
+                          Times.format(job.range().from()),
+                          Times.format(job.range().to()),
+                          vars)));
+    }
+    return pipeline;
+  }
+
+  private Optional<RebuildPlanner.Planned> rebuild(Job job) {
+    return home.engine()
+        .rebuildPlanner()
+        .next(job.request(null), new Batch("", Instant.now(), null, false), List.of());
   }
 
   private List<Window> plan(Pipeline pipeline, Job job) {
@@ -180,9 +236,16 @@ final class JobRunner implements AutoCloseable {
     List<Problem> problems = new ArrayList<>();
     try (ProgressView progress =
         new ProgressView(main.terminal(), home.ledger(), pipeline, windows)) {
-      for (Job leg : cluster.isPresent() ? List.of(job) : job.legs(windows)) {
+      Instant began = Instant.now();
+      List<Job> legs = cluster.isPresent() ? List.of(job) : job.legs(windows);
+      for (Job leg : legs) {
         try (Runner runner = runner()) {
-          watch(runner, start(runner, id, leg), progress, finished).ifPresent(problems::add);
+          WorkflowStub backfill =
+              legs.size() == 1
+                  ? start(runner, id, leg)
+                  : runner.continueBackfill(
+                      id, leg.work(), leg.range(), leg.parallel(), leg.newestFirst(), began);
+          watch(runner, backfill, progress, finished).ifPresent(problems::add);
         }
       }
     }

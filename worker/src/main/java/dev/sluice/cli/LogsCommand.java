@@ -2,9 +2,9 @@ package dev.sluice.cli;
 
 import dev.sluice.app.Home;
 import dev.sluice.pipeline.Pipeline;
-import dev.sluice.run.TaskOutput;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Words;
+import dev.sluice.task.TaskOutput;
 import dev.sluice.workflow.Window;
 import java.time.Instant;
 import java.util.Map;

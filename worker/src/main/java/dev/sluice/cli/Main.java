@@ -36,6 +36,7 @@ import picocli.CommandLine.UnmatchedArgumentException;
       RetryCommand.class,
       StatusCommand.class,
       SqlCommand.class,
+      VerifyCommand.class,
       ServeCommand.class,
       WorkerCommand.class,
       ScheduleCommand.class,
@@ -46,6 +47,8 @@ import picocli.CommandLine.UnmatchedArgumentException;
       TestCommand.class,
       RenderCommand.class,
       MaintainCommand.class,
+      RepairCommand.class,
+      DropCommand.class,
       McpCommand.class,
       GrantCommand.class,
       DoctorCommand.class,
@@ -59,7 +62,7 @@ public final class Main implements Callable<Integer> {
   private static final Pattern HINT =
       Pattern.compile(
           "(?<![\\w/.-])sluice"
-              + " (?=(retry|run|sql|status|import|serve|worker|schedule|collect|doctor|logs|check|test|init|maintain)\\b)");
+              + " (?=(retry|run|sql|status|import|serve|worker|schedule|collect|doctor|logs|check|test|init|maintain|verify|repair|drop)\\b)");
 
   @Option(
       names = {"-h", "--help"},

@@ -2,11 +2,11 @@ package dev.sluice.cli;
 
 import dev.sluice.app.Home;
 import dev.sluice.pipeline.Schedule;
-import dev.sluice.report.Formats;
-import dev.sluice.report.JsonOutput;
-import dev.sluice.run.Maintenance;
+import dev.sluice.status.Formats;
+import dev.sluice.status.JsonOutput;
 import dev.sluice.temporal.Cluster;
 import dev.sluice.temporal.Schedules;
+import dev.sluice.upkeep.Maintenance;
 import dev.sluice.warehouse.Upkeep;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
@@ -51,7 +51,7 @@ final class MaintainCommand implements Callable<Integer> {
   }
 
   private String maintain(Home home) {
-    Maintenance.Report report = new Maintenance(home.engine()).run();
+    Maintenance.Report report = home.engine().maintenance().run();
     Upkeep all = report.tables().plus(report.raw());
     return json
         ? JsonOutput.text(

@@ -7,7 +7,7 @@ import dev.sluice.ledger.Ledger;
 import dev.sluice.ledger.RunRow;
 import dev.sluice.ledger.Tasks;
 import dev.sluice.pipeline.Pipeline;
-import dev.sluice.report.Formats;
+import dev.sluice.status.Formats;
 import dev.sluice.support.Words;
 import dev.sluice.workflow.Outcome;
 import dev.sluice.workflow.Window;
@@ -43,7 +43,9 @@ final class ProgressView implements AutoCloseable {
     this.pipeline = pipeline;
     this.runs = windows.size();
     long intervals = windows.stream().mapToLong(pipeline.cadence()::count).sum();
-    if (terminal.columns() > 0 && !"dumb".equals(terminal.environment().get("TERM"))) {
+    if (windows.isEmpty()) {
+      this.bar = null; // There are only slices to rebuild.
+    } else if (terminal.columns() > 0 && !"dumb".equals(terminal.environment().get("TERM"))) {
       this.bar = bar(pipeline.name(), intervals, err, Math.min(WIDEST_BAR, terminal.columns() - 1));
     } else {
       this.bar = null;
@@ -86,6 +88,15 @@ final class ProgressView implements AutoCloseable {
   }
 
   void finished(RunRow run) {
+    if (finished >= runs && ledger.runs().rebuildOf(run.id()).isPresent()) {
+      RunRow.End end = requireNonNull(run.end());
+      print(
+          "Rebuild of slices beyond the runs' own windows: %s, %s"
+              .formatted(
+                  end.outcome().label(),
+                  Formats.seconds(Duration.between(run.startedAt(), end.at()))));
+      return;
+    }
     long published =
         ledger
             .accounts()

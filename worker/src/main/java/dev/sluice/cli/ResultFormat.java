@@ -1,8 +1,8 @@
 package dev.sluice.cli;
 
-import dev.sluice.report.CsvWriter;
-import dev.sluice.report.JsonWriter;
-import dev.sluice.report.ResultWriter;
+import dev.sluice.status.CsvWriter;
+import dev.sluice.status.JsonWriter;
+import dev.sluice.status.ResultWriter;
 import java.io.PrintWriter;
 import java.nio.file.Path;
 import java.util.Locale;

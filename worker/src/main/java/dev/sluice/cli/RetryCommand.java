@@ -2,7 +2,7 @@ package dev.sluice.cli;
 
 import dev.sluice.app.Home;
 import dev.sluice.pipeline.Pipeline;
-import dev.sluice.run.Status;
+import dev.sluice.status.Status;
 import dev.sluice.support.SluiceException;
 import dev.sluice.workflow.Window;
 import dev.sluice.workflow.Work;

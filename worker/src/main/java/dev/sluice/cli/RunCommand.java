@@ -2,13 +2,22 @@ package dev.sluice.cli;
 
 import dev.sluice.app.Home;
 import dev.sluice.app.Settings;
+import dev.sluice.ledger.Tasks;
 import dev.sluice.pipeline.Pipeline;
-import dev.sluice.run.Status;
+import dev.sluice.plan.Goal;
+import dev.sluice.status.Status;
 import dev.sluice.support.SluiceException;
+import dev.sluice.support.Words;
+import dev.sluice.warehouse.TableName;
+import dev.sluice.workflow.Outcome;
 import dev.sluice.workflow.Window;
 import dev.sluice.workflow.Work;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -31,8 +40,11 @@ import picocli.CommandLine.ParentCommand;
 final class RunCommand implements Callable<Integer> {
   @ParentCommand private Main main;
 
-  @Parameters(paramLabel = "PIPELINE", description = "The pipeline's name, such as gdelt.")
-  private String name;
+  @Parameters(
+      arity = "0..1",
+      paramLabel = "PIPELINE",
+      description = "The pipeline's name, such as gdelt.")
+  private @Nullable String pipelineName;
 
   @Mixin private RangeOptions range;
   @Mixin private WorkOptions options;
@@ -45,13 +57,23 @@ final class RunCommand implements Callable<Integer> {
 
   @Option(
       names = "--stale",
-      description = "Only rebuild the models whose SQL has changed, and what follows them.")
+      description = "Only rebuild what status shows as stale, and what follows it.")
   private boolean stale;
+
+  @Option(
+      names = "--full-refresh",
+      paramLabel = "TABLE",
+      description =
+          "Build this table and those that follow it anew, with whatever columns their SQL now"
+              + " gives. Can be repeated.")
+  private List<String> fullRefresh = new ArrayList<>();
 
   @Option(names = "--newest-first", description = "Start with the newest day.")
   private boolean newestFirst;
 
-  @Option(names = "--dry-run", description = "Show the runs that are needed, and start none.")
+  @Option(
+      names = "--dry-run",
+      description = "Show the runs that are needed and why, and start none.")
   private boolean dryRun;
 
   @Option(names = "--detach", description = "Start it on the Temporal server, and do not wait.")
@@ -61,25 +83,110 @@ final class RunCommand implements Callable<Integer> {
   public Integer call() {
     Settings settings = main.settings();
     try (Home home = dryRun ? Home.look(settings) : Home.open(settings)) {
+      String name = pipelineName != null ? pipelineName : makerOfRefreshedTable(settings);
       Work work = Work.of(name, options.vars.resolve(home.settings(), name), rerun, recheck);
       if (stale && (rerun || recheck)) {
         throw SluiceException.invalid("--stale goes with neither --rerun nor --recheck.");
       }
       Pipeline pipeline = home.pipelines().current(name, work.vars());
-      Window window =
-          range
-              .resolve(pipeline, home.engine().now())
-              .or(() -> stale ? Status.extent(home.ledger(), pipeline) : Optional.empty())
-              .orElseThrow(
-                  () ->
-                      SluiceException.invalid(
-                          "Say which time to load: --last 1d, --yesterday, --from TIME --to TIME,"
-                              + " or --all."));
-      Job job =
-          new Job(stale ? work.onlyStale() : work, window, options.parallel(settings), newestFirst);
+      Optional<Window> asked = range.resolve(pipeline, home.engine().now());
+      Optional<Window> extent = Status.extent(home.ledger(), pipeline);
       try (JobRunner runner = new JobRunner(main, home, options.json)) {
-        return dryRun ? runner.preview(job) : detach ? runner.detach(job) : runner.run(job);
+        Job job;
+        if (fullRefresh.isEmpty()) {
+          if (stale && asked.isEmpty()) {
+            home.engine()
+                .consistency()
+                .require(pipeline, work); // A renamed pipeline has no extent.
+          }
+          Window window =
+              asked
+                  .or(() -> stale ? extent : Optional.empty())
+                  .orElseThrow(
+                      () ->
+                          SluiceException.invalid(
+                              "Say which time to load: --last 1d, --yesterday, --from TIME --to"
+                                  + " TIME, or --all."));
+          job =
+              new Job(
+                  stale ? work.onlyStale() : work, window, options.parallel(settings), newestFirst);
+        } else {
+          if (stale || rerun || recheck || !work.vars().isEmpty()) {
+            throw SluiceException.invalid(
+                "--full-refresh rebuilds every interval with the variables that it has, so it goes"
+                    + " with none of --stale, --rerun, --recheck and --var.");
+          }
+          job =
+              new Job(
+                  work.rebuilding(new Work.Rebuild(fullRefresh, null)),
+                  extent.orElseThrow(
+                      () ->
+                          SluiceException.invalid(
+                              name + " has never been run here, so there is nothing to refresh.")),
+                  options.parallel(settings),
+                  false);
+        }
+        return dryRun
+            ? runner.preview(job)
+            : detach
+                ? runner.detach(job)
+                : fullRefresh.isEmpty() ? runner.run(job) : refresh(home, runner, job, asked);
       }
     }
+  }
+
+  /**
+   * Intervals that were stopped at a refreshed table can be resumed now, and then the time that was
+   * asked for is loaded.
+   */
+  private int refresh(Home home, JobRunner runner, Job job, Optional<Window> asked) {
+    RunReport report = runner.execute(job);
+    Work plain = job.work().rebuilding(null);
+    Pipeline pipeline = report.pipeline();
+    boolean stopped =
+        report.status().problems().stream()
+            .flatMap(run -> home.ledger().tasks().of(run.id()).stream())
+            .anyMatch(
+                task ->
+                    task.state() != Tasks.State.DONE
+                        && pipeline.models().keySet().stream()
+                            .anyMatch(
+                                table ->
+                                    table.toString().equals(task.task())
+                                        && Goal.of(job.work()).refreshes(pipeline, table)));
+    if (report.outcome() == Outcome.DONE && stopped) {
+      report =
+          report.then(
+              runner.execute(
+                  new Job(
+                      plain.retrying(new Work.Retry(null, List.of(), null)),
+                      job.range(),
+                      job.parallel(),
+                      false)));
+    }
+    if (report.outcome() == Outcome.DONE && asked.isPresent()) {
+      report =
+          report.then(runner.execute(new Job(plain, asked.get(), job.parallel(), newestFirst)));
+    }
+    report.print(main, options.json);
+    return ExitCode.of(report.outcome());
+  }
+
+  private String makerOfRefreshedTable(Settings settings) {
+    if (fullRefresh.isEmpty()) {
+      throw SluiceException.invalid(
+          "Missing required parameter: 'PIPELINE'\nSee 'sluice run --help'.");
+    }
+    Map<TableName, String> makers = settings.library().makers();
+    return Optional.ofNullable(makers.get(TableName.parse(fullRefresh.get(0))))
+        .orElseThrow(
+            () ->
+                SluiceException.invalid(
+                    "No model makes '"
+                        + fullRefresh.get(0)
+                        + "'. "
+                        + Words.suggest(
+                            fullRefresh.get(0),
+                            makers.keySet().stream().sorted().map(TableName::toString).toList())));
   }
 }

@@ -7,11 +7,11 @@ import dev.sluice.ledger.Commits;
 import dev.sluice.ledger.IntervalState;
 import dev.sluice.ledger.RunRow;
 import dev.sluice.pipeline.Pipeline;
-import dev.sluice.report.Formats;
-import dev.sluice.report.JsonOutput;
-import dev.sluice.report.StatusReport;
-import dev.sluice.run.Status;
 import dev.sluice.source.Places;
+import dev.sluice.status.Formats;
+import dev.sluice.status.JsonOutput;
+import dev.sluice.status.Status;
+import dev.sluice.status.StatusReport;
 import dev.sluice.support.Words;
 import dev.sluice.workflow.Outcome;
 import dev.sluice.workflow.Problem;
@@ -40,11 +40,27 @@ record RunReport(
     Optional<Problem> problem,
     List<CheckResult> warnings,
     Commits.Cost cost,
+    List<String> notices,
     Duration took) {
   private static final int WARNINGS_SHOWN = 5;
 
   Outcome outcome() {
     return problem.map(Problem::outcome).orElse(Outcome.DONE);
+  }
+
+  /** Returns one report of this job and the one that followed it. */
+  RunReport then(RunReport next) {
+    return new RunReport(
+        pipeline,
+        work,
+        next.status,
+        Stream.concat(runs.stream(), next.runs.stream()).toList(),
+        Stream.concat(followUps.stream(), next.followUps.stream()).toList(),
+        next.problem,
+        Stream.concat(warnings.stream(), next.warnings.stream()).toList(),
+        cost.plus(next.cost),
+        next.notices,
+        took.plus(next.took));
   }
 
   void print(Main main, boolean json) {
@@ -142,6 +158,7 @@ record RunReport(
                   WARNINGS_SHOWN,
                   "\n")));
     }
+    lines.addAll(notices);
     return String.join("\n", lines);
   }
 

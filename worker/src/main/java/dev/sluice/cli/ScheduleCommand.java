@@ -2,9 +2,8 @@ package dev.sluice.cli;
 
 import dev.sluice.app.Home;
 import dev.sluice.pipeline.Pipeline;
-import dev.sluice.report.ResultWriter;
 import dev.sluice.run.Engine;
-import dev.sluice.run.TickPlanner;
+import dev.sluice.status.ResultWriter;
 import dev.sluice.support.SluiceException;
 import dev.sluice.temporal.Cluster;
 import dev.sluice.temporal.Schedules;
@@ -65,8 +64,7 @@ final class ScheduleCommand {
       Schedules schedules = new Schedules(cluster);
       chosen.forEach(
           (pipeline, values) ->
-              schedules.apply(
-                  pipeline, values, new TickPlanner(engine, cluster).since(pipeline, from)));
+              schedules.apply(pipeline, values, engine.tickPlanner().since(pipeline, from)));
       chosen.forEach(
           (pipeline, values) -> {
             if (pipeline.isOnlyAStream()) {

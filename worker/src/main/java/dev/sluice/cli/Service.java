@@ -32,7 +32,7 @@ record Service(Main main, Home home, Access access, boolean withWorker, boolean 
     try (Cluster cluster = plain.reportingTo(metrics.registry());
         Console console =
             new Console(
-                home.engine(), new TemporalControls(cluster, ui), metrics, access, withPages)) {
+                home.queries(), new TemporalControls(cluster, ui), metrics, access, withPages)) {
       WorkerFactory factory = WorkerFactory.newInstance(cluster.client());
       if (withWorker) {
         if (!cluster.addSearchAttributes()) {

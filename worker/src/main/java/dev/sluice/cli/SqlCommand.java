@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import dev.sluice.app.Home;
-import dev.sluice.report.ResultWriter;
+import dev.sluice.status.ResultWriter;
 import dev.sluice.support.Disk;
 import dev.sluice.support.Hashes;
 import dev.sluice.support.SluiceException;

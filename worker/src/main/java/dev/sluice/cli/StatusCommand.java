@@ -7,17 +7,17 @@ import dev.sluice.ledger.IntervalState;
 import dev.sluice.ledger.RunRow;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.pipeline.Source;
-import dev.sluice.report.Formats;
-import dev.sluice.report.JsonOutput;
-import dev.sluice.report.StatusReport;
-import dev.sluice.run.Host;
-import dev.sluice.run.Recovery;
-import dev.sluice.run.Staleness;
-import dev.sluice.run.Status;
 import dev.sluice.source.StreamState;
+import dev.sluice.status.Formats;
+import dev.sluice.status.JsonOutput;
+import dev.sluice.status.Status;
+import dev.sluice.status.StatusReport;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Words;
+import dev.sluice.task.Host;
 import dev.sluice.temporal.Cluster;
+import dev.sluice.upkeep.LeftOvers;
+import dev.sluice.warehouse.TableName;
 import dev.sluice.workflow.Times;
 import java.time.Duration;
 import java.time.Instant;
@@ -26,6 +26,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.SortedMap;
 import java.util.concurrent.Callable;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -66,12 +67,14 @@ final class StatusCommand implements Callable<Integer> {
       List<String> paragraphs = new ArrayList<>();
       List<String> untouched = new ArrayList<>();
       Set<String> own = home.settings().ownLibrary().names();
+      SortedMap<String, List<TableName>> leftOver =
+          new LeftOvers(home.ledger(), home.pipelines()).all();
       for (String each : name == null ? home.settings().library().names() : Set.of(name)) {
         if (name == null
             && !own.contains(each)
             && isUntouched(home, each)) { // Reading it would only take time.
           untouched.add(each);
-          objects.add(json(Status.never(each), Optional.empty()));
+          objects.add(json(Status.never(each), Findings.NONE));
           continue;
         }
         Pipeline pipeline = home.pipelines().current(each, Map.of());
@@ -80,17 +83,29 @@ final class StatusCommand implements Callable<Integer> {
                 .resolve(pipeline, now)
                 .or(() -> Status.extent(home.ledger(), pipeline))
                 .map(window -> Status.of(home.ledger(), pipeline, window));
-        Optional<Staleness.Summary> stale =
-            status.flatMap(
-                found ->
-                    new Staleness(home.ledger(), home.pipelines(), pipeline).in(found.range()));
-        objects.add(json(status.orElseGet(() -> Status.never(each)), stale));
+        Findings findings =
+            Findings.of(
+                home,
+                pipeline,
+                status,
+                range.resolve(pipeline, now).isPresent(),
+                leftOver.getOrDefault(each, List.of()));
+        objects.add(json(status.orElseGet(() -> Status.never(each)), findings));
         paragraphs.add(
             status
-                    .map(found -> text(found, stale, now))
-                    .orElse(each + ": never run. " + howToStart(pipeline))
+                    .map(found -> text(found, findings, now))
+                    .orElse(
+                        each
+                            + ": never run. "
+                            + (findings.lines().isEmpty()
+                                ? howToStart(pipeline)
+                                : "\n" + String.join("\n", findings.lines())))
                 + collector(home, pipeline, now));
       }
+      leftOver.keySet().removeAll(home.settings().library().names());
+      leftOver.forEach(
+          (gone, tables) ->
+              paragraphs.add("The pipeline " + gone + " is gone. " + LeftOvers.words(tables)));
       if (!untouched.isEmpty()) {
         paragraphs.add(
             "Built in, and never run here: "
@@ -101,7 +116,14 @@ final class StatusCommand implements Callable<Integer> {
       Optional.ofNullable(temporal.warning()).ifPresent(paragraphs::add);
       Object report =
           JsonOutput.object(
-              "pipelines", objects, "workers", temporal.workers(), "warning", temporal.warning());
+              "pipelines",
+              objects,
+              "workers",
+              temporal.workers(),
+              "warning",
+              temporal.warning(),
+              "left_over",
+              leftOver.values().stream().flatMap(List::stream).map(TableName::toString).toList());
       main.terminal()
           .out()
           .println(json ? JsonOutput.text(report) : main.asTyped(String.join("\n\n", paragraphs)));
@@ -114,9 +136,9 @@ final class StatusCommand implements Callable<Integer> {
         && !StreamState.wasCollected(home.ledger(), pipeline);
   }
 
-  private static Object json(Status status, Optional<Staleness.Summary> stale) {
+  private static Object json(Status status, Findings findings) {
     Map<String, @Nullable Object> object = new StatusReport(status).json();
-    object.put("stale", stale.map(StatusReport::json).orElse(null));
+    object.putAll(findings.json());
     return object;
   }
 
@@ -141,7 +163,7 @@ final class StatusCommand implements Callable<Integer> {
     }
     if (!home.ledger().runs().open().isEmpty()) {
       List<RunRow> unused =
-          new Recovery(home.engine()).sweep(cluster.isPresent() ? cluster.get() : Host.IN_PROCESS);
+          home.engine().recovery().sweep(cluster.isPresent() ? cluster.get() : Host.IN_PROCESS);
     }
     cluster.ifPresent(Cluster::close);
     return temporal;
@@ -177,7 +199,7 @@ final class StatusCommand implements Callable<Integer> {
     return facts.isEmpty() ? "" : "\n" + Formats.field("Collector", facts);
   }
 
-  private static String text(Status status, Optional<Staleness.Summary> stale, Instant now) {
+  private static String text(Status status, Findings findings, Instant now) {
     StatusReport report = new StatusReport(status);
     List<String> lines =
         new ArrayList<>(
@@ -197,7 +219,7 @@ final class StatusCommand implements Callable<Integer> {
     if (!status.accounts().isEmpty()) {
       lines.add(report.rows());
     }
-    stale.map(report::stale).ifPresent(lines::add);
+    lines.addAll(findings.lines());
     report.gaps().ifPresent(lines::add);
     if (!status.absentFiles().isEmpty()) {
       lines.add(Formats.field("", "To look again for absent files, run with --recheck."));

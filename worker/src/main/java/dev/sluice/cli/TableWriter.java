@@ -1,6 +1,6 @@
 package dev.sluice.cli;
 
-import dev.sluice.report.ResultWriter;
+import dev.sluice.status.ResultWriter;
 import dev.sluice.support.Words;
 import dev.sluice.warehouse.Row;
 import java.io.PrintWriter;

@@ -5,7 +5,7 @@ import dev.sluice.authoring.UnitTest;
 import dev.sluice.authoring.UnitTestRunner;
 import dev.sluice.pipeline.Library;
 import dev.sluice.pipeline.Pipeline;
-import dev.sluice.report.JsonOutput;
+import dev.sluice.status.JsonOutput;
 import dev.sluice.warehouse.Sandbox;
 import java.io.PrintWriter;
 import java.util.ArrayList;

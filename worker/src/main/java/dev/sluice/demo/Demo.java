@@ -2,7 +2,7 @@ package dev.sluice.demo;
 
 import dev.sluice.app.Setting;
 import dev.sluice.app.Settings;
-import dev.sluice.run.Engine;
+import dev.sluice.plan.Pipelines;
 import dev.sluice.source.Importer;
 import dev.sluice.support.Disk;
 import dev.sluice.support.SluiceException;
@@ -92,14 +92,15 @@ public final class Demo implements AutoCloseable {
   public record Step(Work work, Window window) {}
 
   /** Imports the capture of the stream, and returns the work of each built-in pipeline in turn. */
-  public List<Step> prepare(Engine engine) {
+  public List<Step> prepare(Importer importer, Pipelines pipelines) {
     Window captured =
-        new Importer(engine.raw(), engine.scratch())
+        importer
             .importAll(
-                engine.pipelines().current("wikimedia", Map.of()),
+                pipelines.current("wikimedia", Map.of()),
                 List.of(feeds.resolve(CAPTURE)),
                 null,
-                null);
+                null)
+            .covered();
     Map<String, String> site = Map.of("base_url", url());
     Window hour = Window.of(WINDOW.from(), Duration.ofHours(1));
     return List.of(

@@ -1,14 +1,16 @@
 package dev.sluice.temporal;
 
 import dev.sluice.run.Engine;
-import dev.sluice.run.Host;
 import dev.sluice.support.Hashes;
 import dev.sluice.support.ProcessId;
 import dev.sluice.support.Threads;
+import dev.sluice.task.Host;
 import dev.sluice.workflow.BackfillInput;
 import dev.sluice.workflow.BackfillRequest;
 import dev.sluice.workflow.BackfillWorkflow;
+import dev.sluice.workflow.Batch;
 import dev.sluice.workflow.Payloads;
+import dev.sluice.workflow.Progress;
 import dev.sluice.workflow.Window;
 import dev.sluice.workflow.Work;
 import io.temporal.client.WorkflowClient;
@@ -18,6 +20,8 @@ import io.temporal.client.WorkflowStub;
 import io.temporal.testing.TestEnvironmentOptions;
 import io.temporal.testing.TestWorkflowEnvironment;
 import io.temporal.worker.WorkerFactory;
+import java.time.Instant;
+import org.jspecify.annotations.Nullable;
 
 /** Where a one-shot command's workflows run, and which worker serves them. */
 public final class Runner implements AutoCloseable {
@@ -84,15 +88,34 @@ public final class Runner implements AutoCloseable {
 
   public WorkflowStub startBackfill(
       String id, Work work, Window range, int parallel, boolean newestFirst) {
-    WorkflowStub backfill =
-        client.newUntypedWorkflowStub(
-            BackfillWorkflow.TYPE,
-            WorkflowOptions.newBuilder().setWorkflowId(id).setTaskQueue(taskQueue).build());
+    WorkflowStub backfill = stub(id);
     backfill.start(
-        BackfillInput.of(
-            new BackfillRequest(
-                work, range, parallel, newestFirst, ownWorker ? ProcessId.current() : null)));
+        BackfillInput.of(new BackfillRequest(work, range, parallel, newestFirst, owner())));
     return backfill;
+  }
+
+  /**
+   * Starts a later part of a job, as though the backfill that began at {@code began} had continued
+   * as new.
+   */
+  public WorkflowStub continueBackfill(
+      String id, Work work, Window range, int parallel, boolean newestFirst, Instant began) {
+    BackfillRequest request = new BackfillRequest(work, range, parallel, newestFirst, owner());
+    WorkflowStub backfill = stub(id);
+    backfill.start(
+        BackfillInput.of(request),
+        new BackfillWorkflow.Carried(request, new Batch(id, began, owner(), false), Progress.NONE));
+    return backfill;
+  }
+
+  private WorkflowStub stub(String id) {
+    return client.newUntypedWorkflowStub(
+        BackfillWorkflow.TYPE,
+        WorkflowOptions.newBuilder().setWorkflowId(id).setTaskQueue(taskQueue).build());
+  }
+
+  private @Nullable String owner() {
+    return ownWorker ? ProcessId.current() : null;
   }
 
   @Override

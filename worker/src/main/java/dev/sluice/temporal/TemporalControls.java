@@ -1,7 +1,7 @@
 package dev.sluice.temporal;
 
 import dev.sluice.console.Controls;
-import dev.sluice.console.Show;
+import dev.sluice.console.Display;
 import dev.sluice.ledger.RunRow;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Threads;
@@ -74,8 +74,8 @@ public record TemporalControls(Cluster cluster, @Nullable String ui) implements 
                 return "%s/namespaces/%s/workflows/%s/%s/timeline"
                     .formatted(
                         address.replaceFirst("/$", ""),
-                        Show.query(cluster.namespace()),
-                        Show.query(run.workflowId()),
+                        Display.query(cluster.namespace()),
+                        Display.query(run.workflowId()),
                         run.id());
               });
     } catch (SluiceException e) {

@@ -1,12 +1,7 @@
 package dev.sluice.temporal;
 
-import dev.sluice.run.Activities;
-import dev.sluice.run.AlertSteps;
-import dev.sluice.run.CollectorSteps;
 import dev.sluice.run.Engine;
-import dev.sluice.run.Host;
-import dev.sluice.run.Maintenance;
-import dev.sluice.run.TaskSteps;
+import dev.sluice.task.Host;
 import dev.sluice.workflow.BackfillWorkflowImpl;
 import dev.sluice.workflow.CollectorWorkflowImpl;
 import dev.sluice.workflow.MaintainWorkflowImpl;
@@ -43,11 +38,6 @@ public final class Workers {
             .build();
     Worker worker = factory.newWorker(taskQueue, options);
     worker.registerWorkflowImplementationTypes(WORKFLOWS.toArray(Class<?>[]::new));
-    worker.registerActivitiesImplementations(
-        new Activities(engine, host),
-        new AlertSteps(engine),
-        new CollectorSteps(engine, host),
-        new TaskSteps(engine, host),
-        new Maintenance(engine));
+    worker.registerActivitiesImplementations(engine.activities(host).toArray());
   }
 }

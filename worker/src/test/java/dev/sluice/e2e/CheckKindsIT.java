@@ -25,7 +25,7 @@ class CheckKindsIT {
       textBlock =
           """
           {not_null: note, tolerance: 5%}                              | 2  | 'ok'      | null      | 0.1  | 2 rows with no note (10%)
-          {unique: id}                                                 | 1  | 'id':0    | 'id':1    | 1.0  | 1 row that repeats its id
+          {unique: id, scope: day}                                     | 1  | 'id':0    | 'id':1    | 1.0  | 1 row that repeats its id
           {accepted_values: {of: kind, in: [a, "it's {{"]}}            | 1  | 'a'       | 'b'       | 1.0  | 1 row whose kind is none of a
           {range: {of: size, min: 5, max: 5}}                          | 3  | :5        | :6        | 3.0  | 3 rows with size < 5 or size > 5
           {pattern: {of: note, matches: '^\\w{2}$'}}                   | 1  | 'ok'      | 'okay'    | 1.0  | does not match

@@ -171,7 +171,7 @@ class ConsoleGuardsIT {
     Home home = Home.open(settings(more));
     Console console =
         new Console(
-            home.engine(),
+            home.queries(),
             new TemporalControls(cluster, null),
             new Metrics(),
             home.settings().access(0),

@@ -9,7 +9,7 @@ import com.microsoft.playwright.Locator;
 import com.microsoft.playwright.Page;
 import com.microsoft.playwright.options.AriaRole;
 import com.microsoft.playwright.options.ColorScheme;
-import dev.sluice.console.Show;
+import dev.sluice.console.Display;
 import dev.sluice.demo.GdeltSample;
 import dev.sluice.demo.WikimediaSample;
 import dev.sluice.pipeline.Library;
@@ -191,7 +191,7 @@ class ConsoleIT {
                 "select coalesce(sum(country_edits) filter (country = 'Nigeria'), 0) from"
                     + " gold.news_and_edits_hourly where hour_start >= '2025-01-15' group by"
                     + " hour_start order by hour_start"));
-    assertThat(new Web(url).get("/explore?choice=" + Show.query("' or 1=1 --")).has(200).body())
+    assertThat(new Web(url).get("/explore?choice=" + Display.query("' or 1=1 --")).has(200).body())
         .contains("No rows in this time");
   }
 

@@ -195,7 +195,9 @@ class GithubIT {
 
     assertThat(project.sluice(command(0, 1)).exits(3).err())
         .contains("Check repos_in_dimension: found 1 row");
-    assertThat(project.rows("select * from datamart.fact_github_events")).isEmpty();
+    assertThat(project.tables())
+        .containsKey("datamart.dim_repo")
+        .doesNotContainKey("datamart.fact_github_events");
   }
 
   /**

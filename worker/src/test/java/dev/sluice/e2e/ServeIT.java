@@ -11,7 +11,7 @@ import com.microsoft.playwright.Page;
 import com.microsoft.playwright.options.AriaRole;
 import dev.sluice.demo.GdeltSample;
 import dev.sluice.ledger.IntervalState;
-import dev.sluice.run.Status;
+import dev.sluice.status.Status;
 import dev.sluice.support.Json;
 import dev.sluice.support.ProcessId;
 import dev.sluice.temporal.ServerNote;

@@ -3,7 +3,7 @@ package dev.sluice.testing;
 import dev.sluice.app.Home;
 import dev.sluice.demo.GdeltSite;
 import dev.sluice.pipeline.Cadence;
-import dev.sluice.run.Status;
+import dev.sluice.status.Status;
 import dev.sluice.workflow.Window;
 import java.io.IOException;
 import java.nio.file.Files;

@@ -11,7 +11,8 @@ import java.util.function.Supplier;
 
 /** The programs that {@code scripts/test-servers} installs. */
 public final class Tools {
-  private static final Supplier<Path> FOLDER = Suppliers.memoize(Tools::install);
+  private static final Supplier<Path> FOLDER =
+      Suppliers.memoize(() -> installedBy("scripts/test-servers"));
 
   private Tools() {}
 
@@ -24,13 +25,14 @@ public final class Tools {
     return folder().resolve("python/bin/python").toString();
   }
 
-  private static Path install() {
+  /** Runs a script that installs something, and returns the folder that it prints. */
+  static Path installedBy(String script) {
     try {
       Project.Result installed =
           Launched.start(
                   Project.ROOT.resolve("worker/target"),
                   Map.of(),
-                  List.of(Project.ROOT.resolve("scripts/test-servers").toString()))
+                  List.of(Project.ROOT.resolve(script).toString()))
               .finish();
       assertThat(installed.exit()).as(installed.err()).isZero();
       return Path.of(installed.out().strip());

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.sluice.support.Disk;
 import dev.sluice.support.Scratch;
-import dev.sluice.warehouse.local.DuckDb;
+import dev.sluice.warehouse.duckdb.DuckDb;
 import dev.sluice.warehouse.local.LocalWarehouse;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -64,6 +64,18 @@ class LocalWarehouseTest extends WarehouseContract {
                 Query.of(
                     "select label from silver.events", new Input.Published(events.name(), DAY_2))))
         .containsExactly(Row.of("b"));
+  }
+
+  @Test
+  void aMergeRewritesOnlyTheFilesThatHoldItsKeys() {
+    replace(DAY_1.span(DAY_2), row(1, DAY_1, 0, "a"), row(2, DAY_1, 0, "b"), row(3, DAY_2, 0, "c"));
+    warehouse.publish(
+        events, stage(row(1, DAY_1, 1, "new")), new Change.Merge(List.of("id"), null));
+
+    assertThat(labels()).containsExactly("new", "b", "c");
+    assertThat(Disk.list(temp.resolve(AWKWARD).resolve("silver/events/data")))
+        .filteredOn(file -> file.getFileName().toString().startsWith("2025-01-02"))
+        .hasSize(1);
   }
 
   @Test

@@ -6,8 +6,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.sluice.support.Scratch;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Threads;
-import dev.sluice.warehouse.local.DuckDb;
-import dev.sluice.warehouse.local.DuckSession;
+import dev.sluice.warehouse.duckdb.DuckDb;
+import dev.sluice.warehouse.duckdb.DuckSession;
 import dev.sluice.workflow.Window;
 import java.io.IOException;
 import java.math.BigDecimal;
@@ -235,6 +235,88 @@ public abstract class WarehouseContract {
                         Column.listOf(
                             "extra string, id integer, seen_at timestamp, label string"))))
         .hasMessageContaining("column 'extra' was float and is now string");
+  }
+
+  @Test
+  void anUnseenStageShowsNoTableOrColumnUntilItIsPublished() {
+    Input.Staged first =
+        warehouse.stageUnseen("test", events, select(COLUMNS, row(1, DAY_1, 0, "a")));
+    assertThat(warehouse.describe(events.name())).isEmpty();
+    assertThat(
+            warehouse.publish(events, first, Change.Replace.window(DAY_1, Warehouse.NO_VERSION), 7))
+        .isTrue();
+    assertThat(warehouse.stamp(events.name())).map(Warehouse.Stamp::ticket).contains(7L);
+
+    List<Column> wider = Column.listOf("extra float, id integer, seen_at timestamp, label string");
+    Input.Staged second =
+        warehouse.stageUnseen("test", events, select(wider, Row.of(0.5, 2L, DAY_2.from(), "b")));
+    assertThat(warehouse.describe(events.name())).map(TableInfo::columns).contains(COLUMNS);
+    warehouse.publish(
+        events, second, Change.Replace.window(DAY_2, warehouse.version(events.name())), 5);
+    assertThat(ask("select label, extra from silver.events order by id"))
+        .containsExactly(Row.of("a", null), Row.of("b", 0.5));
+    assertThat(warehouse.stamp(events.name())).map(Warehouse.Stamp::ticket).contains(7L);
+  }
+
+  @Test
+  void aSwapTakesOtherColumnsAndPartitionsUnlessItIsStale() {
+    long before = warehouse.version(events.name());
+    replace(DAY_1, row(1, DAY_1, 0, "a"));
+    TableSpec whole = TableSpec.of(events.name(), null);
+    Input.Staged staged =
+        warehouse.stageUnseen("test", whole, Query.of("select 'one' as id, 2 as label"));
+
+    assertThat(warehouse.publish(whole, staged, new Change.Swap(before))).isFalse();
+    assertThat(labels()).containsExactly("a");
+    assertThat(warehouse.publish(whole, staged, new Change.Swap(warehouse.version(events.name()))))
+        .isTrue();
+    assertThat(ask("select * from silver.events")).containsExactly(Row.of("one", 2L));
+    warehouse.maintain(Duration.ZERO, Set::of);
+
+    warehouse.drop(events.name());
+    assertThat(warehouse.stamp(events.name())).isEmpty();
+    replace(DAY_2, row(1, DAY_2, 0, "again"));
+    assertThat(labels()).containsExactly("again");
+  }
+
+  @Test
+  void aChangeByKeyRemovesEveryRowOfItsKeysAndAddsItsOwn() {
+    replace(
+        DAY_1.span(DAY_2),
+        row(1, DAY_1, 0, "gone"),
+        row(1, DAY_1, 1, "gone too"),
+        row(2, DAY_1, 0, "kept"),
+        row(3, DAY_2, 0, "kept too"));
+    Input.Staged delta =
+        warehouse.stage(
+            "test",
+            select(
+                Column.listOf("id integer, seen_at timestamp, label string, sluice_gone boolean"),
+                Row.of(1L, DAY_1.from(), "gone", true),
+                Row.of(1L, DAY_1.from(), "gone too", true),
+                Row.of(1L, DAY_2.from(), "new", false)));
+
+    assertThat(
+            warehouse.publish(
+                events,
+                delta,
+                new Change.ByKey(List.of("id"), List.of(DAY_1), warehouse.version(events.name()))))
+        .isTrue();
+    assertThat(labels()).containsExactly("new", "kept", "kept too");
+  }
+
+  @Test
+  void oneStageCanBePublishedToTwoTables() {
+    TableSpec twin = TableSpec.of(new TableName("silver", "twin"), "seen_at");
+    Input.Staged staged =
+        warehouse.stageUnseen("test", events, select(COLUMNS, row(1, DAY_1, 0, "a")));
+    List.of(events, twin)
+        .forEach(
+            table ->
+                warehouse.publish(
+                    table, staged, Change.Replace.window(DAY_1, Warehouse.NO_VERSION)));
+
+    assertThat(ask("select label from silver.twin")).containsExactly(Row.of("a"));
   }
 
   @Test

@@ -16,13 +16,25 @@ public interface BackfillActivities {
    * @param remaining how many runs that time needs
    * @param indexed whether the namespace has the {@link Attributes}
    * @param sequential whether each run must end before the next starts
+   * @param rebuilds whether to ask for {@link #planRebuild} after the last run. It is false in the
+   *     histories of releases that had no such step.
    */
   record Page(
       List<Window> windows,
       @Nullable Window rest,
       int remaining,
       boolean indexed,
-      boolean sequential) {}
+      boolean sequential,
+      boolean rebuilds) {
+    public Page(
+        List<Window> windows,
+        @Nullable Window rest,
+        int remaining,
+        boolean indexed,
+        boolean sequential) {
+      this(windows, rest, remaining, indexed, sequential, false);
+    }
+  }
 
   /**
    * What a tick of a schedule is to do.
@@ -46,4 +58,16 @@ public interface BackfillActivities {
 
   /** {@code since} is where catching up starts, if the input gives it. */
   TickPlan planTick(Work work, Instant time, @Nullable Instant since);
+
+  /**
+   * Plans the next run that brings tables into line with what a batch has loaded: those that read
+   * more than their own window, first in its pipeline and then in the pipelines that depend on it.
+   *
+   * @param rebuilt the pipelines that have had such a run in this batch
+   * @return null if there is nothing more to rebuild
+   */
+  default @Nullable RunRequest planRebuild(
+      BackfillRequest request, Batch batch, List<String> rebuilt) {
+    return null;
+  }
 }

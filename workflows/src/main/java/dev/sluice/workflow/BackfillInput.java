@@ -26,7 +26,8 @@ public final class BackfillInput {
           "recheck",
           "stale",
           "newestFirst",
-          "retry");
+          "retry",
+          "fullRefresh");
   private static final List<String> COMMAND_FIELDS = List.of("imported", "owner");
 
   private BackfillInput() {}
@@ -34,6 +35,7 @@ public final class BackfillInput {
   /** Fails the workflow, with a message that names the field and the fix, if it is not valid. */
   static BackfillRequest parse(@Nullable JsonNode json, Instant now) {
     TypedInput input = TypedInput.of(json, FIELDS, COMMAND_FIELDS, EXAMPLE);
+    List<String> fullRefresh = input.textList("fullRefresh");
     Work work =
         new Work(
             input.requiredText("pipeline"),
@@ -46,7 +48,8 @@ public final class BackfillInput {
                 .map(BackfillInput::retry)
                 .orElse(null),
             null,
-            input.flag("stale"));
+            input.flag("stale"),
+            fullRefresh.isEmpty() ? null : new Work.Rebuild(fullRefresh, null));
     String last = input.text("last");
     if (last != null && (input.text("from") != null || input.text("to") != null)) {
       throw TypedInput.invalid("give either \"last\", or \"from\" and \"to\".");
@@ -81,6 +84,7 @@ public final class BackfillInput {
     json.put("stale", work.stale());
     json.put("newestFirst", request.newestFirst());
     json.put("retry", work.retry());
+    json.put("fullRefresh", work.rebuild() == null ? null : work.rebuild().fullRefresh());
     json.put("imported", work.imported());
     json.put("owner", request.owner());
     json.values().removeIf(value -> value == null || value.equals(false));

@@ -41,6 +41,9 @@ public final class BackfillWorkflowImpl implements BackfillWorkflow {
     attributes.begin(request.work().pipeline(), request.range());
     try {
       pool.run(page, request.work(), batch);
+      if (page.rebuilds()) {
+        pool.rebuild(request, batch);
+      }
     } catch (CanceledFailure e) {
       attributes.end(Outcome.CANCELLED);
       throw e;

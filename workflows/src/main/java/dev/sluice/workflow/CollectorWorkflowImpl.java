@@ -2,6 +2,7 @@ package dev.sluice.workflow;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.temporal.failure.ActivityFailure;
+import io.temporal.failure.ApplicationFailure;
 import io.temporal.failure.CanceledFailure;
 import io.temporal.workflow.Async;
 import io.temporal.workflow.CancellationScope;
@@ -99,7 +100,15 @@ public final class CollectorWorkflowImpl implements CollectorWorkflow {
     }
     RunPool pool = new RunPool(Progress.NONE);
     pool.setParallel(1);
+    Batch ofRound = Batch.begin(null, true);
     pool.run(round.page(), round.work(), batch);
+    if (round.page().rebuilds()) {
+      try {
+        pool.rebuild(new BackfillRequest(work, Window.ALWAYS, 1, false, null), ofRound);
+      } catch (ApplicationFailure e) {
+        Alerting.raise(alerts -> alerts.failTick(work.pipeline(), e.getOriginalMessage()));
+      }
+    }
 
     return round.cadence();
   }

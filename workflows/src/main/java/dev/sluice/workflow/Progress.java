@@ -18,7 +18,7 @@ public record Progress(
     int parallel,
     boolean paused,
     @Nullable String firstProblem) {
-  static final Progress NONE = new Progress(0, 0, 0, 0, 0, 0, 0, false, null);
+  public static final Progress NONE = new Progress(0, 0, 0, 0, 0, 0, 0, false, null);
 
   public Outcome outcome() {
     return failed > 0 ? Outcome.FAILED : blocked > 0 ? Outcome.BLOCKED : Outcome.DONE;

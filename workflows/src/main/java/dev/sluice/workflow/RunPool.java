@@ -10,6 +10,8 @@ import io.temporal.workflow.ChildWorkflowCancellationType;
 import io.temporal.workflow.ChildWorkflowOptions;
 import io.temporal.workflow.Promise;
 import io.temporal.workflow.Workflow;
+import java.util.ArrayList;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Keeps a sliding window of child runs going, and counts how they end. */
@@ -65,6 +67,30 @@ final class RunPool {
       Workflow.newDetachedCancellationScope(() -> Workflow.await(() -> running == 0)).run();
     }
     CancellationScope.throwCanceled();
+  }
+
+  /**
+   * Rebuilds what reads beyond its own window. That is done once, after the last run, since each
+   * run would make it stale again. Another pipeline's run is awaited, but is not counted.
+   */
+  void rebuild(BackfillRequest request, Batch batch) {
+    List<String> rebuilt = new ArrayList<>();
+    while (true) {
+      RunRequest next =
+          Steps.plan(request.work(), planner -> planner.planRebuild(request, batch, rebuilt));
+      if (next == null) {
+        return;
+      }
+      rebuilt.add(next.work().pipeline());
+      RunPool pool =
+          next.work().pipeline().equals(request.work().pipeline())
+              ? this
+              : new RunPool(Progress.NONE);
+      pool.run(
+          new BackfillActivities.Page(List.of(next.window()), null, 0, false, true),
+          next.work(),
+          next.batch());
+    }
   }
 
   private void start(RunRequest request) {

@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  * @param window the time that the rows cover: the run's window, perhaps widened
  * @param spans the parts of that time, where late events make it patchy
  * @param versions the versions of the table and its inputs, read before the rows were made
- * @param ticket orders the builds of a table, so that a late writer cannot undo a newer account
+ * @param ticket names the build in the ledger, which keeps what the rows were made from
  */
 public record StagedTable(
     String stage,

@@ -81,10 +81,13 @@ public final class TickWorkflowImpl implements TickWorkflow {
     for (int looks = 0; ; looks++) {
       RunPool pool = new RunPool(Progress.NONE);
       pool.setParallel(request.parallel());
-      pool.run(
-          Steps.plan(work, planner -> planner.planBackfill(request, BackfillWorkflowImpl.PAGE)),
-          work,
-          Batch.begin(null, live));
+      BackfillActivities.Page page =
+          Steps.plan(work, planner -> planner.planBackfill(request, BackfillWorkflowImpl.PAGE));
+      Batch batch = Batch.begin(null, live);
+      pool.run(page, work, batch);
+      if (page.rebuilds()) {
+        pool.rebuild(request, batch);
+      }
       Progress progress = pool.progress();
       Duration pause = plan.poll().multipliedBy(1L << (looks / LOOKS_AT_ONE_PACE));
       if (!live

@@ -16,6 +16,7 @@ import org.jspecify.annotations.Nullable;
  * @param catchUp run only what a schedule has left behind
  * @param stale run only what was built with other SQL, and of that only the changed models and what
  *     follows them
+ * @param rebuild work on whole tables, which the run's interval only stands for in the ledger
  */
 public record Work(
     String pipeline,
@@ -25,7 +26,37 @@ public record Work(
     boolean imported,
     @Nullable Retry retry,
     @Nullable CatchUp catchUp,
-    boolean stale) {
+    boolean stale,
+    @Nullable Rebuild rebuild) {
+
+  public Work(
+      String pipeline,
+      Map<String, String> vars,
+      boolean rerun,
+      boolean recheck,
+      boolean imported,
+      @Nullable Retry retry,
+      @Nullable CatchUp catchUp,
+      boolean stale) {
+    this(pipeline, vars, rerun, recheck, imported, retry, catchUp, stale, null);
+  }
+
+  /**
+   * Rebuilds, in one run, the slices of any time whose parents' rows have changed.
+   *
+   * @param fullRefresh also builds these tables anew, and those that follow them
+   * @param staleIn also rebuilds what is stale for any other reason in this time, or in a time that
+   *     has no interval
+   */
+  public record Rebuild(List<String> fullRefresh, @Nullable Window staleIn) {
+    /**
+     * Tells whether a person asked for it. If not, it only follows other runs, and repeats none of
+     * their commands.
+     */
+    public boolean wasAskedFor() {
+      return staleIn != null || !fullRefresh.isEmpty();
+    }
+  }
 
   /**
    * Where a retry starts, and what it lets through.
@@ -55,29 +86,33 @@ public record Work(
   }
 
   public Work importing() {
-    return new Work(pipeline, vars, rerun, recheck, true, retry, catchUp, stale);
+    return new Work(pipeline, vars, rerun, recheck, true, retry, catchUp, stale, rebuild);
   }
 
   public Work retrying(@Nullable Retry how) {
-    return new Work(pipeline, vars, rerun, recheck, imported, how, catchUp, stale);
+    return new Work(pipeline, vars, rerun, recheck, imported, how, catchUp, stale, rebuild);
   }
 
   public Work catchingUp(CatchUp how) {
-    return new Work(pipeline, vars, rerun, recheck, imported, retry, how, stale);
+    return new Work(pipeline, vars, rerun, recheck, imported, retry, how, stale, rebuild);
   }
 
   public Work onlyStale() {
-    return new Work(pipeline, vars, rerun, recheck, imported, retry, catchUp, true);
+    return new Work(pipeline, vars, rerun, recheck, imported, retry, catchUp, true, rebuild);
+  }
+
+  public Work rebuilding(@Nullable Rebuild what) {
+    return new Work(pipeline, vars, rerun, recheck, imported, retry, catchUp, stale, what);
   }
 
   /** Tells whether it keeps to what raw holds, and fetches no interval's file. */
   public boolean keepsToRaw() {
-    return imported || stale;
+    return imported || stale || rebuild != null;
   }
 
   /** Tells whether it goes on from the tasks and variables of each interval's last run. */
   public boolean resumes() {
-    return retry != null || stale;
+    return retry != null || stale || rebuild != null;
   }
 
   /** Tells whether a file that was absent for this interval is to be looked for again. */

@@ -10,6 +10,7 @@ import dev.sluice.warehouse.TableSpec;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.IntStream;
 
 /** GoogleSQL. A layer is the dataset {@code prefix + layer}. */
 public record BigQueryDialect(String project, String prefix) implements Dialect {
@@ -61,6 +62,46 @@ public record BigQueryDialect(String project, String prefix) implements Dialect 
   }
 
   @Override
+  public String nullOf(Column column) {
+    return "cast(null as "
+        + (column.list() ? "array<%s>" : "%s").formatted(BigQueryTypes.type(column.type()))
+        + ")";
+  }
+
+  @Override
+  public String hash(List<String> expressions) {
+    return IntStream.range(0, expressions.size())
+        .mapToObj(i -> expressions.get(i) + " as c" + i)
+        .collect(joining(", ", "cast(farm_fingerprint(to_json_string(struct(", "))) as numeric)"));
+  }
+
+  /** Returns the statements that put a stage in the place of whatever has the table's name. */
+  String recreate(
+      TableSpec table, Input.Staged staged, List<Column> columns, Optional<String> dropFirst) {
+    String target = relation(Input.Published.whole(table.name()));
+    String time = table.timeColumn();
+    String partitions =
+        time == null
+            ? ""
+            : " partition by "
+                + (columns.contains(new Column(time, Column.Type.DATE))
+                    ? quote(time)
+                    : "date(" + quote(time) + ")");
+    String clusters =
+        table.clusterBy().isEmpty()
+            ? ""
+            : " cluster by "
+                + quote(table.clusterBy().stream().limit(Datasets.MOST_CLUSTER_COLUMNS).toList());
+    return dropFirst.map(kind -> "drop " + kind + " if exists " + target + ";\n").orElse("")
+        + "create or replace table "
+        + target
+        + partitions
+        + clusters
+        + " as select * from "
+        + relation(staged);
+  }
+
+  @Override
   public Optional<String> publication(TableSpec table, Input.Staged staged, Change change) {
     return Optional.of(publish(table, staged, List.of(), change));
   }
@@ -71,41 +112,39 @@ public record BigQueryDialect(String project, String prefix) implements Dialect 
     List<String> names = columns.stream().map(Column::name).toList();
     String values = names.stream().map(name -> "fresh." + quote(name)).collect(joining(", "));
     String insert =
-        "when not matched then insert "
+        "then insert "
             + (names.isEmpty() ? "row" : "(" + quote(names) + ") values (" + values + ")");
-    if (change instanceof Change.Replace replace) {
-      // A constant filter on the delete prunes partitions, so writers of other days do not clash.
-      return "merge %s held using %s fresh on false\nwhen not matched by source and %s then delete\n%s"
-          .formatted(target, relation(staged), replace.condition(this, table.timeColumn()), insert);
+    if (change instanceof Change.ByKey byKey) {
+      // A row to be added matches nothing. Of the rows to be removed, one for each key is enough,
+      // and more would be an error.
+      String time = table.timeColumn();
+      return """
+      merge %1$s held using (
+        select * from %2$s where true qualify not %3$s or row_number() over (partition by %4$s, %3$s) = 1) fresh
+      on %5$s and fresh.%3$s and %6$s
+      when matched then delete
+      when not matched and not fresh.%3$s %7$s\
+      """
+          .formatted(
+              target,
+              relation(staged),
+              Change.ByKey.GONE,
+              quote(byKey.key()),
+              equal("held", "fresh", byKey.key()),
+              time == null
+                  ? "true"
+                  : within(time, byKey.windows()).replace(quote(time), "held." + quote(time)),
+              insert);
     }
-    Change.Merge merge = (Change.Merge) change;
-    String sameKey =
-        merge.key().stream()
-            .map(name -> "held.%1$s = fresh.%1$s".formatted(quote(name)))
-            .collect(joining(" and "));
-    String all = names.isEmpty() ? "*" : quote(names);
-    String winners =
-        merge.newestBy() == null
-            ? relation(staged)
-            : """
-            (select * from (
-              select %1$s from %2$s
-              union all
-              select %1$s from %3$s held where exists (select 1 from %2$s fresh where %4$s))
-            where true qualify row_number() over (partition by %5$s order by %6$s) = 1)\
-            """
-                .formatted(
-                    all,
-                    relation(staged),
-                    target,
-                    sameKey,
-                    quote(merge.key()),
-                    merge.order(this, columns));
-    String update =
-        (names.isEmpty() ? merge.key() : names)
-            .stream().map(name -> quote(name) + " = fresh." + quote(name)).collect(joining(", "));
-    return "merge %s held using %s fresh on %s\nwhen matched then update set %s\n%s"
-        .formatted(target, winners, sameKey, update, insert);
+    // A constant filter on the delete prunes partitions, so writers of other days do not clash.
+    return "merge %s held using %s fresh on false\nwhen not matched by source and %s then delete\nwhen not matched %s"
+        .formatted(
+            target,
+            relation(staged),
+            change instanceof Change.Replace replace
+                ? replace.condition(this, table.timeColumn())
+                : "true",
+            insert);
   }
 
   private static String escape(String text) {

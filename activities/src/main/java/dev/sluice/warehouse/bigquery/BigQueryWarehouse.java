@@ -1,15 +1,20 @@
 package dev.sluice.warehouse.bigquery;
 
 import static dev.sluice.warehouse.bigquery.BigQueryErrors.call;
+import static java.util.Objects.requireNonNullElse;
 
 import com.google.api.client.http.apache.v2.ApacheHttpTransport;
 import com.google.cloud.bigquery.BigQuery;
 import com.google.cloud.bigquery.BigQueryOptions;
 import com.google.cloud.bigquery.DataFormatOptions;
 import com.google.cloud.bigquery.JobInfo;
+import com.google.cloud.bigquery.StandardTableDefinition;
+import com.google.cloud.bigquery.Table;
 import com.google.cloud.bigquery.TableId;
 import com.google.cloud.http.HttpTransportOptions;
 import com.google.common.base.Suppliers;
+import com.google.common.cache.Cache;
+import com.google.common.cache.CacheBuilder;
 import dev.sluice.store.GcsStore;
 import dev.sluice.store.GoogleCloud;
 import dev.sluice.support.Caller;
@@ -29,7 +34,7 @@ import dev.sluice.warehouse.TableName;
 import dev.sluice.warehouse.TableSpec;
 import dev.sluice.warehouse.Upkeep;
 import dev.sluice.warehouse.Warehouse;
-import dev.sluice.warehouse.local.ParquetFiles;
+import dev.sluice.warehouse.duckdb.ParquetFiles;
 import dev.sluice.workflow.Window;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -61,6 +66,11 @@ public final class BigQueryWarehouse implements Warehouse {
     }
   }
 
+  /** The least time between two labels that one process gives a table. */
+  private static final Duration STAMP_PAUSE = Duration.ofMinutes(1);
+
+  private final Cache<TableName, Long> stamped =
+      CacheBuilder.newBuilder().expireAfterWrite(STAMP_PAUSE).build();
   private final BigQuery bigQuery;
   private final BigQueryDialect dialect;
   private final Datasets datasets;
@@ -162,11 +172,72 @@ public final class BigQueryWarehouse implements Warehouse {
 
   @Override
   public boolean publish(TableSpec table, Input.Staged staged, Change change) {
-    return publisher.publish(
-        table.name(),
-        staged,
-        change,
-        Suppliers.memoize(() -> dialect.publish(table, staged, requireColumns(staged), change)));
+    if (change instanceof Change.Merge merge) {
+      return merge.publish(this, table, staged);
+    }
+    boolean published =
+        publisher.publish(
+            table.name(), staged, change, Suppliers.memoize(() -> prepare(table, staged, change)));
+    if (published && change instanceof Change.Swap) {
+      datasets.ensureTable(
+          table, requireColumns(staged), false); // It describes a table that was made anew.
+    }
+    return published;
+  }
+
+  /** Gives the table any columns that it lacks, and returns the statement that publishes. */
+  private String prepare(TableSpec table, Input.Staged staged, Change change) {
+    List<Column> columns = change.tableColumns(requireColumns(staged));
+    table.checkTimeColumn(columns);
+    Optional<Table> outdated =
+        change instanceof Change.Swap
+            ? datasets
+                .find(datasets.id(table.name()))
+                .filter(held -> !Datasets.fits(held, table, columns))
+            : Optional.empty();
+    if (outdated.isPresent()) {
+      // BigQuery replaces a table in one step only with one that has the same partitions.
+      return dialect.recreate(
+          table,
+          staged,
+          columns,
+          outdated
+              .filter(held -> !Datasets.hasPartitionsOf(held, table))
+              .map(held -> Datasets.info(table.name(), held).view() ? "view" : "table"));
+    }
+    datasets.ensureTable(table, columns, publisher.log().latest(table.name()) == NO_VERSION);
+    return dialect.publish(table, staged, columns, change);
+  }
+
+  @Override
+  public boolean publish(TableSpec table, Input.Staged staged, Change change, long ticket) {
+    boolean published = publish(table, staged, change);
+    if (published && stamped.asMap().putIfAbsent(table.name(), ticket) == null) {
+      datasets.stamp(table.name(), ticket);
+    }
+    return published;
+  }
+
+  @Override
+  public Optional<Stamp> stamp(TableName name) {
+    return datasets
+        .find(datasets.id(name))
+        .filter(
+            table ->
+                table.getDefinition() instanceof StandardTableDefinition held
+                    && (requireNonNullElse(held.getNumRows(), 0L) > 0
+                        || publisher.log().latest(name) != NO_VERSION))
+        .map(table -> new Stamp(Datasets.stamp(table), false));
+  }
+
+  @Override
+  public Optional<TableInfo> describe(TableName name) {
+    return datasets.find(datasets.id(name)).map(table -> Datasets.info(name, table));
+  }
+
+  @Override
+  public void drop(TableName name) {
+    call(() -> bigQuery.delete(datasets.id(name)));
   }
 
   @Override
@@ -202,11 +273,7 @@ public final class BigQueryWarehouse implements Warehouse {
 
   @Override
   public List<TableInfo> tables() {
-    return names().stream()
-        .flatMap(
-            name ->
-                datasets.find(datasets.id(name)).map(table -> Datasets.info(name, table)).stream())
-        .toList();
+    return names().stream().flatMap(name -> describe(name).stream()).toList();
   }
 
   private List<TableName> names() {
@@ -217,6 +284,7 @@ public final class BigQueryWarehouse implements Warehouse {
                 datasets.tablesIn(layer).stream()
                     .filter(table -> table.matches("[a-z][a-z0-9_]{0,99}"))
                     .map(table -> new TableName(layer, table)))
+        .filter(name -> !name.isHidden())
         .sorted()
         .toList();
   }

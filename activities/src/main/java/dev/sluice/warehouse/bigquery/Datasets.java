@@ -15,12 +15,14 @@ import com.google.cloud.bigquery.TableDefinition;
 import com.google.cloud.bigquery.TableId;
 import com.google.cloud.bigquery.TimePartitioning;
 import com.google.cloud.bigquery.ViewDefinition;
+import dev.sluice.support.SluiceException;
 import dev.sluice.support.Values;
 import dev.sluice.warehouse.Column;
 import dev.sluice.warehouse.TableInfo;
 import dev.sluice.warehouse.TableName;
 import dev.sluice.warehouse.TableSpec;
 import java.time.Duration;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -28,13 +30,15 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Stream;
+import org.slf4j.LoggerFactory;
 
 /** The datasets, tables and views, made and described through the API, which needs no job. */
 final class Datasets {
   /** Longer than any run. It is what removes the stages of a run that died. */
   private static final Duration STAGE_LIFETIME = Duration.ofDays(1);
 
-  private static final int MOST_CLUSTER_COLUMNS = 4;
+  static final int MOST_CLUSTER_COLUMNS = 4;
+  private static final String STAMP = "sluice_ticket";
 
   private final BigQuery bigQuery;
   private final BigQueryDialect dialect;
@@ -153,6 +157,47 @@ final class Datasets {
               .build());
     }
     create(spec, definition.build());
+  }
+
+  /**
+   * Tells whether rows with these columns can take the place of all of a table's without making it
+   * anew.
+   */
+  static boolean fits(Table table, TableSpec spec, List<Column> columns) {
+    return table.getDefinition() instanceof StandardTableDefinition held
+        && hasPartitionsOf(table, spec)
+        && BigQueryTypes.columns(held.getSchema()).equals(columns);
+  }
+
+  static boolean hasPartitionsOf(Table table, TableSpec spec) {
+    return table.getDefinition() instanceof StandardTableDefinition held
+        && Objects.equals(
+            held.getTimePartitioning() == null ? null : held.getTimePartitioning().getField(),
+            spec.timeColumn());
+  }
+
+  static long stamp(Table table) {
+    return Long.parseLong(
+        requireNonNullElse(table.getLabels(), Map.<String, String>of()).getOrDefault(STAMP, "0"));
+  }
+
+  /**
+   * A table takes five updates in ten seconds, so one that is refused is left to a later publish.
+   */
+  void stamp(TableName name, long ticket) {
+    try {
+      find(id(name))
+          .filter(table -> stamp(table) < ticket)
+          .ifPresent(
+              table -> {
+                Map<String, String> labels =
+                    new HashMap<>(requireNonNullElse(table.getLabels(), Map.of()));
+                labels.put(STAMP, String.valueOf(ticket));
+                call(() -> bigQuery.update(table.toBuilder().setLabels(labels).build()));
+              });
+    } catch (SluiceException e) {
+      LoggerFactory.getLogger(Datasets.class).info("Cannot label {}", name, e);
+    }
   }
 
   synchronized void defineView(TableSpec spec, String sql) {

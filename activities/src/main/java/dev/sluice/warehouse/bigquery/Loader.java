@@ -8,7 +8,7 @@ import dev.sluice.store.GcsStore;
 import dev.sluice.support.Hashes;
 import dev.sluice.support.Scratch;
 import dev.sluice.warehouse.Input;
-import dev.sluice.warehouse.local.ParquetFiles;
+import dev.sluice.warehouse.duckdb.ParquetFiles;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Path;

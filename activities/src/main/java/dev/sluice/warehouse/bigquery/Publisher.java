@@ -38,11 +38,12 @@ record Publisher(CommitLog log, Jobs jobs) {
         + log.pending(table).stream().filter(commit -> commit.window().overlaps(window)).count();
   }
 
+  /** {@code statement} is asked for only when the change is known not to be stale. */
   boolean publish(TableName table, Input.Staged staged, Change change, Supplier<String> statement) {
-    Window written = change instanceof Change.Replace replace ? replace.written() : Window.ALWAYS;
-    Window guard =
-        change instanceof Change.Replace replace ? written.span(replace.guard()) : written;
-    String stage = staged.id() + "_" + Hashes.of(change);
+    Window written = change.written();
+    Window guard = written.span(change.guard());
+    // This goes into the job's id. Two tables can be given the same stage with the same change.
+    String stage = staged.id() + "_" + Hashes.of(table, change);
     Optional<Commit> earlier =
         log.find(table, stage).filter(commit -> commit.state() != State.ABORTED);
     if (earlier.isPresent()) { // This is a retry.
@@ -51,9 +52,7 @@ record Publisher(CommitLog log, Jobs jobs) {
     }
     while (true) {
       long latest = log.latest(table);
-      boolean stale =
-          change instanceof Change.Replace replace
-              && changedSince(table, replace.version(), replace.guard());
+      boolean stale = changedSince(table, change.version(), change.guard());
       // A pending write holds the version back, so a stale writer must wait for all of them.
       log.pending(table).stream()
           .filter(other -> stale || other.window().overlaps(guard))

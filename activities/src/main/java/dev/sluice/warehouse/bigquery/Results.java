@@ -19,7 +19,7 @@ import dev.sluice.support.Threads;
 import dev.sluice.warehouse.Column;
 import dev.sluice.warehouse.Row;
 import dev.sluice.warehouse.RowSink;
-import dev.sluice.warehouse.local.ParquetFiles;
+import dev.sluice.warehouse.duckdb.ParquetFiles;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.UncheckedIOException;

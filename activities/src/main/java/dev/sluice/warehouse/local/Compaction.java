@@ -4,6 +4,7 @@ import dev.sluice.support.Disk;
 import dev.sluice.support.Scratch;
 import dev.sluice.warehouse.Upkeep;
 import dev.sluice.warehouse.Warehouse;
+import dev.sluice.warehouse.duckdb.DuckSession;
 import dev.sluice.workflow.Window;
 import java.io.IOException;
 import java.nio.file.Path;

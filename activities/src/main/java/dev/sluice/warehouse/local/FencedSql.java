@@ -10,6 +10,8 @@ import dev.sluice.warehouse.Fence;
 import dev.sluice.warehouse.RowSink;
 import dev.sluice.warehouse.TableName;
 import dev.sluice.warehouse.Warehouse;
+import dev.sluice.warehouse.duckdb.DuckDialect;
+import dev.sluice.warehouse.duckdb.DuckSession;
 import java.util.Collection;
 import java.util.HashSet;
 import java.util.Locale;

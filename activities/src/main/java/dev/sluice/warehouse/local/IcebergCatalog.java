@@ -8,13 +8,13 @@ import dev.sluice.warehouse.TableInfo;
 import dev.sluice.warehouse.TableName;
 import dev.sluice.warehouse.TableSpec;
 import dev.sluice.warehouse.Warehouse;
+import dev.sluice.warehouse.duckdb.DuckDialect;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.SortedSet;
 import java.util.TreeSet;
@@ -25,8 +25,12 @@ import org.apache.iceberg.BaseTable;
 import org.apache.iceberg.CatalogProperties;
 import org.apache.iceberg.PartitionSpec;
 import org.apache.iceberg.Schema;
+import org.apache.iceberg.SortOrder;
+import org.apache.iceberg.TableMetadata;
 import org.apache.iceberg.TableOperations;
 import org.apache.iceberg.TableProperties;
+import org.apache.iceberg.Transaction;
+import org.apache.iceberg.Transactions;
 import org.apache.iceberg.UpdateSchema;
 import org.apache.iceberg.catalog.Namespace;
 import org.apache.iceberg.catalog.TableIdentifier;
@@ -34,15 +38,18 @@ import org.apache.iceberg.exceptions.AlreadyExistsException;
 import org.apache.iceberg.exceptions.CommitFailedException;
 import org.apache.iceberg.exceptions.NoSuchTableException;
 import org.apache.iceberg.exceptions.NoSuchViewException;
+import org.apache.iceberg.exceptions.ValidationException;
 import org.apache.iceberg.jdbc.JdbcCatalog;
 import org.apache.iceberg.jdbc.UncheckedSQLException;
-import org.apache.iceberg.types.Types;
 import org.apache.iceberg.view.View;
 
 /** The names, columns and descriptions of the local tables and views. */
 final class IcebergCatalog implements AutoCloseable {
   /** The name that other Iceberg readers must open the catalog under. */
   static final String NAME = "sluice";
+
+  /** The table property that holds the highest ticket which the table was published with. */
+  static final String STAMP = "sluice.ticket";
 
   private static final String COMMENT = "comment";
   private static final String READS = "sluice.reads";
@@ -60,6 +67,7 @@ final class IcebergCatalog implements AutoCloseable {
   /** A view's SQL, the tables and views that it names, and a hash of their columns. */
   record ViewDefinition(String sql, List<TableName> reads, String readColumns) {}
 
+  private final String location;
   private final LocalFileIo io;
   private final JdbcCatalog catalog;
   private final Manifests manifests = new Manifests();
@@ -71,7 +79,8 @@ final class IcebergCatalog implements AutoCloseable {
     jdbcProperties.forEach(
         (key, value) -> properties.put(JdbcCatalog.PROPERTY_PREFIX + key, value));
     properties.put(CatalogProperties.URI, jdbcUrl);
-    properties.put(CatalogProperties.WAREHOUSE_LOCATION, "file://" + root);
+    this.location = "file://" + root;
+    properties.put(CatalogProperties.WAREHOUSE_LOCATION, location);
     properties.put(
         CatalogProperties.METRICS_REPORTER_IMPL,
         "org.apache.iceberg.metrics.InMemoryMetricsReporter");
@@ -158,65 +167,112 @@ final class IcebergCatalog implements AutoCloseable {
 
   /** Returns the table, created or extended so that it has these columns. */
   synchronized IcebergTable ensureTable(TableSpec spec, List<Column> columns) {
-    spec.checkTimeColumn(columns);
     return untilAgreed(
         () -> {
-          Optional<IcebergTable> existing = table(spec.name());
-          return existing.isPresent()
-              ? evolve(existing.get(), spec, columns)
-              : create(spec, columns);
+          Revision revision = revise(spec, columns, false, 0);
+          revision.commit().run();
+          return table(spec.name()).orElseThrow();
         });
   }
 
-  private IcebergTable create(TableSpec spec, List<Column> columns) {
-    catalog.dropView(id(spec.name()));
-    Schema schema = LocalTypes.schema(columns, spec.columnDescriptions());
-    String time = spec.timeColumn();
-    return new IcebergTable(
-        catalog
-            .buildTable(id(spec.name()), schema)
-            .withPartitionSpec(
-                time == null
-                    ? PartitionSpec.unpartitioned()
-                    : PartitionSpec.builderFor(schema).day(time, "_day").build())
-            .withProperties(TABLE_PROPERTIES)
-            .withProperty(COMMENT, spec.description())
-            .create(),
-        io,
-        manifests);
-  }
+  /**
+   * A table as it will be, which readers see only once it is committed.
+   *
+   * @param commit throws a {@link ValidationException}, or another of Iceberg's own, if someone
+   *     else got there first
+   */
+  record Revision(IcebergTable table, Runnable commit) {}
 
-  private IcebergTable evolve(IcebergTable existing, TableSpec spec, List<Column> columns) {
-    boolean sameTime = existing.timeColumn().equals(Optional.ofNullable(spec.timeColumn()));
-    if (existing.version() == Warehouse.NO_VERSION
-        && !(sameTime && columns.equals(existing.columns()))) {
-      catalog.dropTable(id(spec.name()), false); // Its first rows never passed their gate.
-      return create(spec, columns);
+  /**
+   * Begins a change after which the table has these columns.
+   *
+   * @param exactly whether it is to have no others, and so may lose its rows
+   */
+  Revision revise(TableSpec spec, List<Column> columns, boolean exactly, long ticket) {
+    spec.checkTimeColumn(columns);
+    Optional<IcebergTable> found = table(spec.name());
+    if (found.isEmpty()) {
+      catalog.dropView(id(spec.name()));
+      Schema schema = LocalTypes.schema(columns, spec.columnDescriptions());
+      return revision(
+          catalog
+              .buildTable(id(spec.name()), schema)
+              .withPartitionSpec(partitions(spec, schema))
+              .withProperties(TABLE_PROPERTIES)
+              .withProperty(COMMENT, spec.description())
+              .withProperty(STAMP, String.valueOf(ticket))
+              .createTransaction());
+    }
+    IcebergTable existing = found.get();
+    PinnedOperations operations = (PinnedOperations) ((BaseTable) existing.table()).operations();
+    operations.stampCommitsWith(ticket);
+    boolean same =
+        existing.timeColumn().equals(Optional.ofNullable(spec.timeColumn()))
+            && columns.equals(existing.columns());
+    if (!same && (exactly || existing.version() == Warehouse.NO_VERSION)) {
+      Schema schema = LocalTypes.schema(columns, spec.columnDescriptions());
+      TableMetadata base = operations.current();
+      operations.refuseOtherBases();
+      return revision(
+          Transactions.replaceTableTransaction(
+              spec.name().toString(),
+              operations,
+              base.buildReplacement(
+                  schema,
+                  partitions(spec, schema),
+                  SortOrder.unsorted(),
+                  base.location(),
+                  Map.of(COMMENT, spec.description()))));
     }
     spec.checkSameTimeColumn(existing.timeColumn().orElse(null));
     List<Column> additions = spec.additions(existing.columns(), columns);
-    List<Types.NestedField> redescribed =
-        existing.table().schema().columns().stream()
-            .filter(
-                field -> !Objects.equals(field.doc(), spec.columnDescriptions().get(field.name())))
-            .toList();
-    if (!additions.isEmpty() || !redescribed.isEmpty()) {
-      UpdateSchema update = existing.table().updateSchema();
-      for (Column column : additions) {
-        update.addColumn(
-            column.name(),
-            LocalTypes.toIceberg(column),
-            spec.columnDescriptions().get(column.name()));
-      }
-      redescribed.forEach(
-          field ->
-              update.updateColumnDoc(field.name(), spec.columnDescriptions().get(field.name())));
-      update.commit();
+    if (additions.isEmpty()
+        && info(spec.name(), false, existing.table().properties(), existing.table().schema())
+            .isDescribedAs(spec)) {
+      return new Revision(existing, () -> {});
     }
-    if (!spec.description().equals(existing.table().properties().get(COMMENT))) {
-      existing.table().updateProperties().set(COMMENT, spec.description()).commit();
-    }
-    return existing;
+    operations.refuseOtherBases();
+    Transaction transaction = existing.table().newTransaction();
+    UpdateSchema update = transaction.updateSchema();
+    existing
+        .columns()
+        .forEach(
+            column ->
+                update.updateColumnDoc(
+                    column.name(), spec.columnDescriptions().get(column.name())));
+    additions.forEach(
+        column ->
+            update.addColumn(
+                column.name(),
+                LocalTypes.toIceberg(column),
+                spec.columnDescriptions().get(column.name())));
+    update.commit();
+    transaction.updateProperties().set(COMMENT, spec.description()).commit();
+    return revision(transaction);
+  }
+
+  private Revision revision(Transaction transaction) {
+    return new Revision(
+        new IcebergTable(transaction.table(), io, manifests), transaction::commitTransaction);
+  }
+
+  private static PartitionSpec partitions(TableSpec spec, Schema schema) {
+    String time = spec.timeColumn();
+    return time == null
+        ? PartitionSpec.unpartitioned()
+        : PartitionSpec.builderFor(schema).day(time, "_day").build();
+  }
+
+  /** Removes the name from the catalog, and leaves the files. */
+  synchronized void drop(TableName name) {
+    catalog.dropView(id(name));
+    catalog.dropTable(id(name), false);
+    loaded.remove(name);
+  }
+
+  /** Returns where a table's metadata must say that it is, for other readers to find its files. */
+  String location(TableName name) {
+    return location + "/" + name.layer() + "/" + name.table();
   }
 
   synchronized void defineView(TableSpec spec, ViewDefinition definition, List<Column> columns) {
@@ -244,7 +300,10 @@ final class IcebergCatalog implements AutoCloseable {
     for (int attempt = 1; ; attempt++) {
       try {
         return definition.get();
-      } catch (AlreadyExistsException | CommitFailedException | UncheckedSQLException e) {
+      } catch (AlreadyExistsException
+          | CommitFailedException
+          | UncheckedSQLException
+          | ValidationException e) {
         if (attempt == DEFINITION_ATTEMPTS) {
           throw e;
         }

@@ -7,6 +7,9 @@ import dev.sluice.support.Disk;
 import dev.sluice.support.Hashes;
 import dev.sluice.warehouse.Column;
 import dev.sluice.warehouse.Warehouse;
+import dev.sluice.warehouse.duckdb.DuckDialect;
+import dev.sluice.warehouse.duckdb.DuckSession;
+import dev.sluice.warehouse.duckdb.DuckTypes;
 import dev.sluice.workflow.Times;
 import dev.sluice.workflow.Window;
 import java.io.IOException;
@@ -29,6 +32,7 @@ import org.apache.iceberg.DataOperations;
 import org.apache.iceberg.FileFormat;
 import org.apache.iceberg.Metrics;
 import org.apache.iceberg.PartitionSpec;
+import org.apache.iceberg.Schema;
 import org.apache.iceberg.Snapshot;
 import org.apache.iceberg.Table;
 import org.apache.iceberg.expressions.Expression;
@@ -51,6 +55,9 @@ record IcebergTable(Table table, LocalFileIo io, Manifests manifests) {
 
   /** A row group is built in memory. A small one stays in the cache, and adds 5% to the file. */
   private static final int ROW_GROUP = 32_768;
+
+  /** More windows than this make a filter that Iceberg evaluates too deeply. */
+  private static final int MOST_WINDOWS = 200;
 
   long version() {
     Snapshot current = table.currentSnapshot();
@@ -109,7 +116,8 @@ record IcebergTable(Table table, LocalFileIo io, Manifests manifests) {
     if (current == null) {
       return List.of();
     }
-    Expression wanted = filter(windows);
+    Expression wanted =
+        filter(windows.size() > MOST_WINDOWS ? List.of(Window.span(windows)) : windows);
     ManifestEvaluator byDay = ManifestEvaluator.forRowFilter(wanted, table.spec(), true);
     InclusiveMetricsEvaluator byTime = new InclusiveMetricsEvaluator(table.schema(), wanted);
     List<DataFile> files = new ArrayList<>();
@@ -157,12 +165,21 @@ record IcebergTable(Table table, LocalFileIo io, Manifests manifests) {
 
   /** Returns a select over Parquet files that finds columns by id, as Iceberg does. */
   String select(List<Path> files) {
+    return select(files, "");
+  }
+
+  /** {@code options} are further arguments of {@code read_parquet}, each after a comma. */
+  String select(List<Path> files, String options) {
     if (files.isEmpty()) {
       return DuckSession.noRows(columns());
     }
     String paths = files.stream().map(SQL::file).collect(joining(", "));
     if (table.schemas().size() == 1) { // All files have the same columns, and this binds faster.
-      return "select * from read_parquet([" + paths + "], hive_partitioning = false)";
+      return "select * from read_parquet(["
+          + paths
+          + "], hive_partitioning = false"
+          + options
+          + ")";
     }
     String schema =
         table.schema().columns().stream()
@@ -172,21 +189,25 @@ record IcebergTable(Table table, LocalFileIo io, Manifests manifests) {
                         .formatted(
                             field.fieldId(),
                             SQL.text(field.name()),
-                            LocalTypes.toDuck(LocalTypes.fromIceberg(field))))
+                            DuckTypes.toDuck(LocalTypes.fromIceberg(field))))
             .collect(joining(", "));
-    return "select * from read_parquet([%s], hive_partitioning = false, schema = map {%s})"
-        .formatted(paths, schema);
+    return "select * from read_parquet([%s], hive_partitioning = false, schema = map {%s}%s)"
+        .formatted(paths, schema, options);
   }
 
   /** Writes a select's rows as a Parquet file with this table's types and column ids. */
   long write(DuckSession session, String select, Path file) {
+    return write(session, table.schema(), select, file);
+  }
+
+  static long write(DuckSession session, Schema schema, String select, Path file) {
     String ids =
-        table.schema().columns().stream()
+        schema.columns().stream()
             .map(field -> SQL.text(field.name()) + ": " + fieldIds(field))
             .collect(joining(", ", "field_ids {", "}"));
     // A table has no order, and keeping one would copy every row once more.
     return session.writeParquet(
-        DuckSession.cast(columns(), select),
+        DuckSession.cast(LocalTypes.columns(schema), select),
         file,
         ids,
         "row_group_size " + ROW_GROUP,

@@ -3,7 +3,6 @@ package dev.sluice.warehouse.local;
 import dev.sluice.warehouse.Column;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
 import org.apache.iceberg.Schema;
@@ -11,40 +10,9 @@ import org.apache.iceberg.types.Type;
 import org.apache.iceberg.types.TypeUtil;
 import org.apache.iceberg.types.Types;
 
-/** Column types as DuckDB and Iceberg name them. */
+/** Column types as Iceberg names them. */
 final class LocalTypes {
   private LocalTypes() {}
-
-  static Optional<Column> fromDuck(String name, String duckType) {
-    boolean list = duckType.endsWith("[]");
-    String element = list ? duckType.substring(0, duckType.length() - 2) : duckType;
-    Column.Type type =
-        switch (element.replaceFirst("\\([^\\[]*\\)$", "")) {
-          case "VARCHAR", "JSON", "UUID", "ENUM", "\"NULL\"" -> Column.Type.STRING;
-          case "TINYINT", "SMALLINT", "INTEGER", "BIGINT", "HUGEINT" -> Column.Type.INTEGER;
-          case "UTINYINT", "USMALLINT", "UINTEGER", "UBIGINT" -> Column.Type.INTEGER;
-          case "FLOAT", "DOUBLE" -> Column.Type.FLOAT;
-          case "DECIMAL" -> Column.Type.NUMERIC;
-          case "BOOLEAN" -> Column.Type.BOOLEAN;
-          case "DATE" -> Column.Type.DATE;
-          default -> element.matches("TIMESTAMP[^\\[]*") ? Column.Type.TIMESTAMP : null;
-        };
-    return Optional.ofNullable(type).map(known -> new Column(name, known, list));
-  }
-
-  static String toDuck(Column column) {
-    String element =
-        switch (column.type()) {
-          case STRING -> "VARCHAR";
-          case INTEGER -> "BIGINT";
-          case FLOAT -> "DOUBLE";
-          case NUMERIC -> "DECIMAL(38,9)";
-          case BOOLEAN -> "BOOLEAN";
-          case DATE -> "DATE";
-          case TIMESTAMP -> "TIMESTAMPTZ";
-        };
-    return column.list() ? element + "[]" : element;
-  }
 
   static Type toIceberg(Column column) {
     Type element = toIceberg(column.type());

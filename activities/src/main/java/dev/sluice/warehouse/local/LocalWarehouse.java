@@ -1,5 +1,7 @@
 package dev.sluice.warehouse.local;
 
+import com.google.common.cache.Cache;
+import com.google.common.cache.CacheBuilder;
 import dev.sluice.support.Disk;
 import dev.sluice.support.Hashes;
 import dev.sluice.support.Scratch;
@@ -16,6 +18,9 @@ import dev.sluice.warehouse.TableName;
 import dev.sluice.warehouse.TableSpec;
 import dev.sluice.warehouse.Upkeep;
 import dev.sluice.warehouse.Warehouse;
+import dev.sluice.warehouse.duckdb.DuckDb;
+import dev.sluice.warehouse.duckdb.DuckDialect;
+import dev.sluice.warehouse.duckdb.DuckSession;
 import dev.sluice.workflow.Window;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -30,11 +35,15 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.SortedSet;
+import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.BiConsumer;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.apache.iceberg.Schema;
+import org.apache.iceberg.exceptions.AlreadyExistsException;
 
 /** DuckDB over Iceberg tables in a folder. */
 public final class LocalWarehouse implements Warehouse {
@@ -42,12 +51,16 @@ public final class LocalWarehouse implements Warehouse {
   private static final Pattern ASKS_FOR_TABLES =
       Pattern.compile("\\b(show|information_schema|duckdb_\\w+|pg_catalog)\\b");
 
+  private final Path root;
   private final Path staging;
   private final DuckDb duckDb;
   private final DuckDb sealed;
   private final IcebergCatalog catalog;
   private final Scratch scratch;
   private final Map<TableName, Object> publishing = new ConcurrentHashMap<>();
+
+  private final Cache<Input.Staged, List<Column>> stagedColumns =
+      CacheBuilder.newBuilder().maximumSize(200).build();
 
   /** Tells whether {@link #open} would find a warehouse, or make a new one. */
   public static boolean exists(Path root) {
@@ -74,6 +87,7 @@ public final class LocalWarehouse implements Warehouse {
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
+    this.root = root;
     this.duckDb = duckDb;
     this.sealed = duckDb.sealedTo(root);
     this.scratch = scratch;
@@ -87,22 +101,45 @@ public final class LocalWarehouse implements Warehouse {
 
   @Override
   public Input.Staged stage(String owner, TableSpec spec, Query query) {
-    try (DuckSession session = open(query)) {
-      Input.Staged staged = newStage(owner);
-      catalog
-          .ensureTable(spec, session.describe(query.sql()))
-          .write(session, query.sql(), path(staged));
-      return staged;
-    }
+    return stage(owner, query, columns -> catalog.ensureTable(spec, columns).table().schema());
+  }
+
+  /**
+   * The file gets the ids that the table's columns have, or will have, so that it can be published
+   * as it is.
+   */
+  @Override
+  public Input.Staged stageUnseen(String owner, TableSpec spec, Query query) {
+    return stage(
+        owner,
+        query,
+        columns ->
+            catalog
+                .table(spec.name())
+                .filter(table -> table.columns().equals(columns))
+                .map(table -> table.table().schema())
+                .orElseGet(() -> LocalTypes.schema(columns, Map.of())));
   }
 
   @Override
   public Input.Staged stage(String owner, Query query) {
+    return stage(owner, query, columns -> LocalTypes.schema(columns, Map.of()));
+  }
+
+  private Input.Staged stage(String owner, Query query, Function<List<Column>, Schema> schemaOf) {
     try (DuckSession session = open(query)) {
-      Input.Staged staged = newStage(owner);
-      session.writeParquet(query.sql(), path(staged));
+      Schema schema = schemaOf.apply(session.describe(query.sql()));
+      Input.Staged staged =
+          new Input.Staged(owner + "_" + Hashes.randomId().substring(0, 12) + suffix(schema));
+      IcebergTable.write(session, schema, query.sql(), path(staged));
+      stagedColumns.put(staged, LocalTypes.columns(schema));
       return staged;
     }
+  }
+
+  /** Ends the name of a stage whose file has these columns, in this order, under these ids. */
+  private static String suffix(Schema schema) {
+    return "_" + Hashes.of(LocalTypes.columns(schema), new TreeMap<>(schema.idToName()));
   }
 
   @Override
@@ -110,9 +147,16 @@ public final class LocalWarehouse implements Warehouse {
     if (!Files.exists(path(staged))) {
       return Optional.empty();
     }
-    try (DuckSession session = duckDb.session()) {
-      return Optional.of(session.describe(select(staged)));
-    }
+    return Optional.of(
+        stagedColumns
+            .asMap()
+            .computeIfAbsent(
+                staged,
+                unknown -> {
+                  try (DuckSession session = duckDb.session()) {
+                    return session.describe(select(staged));
+                  }
+                }));
   }
 
   @Override
@@ -130,18 +174,46 @@ public final class LocalWarehouse implements Warehouse {
 
   @Override
   public boolean publish(TableSpec spec, Input.Staged staged, Change change) {
+    return publish(spec, staged, change, 0);
+  }
+
+  @Override
+  public boolean publish(TableSpec spec, Input.Staged staged, Change change, long ticket) {
+    if (change instanceof Change.Merge merge) {
+      return merge.publish(this, spec, staged);
+    }
+    List<Column> columns =
+        change.tableColumns(
+            columns(staged)
+                .orElseThrow(
+                    () ->
+                        SluiceException.retryable(
+                            "The staged rows of " + spec.name() + " have gone.")));
     // Threads take turns, which spares them lost commits. Between processes, the commit decides.
     synchronized (publishing.computeIfAbsent(spec.name(), name -> new Object())) {
       while (true) {
-        IcebergTable table = catalog.table(spec.name()).orElseThrow(() -> missing(spec.name()));
-        if (change instanceof Change.Replace replace
-            && table.changedSince(replace.version(), replace.guard())) {
+        long seen = version(spec.name());
+        if (changedSince(spec.name(), change.version(), change.guard())) {
           return false;
+        }
+        IcebergCatalog.Revision revision;
+        try {
+          revision = catalog.revise(spec, columns, change instanceof Change.Swap, ticket);
+        } catch (AlreadyExistsException e) {
+          continue; // Another process has just created the table.
+        }
+        IcebergTable table = revision.table();
+        if (version(spec.name()) != seen) {
+          continue; // The revision may rest on a commit that the guard has not seen.
         }
         try (DuckSession session = duckDb.session();
             Scratch rewrites = scratch.child()) {
           Publication publication = new Publication(table, session, rewrites);
-          if (publication.apply(path(staged), change)) {
+          if (publication.apply(
+              path(staged),
+              staged.id().endsWith(suffix(table.table().schema())),
+              change,
+              revision.commit())) {
             return true;
           }
         } catch (IOException e) {
@@ -149,6 +221,50 @@ public final class LocalWarehouse implements Warehouse {
         }
       }
     }
+  }
+
+  @Override
+  public Optional<Stamp> stamp(TableName name) {
+    return catalog
+        .table(name)
+        .filter(table -> table.version() != NO_VERSION)
+        .map(
+            table ->
+                new Stamp(
+                    Long.parseLong(
+                        table.table().properties().getOrDefault(IcebergCatalog.STAMP, "0")),
+                    true));
+  }
+
+  @Override
+  public Optional<TableInfo> describe(TableName name) {
+    return catalog.describe(name);
+  }
+
+  @Override
+  public void drop(TableName name) {
+    catalog.drop(name);
+    Disk.discard(root.resolve(name.layer()).resolve(name.table()));
+  }
+
+  @Override
+  public boolean wasMoved(TableName name) {
+    return relocation(name).isPresent();
+  }
+
+  @Override
+  public int relocate() {
+    List<Relocation> needed =
+        catalog.names().stream().flatMap(name -> relocation(name).stream()).toList();
+    needed.forEach(Relocation::run);
+    return needed.size();
+  }
+
+  private Optional<Relocation> relocation(TableName name) {
+    return catalog
+        .table(name)
+        .map(table -> new Relocation(table, catalog.location(name)))
+        .filter(Relocation::isNeeded);
   }
 
   @Override
@@ -214,7 +330,11 @@ public final class LocalWarehouse implements Warehouse {
 
   @Override
   public List<TableInfo> tables() {
-    return catalog.names().stream().map(catalog::describe).flatMap(Optional::stream).toList();
+    return catalog.names().stream()
+        .filter(name -> !name.isHidden())
+        .map(catalog::describe)
+        .flatMap(Optional::stream)
+        .toList();
   }
 
   @Override
@@ -243,6 +363,7 @@ public final class LocalWarehouse implements Warehouse {
     boolean all = ASKS_FOR_TABLES.matcher(lower).find();
     Set<String> words = new HashSet<>(List.of(lower.split("\\W+")));
     SortedSet<TableName> names = catalog.names();
+    names.removeIf(TableName::isHidden);
     List<Input> mentioned =
         names.stream()
             .filter(name -> all || (words.contains(name.table()) && words.contains(name.layer())))
@@ -302,10 +423,6 @@ public final class LocalWarehouse implements Warehouse {
   private static SluiceException missing(TableName name) {
     return SluiceException.permanent(
         "There is no table " + name + ". Build it again with --rerun.");
-  }
-
-  private static Input.Staged newStage(String owner) {
-    return new Input.Staged(owner + "_" + Hashes.randomId().substring(0, 12));
   }
 
   private Path path(Input.Staged staged) {

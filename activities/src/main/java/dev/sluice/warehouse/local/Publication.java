@@ -1,12 +1,12 @@
 package dev.sluice.warehouse.local;
 
-import static java.util.stream.Collectors.joining;
-
 import dev.sluice.support.Disk;
 import dev.sluice.support.Scratch;
 import dev.sluice.support.SluiceException;
 import dev.sluice.warehouse.Change;
 import dev.sluice.warehouse.Row;
+import dev.sluice.warehouse.duckdb.DuckDialect;
+import dev.sluice.warehouse.duckdb.DuckSession;
 import dev.sluice.workflow.Window;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -15,11 +15,13 @@ import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.stream.Collectors;
 import org.apache.iceberg.DataFile;
 import org.apache.iceberg.OverwriteFiles;
+import org.apache.iceberg.exceptions.AlreadyExistsException;
 import org.apache.iceberg.exceptions.ValidationException;
 
 /**
@@ -43,18 +45,34 @@ final class Publication {
     this.base = table.version();
   }
 
-  /** Returns false if another commit came between, and the work must be done again. */
-  boolean apply(Path staged, Change change) throws IOException {
-    if (change instanceof Change.Merge merge) {
-      return merge(staged, merge);
+  /**
+   * Returns false if another commit came between, and the work must be done again.
+   *
+   * @param fits whether the staged file has the table's columns under the table's ids, and so can
+   *     be added as it is
+   */
+  boolean apply(Path staged, boolean fits, Change change, Runnable finish) throws IOException {
+    String rows = "read_parquet(" + SQL.file(staged) + ", hive_partitioning = false)";
+    if (change instanceof Change.ByKey byKey) {
+      removeKeys(rows, byKey);
+      addRows("select * from " + rows + " where not " + Change.ByKey.GONE);
+    } else {
+      if (fits) {
+        add(staged);
+      } else {
+        addRows("select * from " + rows);
+      }
+      remove(
+          change instanceof Change.Replace replace
+              ? replace
+              : Change.Replace.window(Window.ALWAYS, base));
     }
-    return replace(staged, (Change.Replace) change);
+    return commit(change.written(), change.written().span(change.guard()), finish);
   }
 
-  private boolean replace(Path staged, Change.Replace change) throws IOException {
-    add(staged);
+  private void remove(Change.Replace change) throws IOException {
     String condition = change.condition(SQL, table.timeColumn().orElse(null));
-    Window written = change.written();
+
     for (DataFile file : table.files(change.windows())) {
       Window span = table.span(file);
       if (change.isByTimeAlone()
@@ -64,36 +82,36 @@ final class Publication {
         removeFrom(file, condition);
       }
     }
-    return commit(written, written.span(change.guard()));
   }
 
-  /** Rewrites only the files in which a row is beaten, and commits nothing if none is new. */
-  private boolean merge(Path staged, Change.Merge change) throws IOException {
-    String incoming = table.select(List.of(staged));
-    String sameKey =
-        change.key().stream()
-            .map(name -> "mine.%1$s = theirs.%1$s".formatted(SQL.quote(name)))
-            .collect(joining(" and "));
-    String keyIn = "exists (select 1 from (%s) theirs where " + sameKey + ")";
-    List<DataFile> files = table.files(Window.ALWAYS);
-    String held = table.select(files.stream().map(table::path).toList());
-    session.execute(
-        "create table rivals as select * from (%s) mine where %s"
-            .formatted(held, keyIn.formatted(incoming)));
-    String best =
-        change.newestBy() == null
-            ? incoming
-            : "select * from (%s union all select * from rivals) qualify row_number() over (partition by %s order by %s) = 1"
-                .formatted(incoming, SQL.quote(change.key()), change.order(SQL, table.columns()));
-    session.execute("create table winners as (" + best + ") except select * from rivals");
-    if (session.read("select count(*) from winners").get(0).count(0) == 0) {
-      return true;
+  /**
+   * Reads the key columns of the files in the change's time, and rewrites only those that hold a
+   * key.
+   */
+  private void removeKeys(String staged, Change.ByKey change) throws IOException {
+    List<DataFile> files = table.files(change.windows());
+    if (files.isEmpty()) {
+      return;
     }
+    String gone =
+        "exists (select 1 from %s theirs where %s and %s)"
+            .formatted(staged, Change.ByKey.GONE, SQL.equal("mine", "theirs", change.key()));
+    Set<String> holding = new HashSet<>();
+    session.read(
+        "select distinct parse_filename(sluice_file) from (%s) mine where %s"
+            .formatted(
+                table.select(
+                    files.stream().map(table::path).toList(), ", filename = 'sluice_file'"),
+                gone),
+        row -> holding.add(row.text(0)));
     for (DataFile file : files) {
-      removeFrom(file, keyIn.formatted("select * from winners"));
+      Path path = table.path(file);
+      if (holding.contains(String.valueOf(path.getFileName()))) {
+        removed.add(file);
+        addRows(
+            "select * from (%s) mine where not %s".formatted(table.select(List.of(path)), gone));
+      }
     }
-    addRows("select * from winners");
-    return commit(Window.ALWAYS, Window.ALWAYS);
   }
 
   private void removeFrom(DataFile file, String condition) throws IOException {
@@ -109,8 +127,9 @@ final class Publication {
 
   private void addRows(String select) throws IOException {
     Path file = scratch.newFile();
-    table.write(session, select, file);
-    add(file);
+    if (table.write(session, select, file) > 0) {
+      add(file);
+    }
   }
 
   /** Adds the file as it is if it holds one day, which is the usual case. Else splits it. */
@@ -138,7 +157,7 @@ final class Publication {
     }
   }
 
-  private boolean commit(Window written, Window guard) {
+  private boolean commit(Window written, Window guard, Runnable finish) {
     // A rewritten file can hold any time of its day, so other writers of that day conflict too.
     Window conflicts = removed.stream().map(table::span).reduce(guard, Window::span);
     OverwriteFiles overwrite = table.table().newOverwrite();
@@ -154,8 +173,9 @@ final class Publication {
                     && added.stream().map(table::path).allMatch(Files::exists));
     try {
       overwrite.commit();
+      finish.run();
       return true;
-    } catch (ValidationException e) {
+    } catch (ValidationException | AlreadyExistsException e) {
       added.forEach(file -> Disk.discard(table.path(file)));
       return false;
     }

@@ -3,6 +3,8 @@ package dev.sluice.warehouse.local;
 import dev.sluice.support.SluiceException;
 import dev.sluice.warehouse.Row;
 import dev.sluice.warehouse.Warehouse;
+import dev.sluice.warehouse.duckdb.DuckDialect;
+import dev.sluice.warehouse.duckdb.DuckSession;
 import java.util.Locale;
 
 /** Tells a user's question from a statement that could change something, with DuckDB's parser. */

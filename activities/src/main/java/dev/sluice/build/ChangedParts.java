@@ -1,0 +1,113 @@
+package dev.sluice.build;
+
+import com.google.common.collect.Sets;
+import dev.sluice.ledger.Ledger;
+import dev.sluice.ledger.Part;
+import dev.sluice.plan.BuildPlan;
+import dev.sluice.warehouse.Column;
+import dev.sluice.warehouse.Dialect;
+import dev.sluice.warehouse.Input;
+import dev.sluice.warehouse.Query;
+import dev.sluice.warehouse.Warehouse;
+import dev.sluice.workflow.Window;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/**
+ * Finds which days of a table a publish changes, by comparing hashes of the rows. A rebuild that
+ * gives the same rows thus makes no child stale.
+ */
+record ChangedParts(Warehouse warehouse, Ledger ledger) {
+  /**
+   * Returns the parts that change if {@code rows} take the place of all that the table holds in
+   * {@code time}.
+   */
+  List<Part> replacing(Build build, List<Window> time, Input.Staged rows, List<Column> columns) {
+    Dialect dialect = warehouse.dialect();
+    String timeColumn = build.model().spec().timeColumn();
+    boolean comparable =
+        build.plan().mode() != BuildPlan.Mode.NEW_LAYOUT
+            && build
+                .published()
+                .filter(
+                    table ->
+                        !table.view() && Set.copyOf(table.columns()).equals(Set.copyOf(columns)))
+                .isPresent();
+    String day =
+        timeColumn == null ? "date '1970-01-01'" : dialect.dayOf(dialect.quote(timeColumn));
+    String hash = Columns.hash(dialect, "one", columns);
+    List<Query> sides =
+        new ArrayList<>(
+            List.of(
+                Query.format(
+                    "select %s as sluice_day, 1 as fresh, %s as h from %s one",
+                    day, hash, dialect.from(rows))));
+    if (comparable) {
+      sides.add(
+          Query.format(
+              "select %s as sluice_day, 0 as fresh, -%s as h from %s one where %s",
+              day,
+              hash,
+              dialect.from(new Input.Published(build.table(), time)),
+              timeColumn == null ? "true" : dialect.within(timeColumn, time)));
+    }
+    Set<Window> live = new HashSet<>();
+    Set<Window> differing = new HashSet<>();
+    warehouse.read(
+        Query.format(
+            "select sluice_day, sum(fresh) as n, sum(h) != 0 as differs from (%s) where sluice_day"
+                + " is not null group by sluice_day",
+            Query.unionAll(sides)),
+        row -> {
+          Window span = timeColumn == null ? Window.ALWAYS : dayAt(row.time(0));
+          if (row.count(1) > 0) {
+            live.add(span);
+          }
+          if (Boolean.TRUE.equals(row.get(2))) {
+            differing.add(span);
+          }
+        });
+    if (timeColumn == null) {
+      live.add(Window.ALWAYS);
+    }
+    Set<Window> recorded =
+        build.plan().mode() == BuildPlan.Mode.NEW_LAYOUT
+            ? Set.of()
+            : time.stream()
+                .flatMap(window -> ledger.parts().in(build.table(), window).stream())
+                .filter(Part::live)
+                .map(Part::span)
+                .collect(Collectors.toSet());
+    differing.addAll(
+        comparable ? Sets.symmetricDifference(live, recorded) : Sets.union(live, recorded));
+    if (build.plan().mode() != BuildPlan.Mode.NEW_LAYOUT) {
+      unfinished(build)
+          .filter(span -> time.stream().anyMatch(span::overlaps))
+          .forEach(differing::add);
+    }
+    return parts(differing, live);
+  }
+
+  /** A publish that was cut off may have changed these, and the table no longer shows how. */
+  Stream<Window> unfinished(Build build) {
+    return ledger.parts().unfinished(build.table()).stream().map(Part::span);
+  }
+
+  static List<Part> parts(Set<Window> changed, Set<Window> live) {
+    return changed.stream()
+        .sorted(Comparator.comparing(Window::from))
+        .map(span -> Part.changed(span, Part.NO_ORIGIN, live.contains(span)))
+        .toList();
+  }
+
+  static Window dayAt(Instant start) {
+    return Window.of(start, Duration.ofDays(1));
+  }
+}

@@ -1,0 +1,294 @@
+package dev.sluice.build;
+
+import dev.sluice.ledger.Accounts;
+import dev.sluice.ledger.Landings;
+import dev.sluice.ledger.Ledger;
+import dev.sluice.ledger.Part;
+import dev.sluice.ledger.Publications;
+import dev.sluice.ledger.Recipe;
+import dev.sluice.ledger.Slice;
+import dev.sluice.pipeline.KeyScope;
+import dev.sluice.pipeline.Model;
+import dev.sluice.pipeline.Pipeline;
+import dev.sluice.plan.BuildPlan;
+import dev.sluice.plan.BuildPlanner;
+import dev.sluice.plan.Dependents;
+import dev.sluice.plan.Pipelines;
+import dev.sluice.quality.Gate;
+import dev.sluice.quality.LineageCheck;
+import dev.sluice.quality.Screening;
+import dev.sluice.quality.Submission;
+import dev.sluice.source.RawArchive;
+import dev.sluice.support.Scratch;
+import dev.sluice.support.SluiceException;
+import dev.sluice.support.Threads;
+import dev.sluice.warehouse.Change;
+import dev.sluice.warehouse.Input;
+import dev.sluice.warehouse.TableName;
+import dev.sluice.warehouse.Warehouse;
+import dev.sluice.workflow.Run;
+import dev.sluice.workflow.StagedTable;
+import dev.sluice.workflow.Window;
+import java.time.Clock;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.locks.Lock;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.BooleanSupplier;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Takes a table through its two steps: one stages its rows, and the other has them checked and
+ * publishes them.
+ */
+public final class TableBuilder {
+  private final Warehouse warehouse;
+  private final Ledger ledger;
+  private final Pipelines pipelines;
+  private final Clock clock;
+  private final Stager stager;
+  private final Gate gate;
+  private final Map<TableName, Lock> turns = new ConcurrentHashMap<>();
+
+  /** What the ledger keeps between the two steps. */
+  record Kept(BuildPlan plan, LineageCheck.@Nullable Mismatch mismatch) {}
+
+  public TableBuilder(Warehouse warehouse, RawArchive raw, Pipelines pipelines, Scratch scratch) {
+    this.warehouse = warehouse;
+    this.ledger = raw.ledger();
+    this.pipelines = pipelines;
+    this.clock = raw.clock();
+    this.stager = new Stager(warehouse, raw, pipelines, scratch);
+    this.gate = new Gate(warehouse, raw, scratch);
+  }
+
+  /** Returns nothing if the table has all that the run answers for. */
+  public Optional<StagedTable> stage(Run run, Model model) {
+    Pipeline pipeline = pipelines.of(run);
+    return at(
+        model,
+        () -> {
+          // The ticket and the versions come first: whatever is published after this moment is seen
+          // to be newer.
+          long ticket = ledger.publications().nextTicket();
+          Map<String, Long> versions = new TreeMap<>();
+          pipeline
+              .tablesReadBy(model)
+              .forEach(table -> versions.put(table.toString(), warehouse.version(table)));
+          return plan(run, model)
+              .map(
+                  plan -> {
+                    Build build = new Build(run, pipeline, model, plan, Optional.empty());
+                    Stager.Staged staged = materializer(model).stage(build);
+                    ledger
+                        .accounts()
+                        .put(pipeline.name(), Accounts.PARSER, staged.parsed(), ticket);
+                    ledger
+                        .publications()
+                        .keepPlan(ticket, run.id(), new Kept(plan, staged.mismatch()));
+                    return new StagedTable(
+                        staged.rows().id(),
+                        staged.malformed() == null ? null : staged.malformed().id(),
+                        Window.span(build.spans()),
+                        versions,
+                        ticket,
+                        null);
+                  });
+        });
+  }
+
+  /**
+   * Returns the number of rows that passed the gate, or nothing if the table must be staged again.
+   *
+   * @param awaitOthers is called before blocking, and tells whether it had to wait for other runs
+   * @throws SluiceException of kind {@code BLOCKED}, with the evidence recorded
+   */
+  public OptionalLong publish(
+      Run run, Model model, StagedTable table, BooleanSupplier awaitOthers) {
+    Optional<Kept> kept = ledger.publications().plan(table.ticket(), Kept.class);
+    Input.Staged rows = new Input.Staged(table.stage());
+    if (kept.isEmpty() || warehouse.columns(rows).isEmpty()) {
+      return OptionalLong.empty();
+    }
+    Stager.Staged staged =
+        new Stager.Staged(
+            rows,
+            table.malformed() == null ? null : new Input.Staged(table.malformed()),
+            new TreeMap<>(),
+            kept.get().mismatch());
+    boolean takesTurns =
+        materializer(model).conflictsAlways(model)
+            || model.checks().stream()
+                .anyMatch(
+                    check ->
+                        check.unique() != null
+                            && check
+                                    .unique()
+                                    .scope()
+                                    .narrowedBy(check.unique().key(), model.spec().timeColumn())
+                                == KeyScope.TABLE);
+    // The commit decides between writers. Turns only spare this process's own from repeating their
+    // work.
+    Lock turn =
+        takesTurns
+            ? turns.computeIfAbsent(model.name(), name -> new ReentrantLock(true))
+            : new ReentrantLock();
+    BooleanSupplier inputsMoved =
+        () -> {
+          turn.unlock();
+          try {
+            return awaitOthers.getAsBoolean()
+                || table.versions().entrySet().stream()
+                    .anyMatch(
+                        read ->
+                            warehouse.changedSince(
+                                TableName.parse(read.getKey()), read.getValue(), table.window()));
+          } finally {
+            turn.lock();
+          }
+        };
+    turn.lock();
+    try {
+      return at(
+          model, () -> commit(run, model, kept.get().plan(), staged, table.ticket(), inputsMoved));
+    } finally {
+      turn.unlock();
+    }
+  }
+
+  private OptionalLong commit(
+      Run run,
+      Model model,
+      BuildPlan plan,
+      Stager.Staged staged,
+      long buildTicket,
+      BooleanSupplier inputsMoved) {
+    Pipeline pipeline = pipelines.of(run);
+    while (true) {
+      Threads.checkInterrupt();
+      long version = warehouse.version(model.name());
+      Proposal proposal =
+          materializer(model)
+              .propose(
+                  new Build(run, pipeline, model, plan, warehouse.describe(model.name())),
+                  staged,
+                  version);
+      Submission submission = proposal.submission();
+      OptionalLong rows =
+          gate.pass(
+              submission,
+              () ->
+                  inputsMoved.getAsBoolean()
+                      || submission
+                          .reach()
+                          .filter(time -> warehouse.changedSince(model.name(), version, time))
+                          .isPresent());
+      Publications.Publication publication =
+          publication(proposal.build(), buildTicket, proposal.parts(), proposal.landings());
+      OptionalLong ticket = rows.isEmpty() ? rows : ledger.publications().begin(publication);
+      if (ticket.isEmpty()) {
+        return ticket;
+      }
+      if (proposal.writes().stream()
+          .allMatch(
+              write ->
+                  warehouse.publish(
+                      write.table(),
+                      write.rows(),
+                      guarded(write, submission),
+                      ticket.getAsLong()))) {
+        complete(proposal, publication, ticket.getAsLong());
+        return rows;
+      }
+    }
+  }
+
+  /** A verdict that rests on published rows holds only while no one writes to them. */
+  private static Change guarded(Proposal.Write write, Submission submission) {
+    return write.change() instanceof Change.Replace replace && !write.table().name().isHidden()
+        ? submission
+            .reach()
+            .<Change>map(
+                time ->
+                    new Change.Replace(
+                        replace.windows(),
+                        replace.matching(),
+                        replace.guard().span(time),
+                        replace.version(),
+                        replace.delivered()))
+            .orElse(replace)
+        : write.change();
+  }
+
+  private void complete(Proposal proposal, Publications.Publication publication, long ticket) {
+    Build build = proposal.build();
+    Screening screening = proposal.submission().screening();
+    if (screening != null) {
+      ledger
+          .accounts()
+          .put(build.pipeline().name(), build.table().toString(), screening.accounts(), ticket);
+      (build.plan().replacesAll() ? List.of(Window.ALWAYS) : build.plan().spans())
+          .forEach(
+              span ->
+                  ledger
+                      .accounts()
+                      .forgetOlder(
+                          build.pipeline().name(), build.table().toString(), span, ticket));
+    }
+    ledger.publications().complete(publication, ticket);
+    new Dependents(ledger, pipelines)
+        .restate(
+            build.pipeline(),
+            build.model(),
+            Window.join(proposal.parts().stream().map(Part::span).toList()));
+  }
+
+  static Publications.Publication publication(
+      Build build, long buildTicket, List<Part> parts, List<Landings.Landing> landings) {
+    BuildPlan plan = build.plan();
+    Stream<Slice> removed =
+        plan.removed().stream()
+            .map(
+                span ->
+                    new Slice(
+                        span, Slice.State.REMOVED, Recipe.NONE, build.run().id(), Instant.EPOCH));
+    return new Publications.Publication(
+        build.table(),
+        build.pipeline().name(),
+        build.model().layout(),
+        build.run().id(),
+        buildTicket,
+        Stream.concat(plan.slices().stream(), removed).toList(),
+        plan.replacesAll(),
+        parts,
+        plan.mode() == BuildPlan.Mode.NEW_LAYOUT,
+        landings);
+  }
+
+  private Optional<BuildPlan> plan(Run run, Model model) {
+    return new BuildPlanner(ledger, pipelines, run, Set.of(), clock.instant()).plan(model);
+  }
+
+  private Materializer materializer(Model model) {
+    return Materializer.of(model, warehouse, ledger, pipelines, stager);
+  }
+
+  /** Names the model's file in an error that its SQL causes. */
+  static <T> T at(Model model, Supplier<T> step) {
+    try {
+      return step.get();
+    } catch (SluiceException e) {
+      throw e.kind() == SluiceException.Kind.BLOCKED
+          ? e
+          : e.at("Cannot build " + model.name() + " from " + model.sql().place());
+    }
+  }
+}

@@ -1,0 +1,126 @@
+package dev.sluice.plan;
+
+import dev.sluice.pipeline.Action;
+import dev.sluice.pipeline.Model;
+import dev.sluice.pipeline.Pipeline;
+import dev.sluice.pipeline.Policy;
+import dev.sluice.pipeline.Source;
+import dev.sluice.source.Places;
+import dev.sluice.support.Hashes;
+import dev.sluice.warehouse.TableName;
+import dev.sluice.workflow.Task;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** The tasks that a pipeline's sources, models and actions give. */
+public final class TaskList {
+  private static final String REFERENCE_PREFIX = Task.DOWNLOAD + ".";
+
+  /** The layers that have an activity type of their own in {@link RunActivities}. */
+  private static final Map<String, String> ACTIVITIES =
+      Map.of(
+          "bronze",
+          "Bronze",
+          "silver",
+          "Silver",
+          "gold",
+          "Gold",
+          "lookups",
+          "Lookups",
+          "datamart",
+          "Datamart");
+
+  private TaskList() {}
+
+  /**
+   * Returns the tasks by name, parents first. The download, which comes before them all, is not
+   * among them.
+   */
+  public static Map<String, Task> of(Pipeline pipeline) {
+    Map<String, Task> tasks = new LinkedHashMap<>();
+    pipeline
+        .graph()
+        .parents()
+        .forEach(
+            (name, parents) -> {
+              Action action = pipeline.graph().actions().get(name);
+              Task.Options options = options(pipeline.graph().policy(name), action);
+              if (action != null) {
+                tasks.put(
+                    name,
+                    action instanceof Action.Activity activity
+                        ? new Task(
+                            name, Task.Kind.ACTIVITY, activity.type(), parents, false, options)
+                        : new Task(name, Task.Kind.COMMAND, "Command", parents, false, options));
+                return;
+              }
+              Model model = pipeline.model(TableName.parse(name));
+              List<String> after = new ArrayList<>(parents);
+              for (String source : model.sources()) {
+                if (pipeline.source(source) instanceof Source.Reference) {
+                  after.add(REFERENCE_PREFIX + source);
+                  tasks.putIfAbsent(
+                      REFERENCE_PREFIX + source,
+                      new Task(
+                          REFERENCE_PREFIX + source,
+                          Task.Kind.REFERENCE,
+                          "FetchReference",
+                          List.of(),
+                          false,
+                          null));
+                }
+              }
+              tasks.put(
+                  name,
+                  model.isView()
+                      ? new Task(name, Task.Kind.VIEW, "View", after, false, options)
+                      : new Task(
+                          name,
+                          Task.Kind.TABLE,
+                          ACTIVITIES.getOrDefault(model.name().layer(), "Build"),
+                          after,
+                          false,
+                          options));
+            });
+    return tasks;
+  }
+
+  private static Task.@Nullable Options options(Policy policy, @Nullable Action action) {
+    Action.Activity activity = action instanceof Action.Activity other ? other : null;
+    if (activity == null
+        && policy.pool() == null
+        && policy.retries() == null
+        && policy.timeout() == null) {
+      return null;
+    }
+    return new Task.Options(
+        policy.retries(),
+        policy.retryDelay(),
+        policy.timeout(),
+        policy.pool(),
+        activity == null ? null : activity.taskQueue(),
+        activity == null ? null : activity.input());
+  }
+
+  /** Returns what must stay the same for a task's earlier result to stand. */
+  public static String fingerprint(Pipeline pipeline, String task) {
+    if (task.equals(Task.DOWNLOAD)) {
+      return "";
+    }
+    if (task.startsWith(REFERENCE_PREFIX)) {
+      Source.Reference source = reference(pipeline, task);
+      return Hashes.of(source.files(), Places.id(pipeline, source));
+    }
+    Action action = pipeline.graph().actions().get(task);
+    return action != null
+        ? action.fingerprint()
+        : pipeline.model(TableName.parse(task)).fullFingerprint();
+  }
+
+  public static Source.Reference reference(Pipeline pipeline, String task) {
+    return (Source.Reference) pipeline.source(task.substring(REFERENCE_PREFIX.length()));
+  }
+}

@@ -1,0 +1,2 @@
+/** What is missing or stale, and why. Nothing here writes to a table. */
+package dev.sluice.plan;

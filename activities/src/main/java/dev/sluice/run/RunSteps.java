@@ -1,0 +1,175 @@
+package dev.sluice.run;
+
+import dev.sluice.build.BuildSlots;
+import dev.sluice.build.ConcurrentRuns;
+import dev.sluice.build.TableBuilder;
+import dev.sluice.build.View;
+import dev.sluice.ledger.Tasks;
+import dev.sluice.pipeline.Model;
+import dev.sluice.pipeline.Pipeline;
+import dev.sluice.plan.Readiness;
+import dev.sluice.plan.TaskList;
+import dev.sluice.source.Downloader;
+import dev.sluice.source.References;
+import dev.sluice.task.Attempts;
+import dev.sluice.task.TaskLog;
+import dev.sluice.warehouse.TableName;
+import dev.sluice.workflow.Downloaded;
+import dev.sluice.workflow.GateResult;
+import dev.sluice.workflow.Problem;
+import dev.sluice.workflow.Run;
+import dev.sluice.workflow.RunActivities;
+import dev.sluice.workflow.RunPlan;
+import dev.sluice.workflow.RunRequest;
+import dev.sluice.workflow.RunResult;
+import dev.sluice.workflow.StagedTable;
+import dev.sluice.workflow.Task;
+import io.temporal.activity.Activity;
+import io.temporal.activity.ActivityInfo;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** The activities of a run. Each hands its work to the class that does it. */
+public record RunSteps(
+    Attempts attempts,
+    TaskLog log,
+    RunOpener opener,
+    Downloader downloader,
+    References references,
+    TableBuilder builder,
+    View views,
+    BuildSlots builds,
+    RunCloser closer)
+    implements RunActivities {
+  @Override
+  public @Nullable RunPlan plan(RunRequest request) {
+    ActivityInfo info = Activity.getExecutionContext().getInfo();
+    return attempts
+        .run(
+            "plan the run",
+            () -> opener.open(request, info.getWorkflowRunId(), info.getWorkflowId()))
+        .orElse(null);
+  }
+
+  @Override
+  public Downloaded download(Run run) {
+    return attempts.run(
+        "finish " + Task.DOWNLOAD,
+        run,
+        () -> {
+          Pipeline pipeline = log.start(run, Task.DOWNLOAD);
+          Readiness readiness = new Readiness(log.ledger(), pipeline, run.window());
+          Optional<String> obstacle =
+              pipeline
+                  .cadence()
+                  .intervals(run.window())
+                  .filter(
+                      interval ->
+                          run.work().rebuild()
+                              == null) // The interval only stands in, and was ready before.
+                  .flatMap(interval -> readiness.obstacle(interval).stream())
+                  .findFirst();
+          if (obstacle.isPresent()) {
+            log.ledger().runs().note(run.id(), "Waiting for " + obstacle.get() + ".");
+            log.ledger()
+                .tasks()
+                .finish(run.id(), Task.DOWNLOAD, Tasks.State.WAITING, null, log.clock().instant());
+            return new Downloaded(0, false, null);
+          }
+          Downloaded downloaded = downloader.download(run, pipeline, attempts.isLast());
+          log.done(run, Task.DOWNLOAD, null);
+          return downloaded;
+        });
+  }
+
+  @Override
+  public void fetchReference(Run run, String task) {
+    task(
+        run,
+        task,
+        pipeline -> {
+          references.refresh(run, pipeline, TaskList.reference(pipeline, task));
+          return task;
+        });
+  }
+
+  @Override
+  public void view(Run run, String view) {
+    task(
+        run,
+        view,
+        pipeline -> {
+          views.define(run, pipeline.model(TableName.parse(view)));
+          return view;
+        });
+  }
+
+  @Override
+  public @Nullable StagedTable build(Run run, String table) {
+    Optional<StagedTable> staged =
+        attempts.runTask(
+            "build " + table,
+            run,
+            table,
+            () -> {
+              Pipeline pipeline = log.start(run, table);
+              Optional<StagedTable> built =
+                  builds.run(run, () -> builder.stage(run, pipeline.model(TableName.parse(table))));
+              if (built.isEmpty()) {
+                log.done(run, table, null);
+              }
+              return built;
+            });
+    return staged.orElse(null);
+  }
+
+  @Override
+  public GateResult gate(Run run, String table, StagedTable staged) {
+    return attempts.runTask(
+        "publish " + table,
+        run,
+        table,
+        () -> {
+          Pipeline pipeline = log.pipelines().of(run);
+          Model model = pipeline.model(TableName.parse(table));
+          ConcurrentRuns others =
+              new ConcurrentRuns(log.ledger(), log.clock(), run, pipeline, model, staged.window());
+          OptionalLong rows =
+              builds.run(
+                  run,
+                  () ->
+                      builder.publish(
+                          run, model, staged, () -> builds.outside(run, others::awaitParents)));
+          if (rows.isEmpty()) {
+            return GateResult.STALE;
+          }
+          log.done(run, table, rows.getAsLong());
+          return GateResult.PUBLISHED;
+        });
+  }
+
+  @Override
+  public RunResult finish(Run run, List<Problem> problems) {
+    String execution = Activity.getExecutionContext().getInfo().getWorkflowRunId();
+    return attempts.run(
+        "record the end of the run",
+        run,
+        () -> closer.close(run, problems, execution, attempts.isLast()));
+  }
+
+  /** Runs a task that one activity does whole. */
+  private <T> T task(Run run, String name, Function<Pipeline, T> work) {
+    return attempts.runTask(
+        "finish " + name,
+        run,
+        name,
+        () -> {
+          T result = work.apply(log.start(run, name));
+          log.done(run, name, null);
+          return result;
+        });
+  }
+}

@@ -1,0 +1,87 @@
+package dev.sluice.warehouse.duckdb;
+
+import dev.sluice.warehouse.Column;
+import dev.sluice.warehouse.Dialect;
+import dev.sluice.warehouse.Input;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.List;
+
+/** DuckDB's SQL. */
+public final class DuckDialect implements Dialect {
+  public static final DuckDialect INSTANCE = new DuckDialect();
+
+  private DuckDialect() {}
+
+  @Override
+  public String name() {
+    return "duckdb";
+  }
+
+  @Override
+  public String relation(Input input) {
+    if (input instanceof Input.Published table) {
+      return quote(table.name().layer()) + "." + quote(table.name().table());
+    }
+    return quote(
+        input instanceof Input.Staged staged
+            ? "stage_" + staged.id()
+            : "records_" + ((Input.Records) input).id());
+  }
+
+  @Override
+  public String quote(String identifier) {
+    return '"' + identifier.replace("\"", "\"\"") + '"';
+  }
+
+  @Override
+  public String text(String value) {
+    String literal = "'" + value.replace("'", "''") + "'";
+    return value.contains("\0") ? "(" + literal.replace("\0", "' || chr(0) || '") + ")" : literal;
+  }
+
+  @Override
+  public String timestamp(Instant time) {
+    return "timestamptz " + text(time.toString());
+  }
+
+  @Override
+  public String hourOf(String expression) {
+    return "date_trunc('hour', cast(" + expression + " as timestamptz))";
+  }
+
+  /** A plain cast of a timestamp goes through a calendar, which is many times slower. */
+  @Override
+  public String dayOf(String expression) {
+    return "cast(make_timestamp(epoch_us(" + expression + ")) as date)";
+  }
+
+  @Override
+  public String asTimestamp(String expression) {
+    return "cast(" + expression + " as timestamptz)";
+  }
+
+  @Override
+  public String nullOf(Column column) {
+    return "cast(null as " + DuckTypes.toDuck(column) + ")";
+  }
+
+  /**
+   * The outer hash mixes what the inner one only combines, so that sums of two rows' hashes do not
+   * cancel.
+   */
+  @Override
+  public String hash(List<String> expressions) {
+    return "cast(hash(hash(" + String.join(", ", expressions) + ")) as hugeint)";
+  }
+
+  @Override
+  public String significantDigits(String expression, int digits) {
+    return "printf('%." + digits + "g', " + expression + ")";
+  }
+
+  /** Returns a literal that names this file alone, although DuckDB reads paths as patterns. */
+  public String file(Path path) {
+    return text(path.toString().replaceAll("[\\[*?]", "[$0]"));
+  }
+}
