@@ -1,0 +1,27 @@
+package dev.sluice.histories;
+
+import dev.sluice.testing.Emulators;
+import dev.sluice.testing.Project;
+import java.nio.file.Path;
+import java.util.stream.LongStream;
+import org.junit.jupiter.api.extension.ExtendWith;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+
+/** {@link HistoriesIT} on the BigQuery emulator, which is too slow for more than a few steps. */
+@ExtendWith(Emulators.Stopper.class)
+class BigQueryHistoriesIT {
+  /** Between them, the usual seeds have every incremental kind of model, and a correction. */
+  static LongStream seeds() {
+    return Seeds.range(1381, 2);
+  }
+
+  @ParameterizedTest(name = "seed {0}")
+  @MethodSource("seeds")
+  void theTablesDependOnlyOnFilesVariablesAndSql(long seed, @TempDir Path folder) {
+    Project project = new Project(folder);
+    project.environment.putAll(Emulators.get().newProject());
+    new Driver(project).play(Seeds.history(seed, 2));
+  }
+}
