@@ -169,6 +169,131 @@
   </build>
 
   <profiles>
+    <!-- Fails on a binary or source break, since the last release, in the types that must stay. -->
+    <profile>
+      <id>lint</id>
+      <properties>
+        <compared.jars>${project.build.directory}/compared</compared.jars>
+      </properties>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-antrun-plugin</artifactId>
+            <executions>
+              <!-- The modules of each release become one jar, so a type may move between modules. -->
+              <execution>
+                <id>jars-to-compare</id>
+                <phase>pre-integration-test</phase>
+                <goals>
+                  <goal>run</goal>
+                </goals>
+                <configuration>
+                  <target>
+                    <exec executable="${maven.multiModuleProjectDirectory}/scripts/last-release"
+                          outputproperty="last.release" logError="true" failonerror="true"/>
+                    <delete dir="${compared.jars}"/>
+                    <zip destfile="${compared.jars}/last-release.jar" duplicate="preserve">
+                      <zipgroupfileset dir="${last.release}/worker/target/lib" includes="sluice-*.jar"/>
+                    </zip>
+                    <zip destfile="${compared.jars}/current.jar" duplicate="preserve">
+                      <zipgroupfileset dir="${project.build.directory}/lib" includes="sluice-*.jar"/>
+                    </zip>
+                  </target>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <groupId>com.github.siom79.japicmp</groupId>
+            <artifactId>japicmp-maven-plugin</artifactId>
+            <version>0.27.0</version>
+            <configuration>
+              <oldVersion>
+                <file>
+                  <path>${compared.jars}/last-release.jar</path>
+                </file>
+              </oldVersion>
+              <newVersion>
+                <file>
+                  <path>${compared.jars}/current.jar</path>
+                </file>
+              </newVersion>
+              <parameter>
+                <onlyModified>true</onlyModified>
+                <breakBuildOnBinaryIncompatibleModifications>true</breakBuildOnBinaryIncompatibleModifications>
+                <breakBuildOnSourceIncompatibleModifications>true</breakBuildOnSourceIncompatibleModifications>
+                <overrideCompatibilityChangeParameters>
+                  <overrideCompatibilityChangeParameter>
+                    <compatibilityChange>METHOD_NEW_DEFAULT</compatibilityChange>
+                    <binaryCompatible>true</binaryCompatible>
+                    <sourceCompatible>true</sourceCompatible>
+                  </overrideCompatibilityChangeParameter>
+                  <overrideCompatibilityChangeParameter>
+                    <compatibilityChange>METHOD_ABSTRACT_NOW_DEFAULT</compatibilityChange>
+                    <binaryCompatible>true</binaryCompatible>
+                    <sourceCompatible>true</sourceCompatible>
+                  </overrideCompatibilityChangeParameter>
+                </overrideCompatibilityChangeParameters>
+              </parameter>
+            </configuration>
+            <executions>
+              <execution>
+                <id>public-types</id>
+                <phase>pre-integration-test</phase>
+                <goals>
+                  <goal>cmp</goal>
+                </goals>
+                <configuration>
+                  <parameter>
+                    <accessModifier>protected</accessModifier>
+                    <includes>
+                      <include>dev.sluice.workflow</include>
+                      <include>dev.sluice.format.Format</include>
+                      <include>dev.sluice.format.RawContent</include>
+                      <include>dev.sluice.format.RecordSink</include>
+                      <include>dev.sluice.pipeline.Source</include>
+                      <include>dev.sluice.store.ObjectStore</include>
+                      <include>dev.sluice.warehouse.Change</include>
+                      <include>dev.sluice.warehouse.Column</include>
+                      <include>dev.sluice.warehouse.Dialect</include>
+                      <include>dev.sluice.warehouse.Fence</include>
+                      <include>dev.sluice.warehouse.Input</include>
+                      <include>dev.sluice.warehouse.Query</include>
+                      <include>dev.sluice.warehouse.Row</include>
+                      <include>dev.sluice.warehouse.RowSink</include>
+                      <include>dev.sluice.warehouse.TableInfo</include>
+                      <include>dev.sluice.warehouse.TableName</include>
+                      <include>dev.sluice.warehouse.TableSpec</include>
+                      <include>dev.sluice.warehouse.Upkeep</include>
+                      <include>dev.sluice.warehouse.Warehouse</include>
+                      <include>dev.sluice.support.Scratch</include>
+                      <include>dev.sluice.support.SluiceException</include>
+                    </includes>
+                  </parameter>
+                </configuration>
+              </execution>
+              <!-- These two are not public in the last release. -->
+              <execution>
+                <id>source-interfaces</id>
+                <phase>pre-integration-test</phase>
+                <goals>
+                  <goal>cmp</goal>
+                </goals>
+                <configuration>
+                  <parameter>
+                    <accessModifier>package_protected</accessModifier>
+                    <includes>
+                      <include>dev.sluice.source.EventStream</include>
+                      <include>dev.sluice.source.Remote</include>
+                    </includes>
+                  </parameter>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
     <!-- The launcher's build skips the tests, and so need not download their servers. -->
     <profile>
       <id>tests</id>

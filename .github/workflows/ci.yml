@@ -13,6 +13,7 @@ jobs:
     timeout-minutes: 30
     steps:
       - uses: actions/checkout@v4
+        with: {fetch-depth: 0} # scripts/last-release builds an earlier commit.
       - uses: actions/setup-java@v4
         with:
           distribution: temurin
@@ -27,7 +28,7 @@ jobs:
       - uses: actions/cache@v4
         with:
           path: ~/.cache/sluice
-          key: servers-${{ hashFiles('scripts/test-servers', 'scripts/test-requirements.txt') }}
+          key: servers-${{ hashFiles('scripts/test-servers', 'scripts/test-requirements.txt', 'scripts/last-release') }}
       - run: scripts/test
 
   check:
