@@ -7,6 +7,7 @@ import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+import delivery
 import latency
 import loading
 import scheduling
@@ -20,6 +21,7 @@ SUITES: dict[str, Callable[[Bench], Iterator[Result]]] = {
     "live": latency.live_file,
     "answers": latency.answers,
     "upkeep": loading.after_upkeep,
+    "delivery": delivery.one_more_day,
 }
 
 
@@ -35,7 +37,17 @@ def main() -> int:
     parser.add_argument("--mirror", type=Path, help="a folder with gdeltv2/ and lookups/ (default: generated data)")
     parser.add_argument("--days", type=positive, default=45, help="days to load; scale needs ten times as many (45)")
     parser.add_argument("--repeats", type=positive, default=3, help="runs of each program (3)")
+    parser.add_argument("--long-days", type=positive, help="days in delivery's larger home (ten times --days)")
+    parser.add_argument(
+        "--materialized",
+        action="append",
+        choices=delivery.MODELS,
+        help="a kind of model for delivery to time; can be repeated (default: all)",
+    )
     arguments = parser.parse_args()
+    long_days = arguments.long_days or 10 * arguments.days
+    if long_days <= arguments.days:
+        parser.error("--long-days must be more than --days.")
     if unknown := set(arguments.suites) - set(SUITES):
         parser.error(f"there is no suite {min(unknown)}. Choose from {', '.join(SUITES)}.")
 
@@ -43,7 +55,9 @@ def main() -> int:
     print(f"{os.cpu_count()} hardware threads, {data}, medians of {arguments.repeats}\n")
     print("| Work | Sluice | Against | Ratio |\n|---|---|---|---|", flush=True)
     with tempfile.TemporaryDirectory(prefix="sluice-bench-") as folder:
-        bench = Bench(Path(folder), arguments.mirror and arguments.mirror.resolve(), arguments.days, arguments.repeats)
+        mirror = arguments.mirror and arguments.mirror.resolve()
+        materializations = arguments.materialized or list(delivery.MODELS)
+        bench = Bench(Path(folder), mirror, arguments.days, arguments.repeats, long_days, materializations)
         try:
             for suite in arguments.suites or SUITES:
                 for result in SUITES[suite](bench):

@@ -29,6 +29,8 @@ class Bench:
     mirror: Path | None
     days: int
     repeats: int
+    long_days: int
+    materializations: Sequence[str]
 
     def folder(self) -> Path:
         return Path(tempfile.mkdtemp(dir=self.scratch))
