@@ -64,13 +64,9 @@ final class DataflowReader {
     return windowed().anyMatch(parent -> parent.parts().grain() == Grain.DAY);
   }
 
-  /** {@code ownGrain} is what the model declares, and {@code grain} is that or a parent's. */
+  /** {@code grain} is what the model declares, or a parent's if that is coarser. */
   Dataflow read(
-      Materialization kind,
-      @Nullable String timeColumn,
-      boolean carriesRecords,
-      Grain ownGrain,
-      Grain grain) {
+      Materialization kind, @Nullable String timeColumn, boolean carriesRecords, Grain grain) {
     boolean looksBack = reads.stream().anyMatch(read -> !read.lookback().isZero());
     boolean rowByRow = shape.isRowByRow() && !usesWindow && !looksBack;
     Slicing slicing =
@@ -84,7 +80,7 @@ final class DataflowReader {
                           || needsADayAsItsWindow()
                       ? sliced(Grain.DAY)
                       : Slicing.WHOLE;
-              case MERGE, HISTORY -> byKey(rowByRow, ownGrain, grain);
+              case MERGE, HISTORY -> byKey(rowByRow, grain);
             };
     // A view passes on the window of whichever model reads it.
     boolean readsAll = slicing.isWhole() && kind != Materialization.VIEW;
@@ -105,7 +101,7 @@ final class DataflowReader {
    * A tie between two rows of a key goes to the later slice, so slices are as short as the SQL
    * allows.
    */
-  private Slicing byKey(boolean rowByRow, Grain ownGrain, Grain grain) {
+  private Slicing byKey(boolean rowByRow, Grain grain) {
     if (!usesWindow && reads.stream().noneMatch(ParentRead::isWindowed)) {
       return Slicing.WHOLE;
     }
@@ -116,8 +112,11 @@ final class DataflowReader {
         timedRefs().count() == 1
             && timedRefs().allMatch(parent -> parent.isByEventTime() && isOwn.test(parent.name()));
     return ofEvents
-        ? new Slicing(Slicing.Basis.DELIVERIES, ownGrain)
-        : sliced(windowed().map(parent -> parent.parts().grain()).reduce(ownGrain, Grain::coarser));
+        ? new Slicing(Slicing.Basis.DELIVERIES, Grain.INTERVAL)
+        : sliced(
+            windowed()
+                .map(parent -> parent.parts().grain())
+                .reduce(Grain.INTERVAL, Grain::coarser));
   }
 
   private Slicing sliced(Grain grain) {

@@ -210,7 +210,7 @@ final class ModelReader {
         names(settings.get("profile")),
         List.copyOf(usage.refs),
         List.copyOf(usage.sources),
-        flow.read(kind, time, carriesRecords, own, grain),
+        flow.read(kind, time, carriesRecords, grain),
         Policy.read(settings, scope.variables(), pools),
         Hashes.of(usage.content.toArray()));
   }
