@@ -121,9 +121,16 @@ public final class Publications {
             models.setLayout(table, BEING_REPLACED);
             tx.deleteFrom(Slices.SLICES).where(TABLE_NAME.eq(table.toString())).execute();
           }
+          // A slice is known to yield before its rows appear, so no later writer can miss that.
           slices.put(
               table,
-              publication.slices().stream().map(slice -> slice.in(Slice.State.PUBLISHING)).toList(),
+              publication.slices().stream()
+                  .map(
+                      slice ->
+                          slice.state() == Slice.State.YIELDED
+                              ? slice
+                              : slice.in(Slice.State.PUBLISHING))
+                  .toList(),
               build,
               ticket);
           if (!publication.allParts()) {

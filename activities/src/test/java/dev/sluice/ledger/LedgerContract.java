@@ -122,13 +122,26 @@ abstract class LedgerContract {
         .containsExactly(newer.slices().get(0).in(Slice.State.PUBLISHING));
   }
 
+  @Test
+  void aSliceIsKnownToYieldBeforeItsRowsAppear() {
+    TableName table = TableName.parse("silver.sales");
+
+    assertThat(ledger.publications().begin(publication(table, "late", Slice.State.YIELDED)))
+        .isPresent();
+    assertThat(ledger.slices().yielded(table)).map(Slice::span).containsExactly(DAY);
+  }
+
   private Publications.Publication publication(TableName table, String input) {
+    return publication(table, input, Slice.State.PUBLISHED);
+  }
+
+  private Publications.Publication publication(TableName table, String input, Slice.State state) {
     long build = ledger.publications().nextTicket();
     ledger.publications().keepPlan(build, "run", Map.of());
     Slice built =
         new Slice(
             DAY,
-            Slice.State.PUBLISHED,
+            state,
             new Recipe("d", Map.of(), "f", Map.of("bronze.sales", input), Map.of()),
             "run",
             START);
