@@ -14,7 +14,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 class BigQueryHistoriesIT {
   /** Between them, the usual seeds have every incremental kind of model, and a correction. */
   static LongStream seeds() {
-    return Seeds.range(1381, 2);
+    return Seeds.chosenOr(1381, 1382);
   }
 
   @ParameterizedTest(name = "seed {0}")

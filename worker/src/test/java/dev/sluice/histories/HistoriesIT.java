@@ -9,9 +9,13 @@ import org.junit.jupiter.params.provider.MethodSource;
 
 /** Generated pipelines go through generated histories. {@link Seeds} says how to choose them. */
 class HistoriesIT {
-  /** Between them, the usual seeds have nearly every kind of model and of step. */
+  /**
+   * Between them, the usual seeds have every materialisation, a correction that takes a key out of
+   * a {@code merge}, late rows under {@code partitions}, and a rebuild of days whose variables
+   * differ. Few histories have those, so choose again after a change to the generators.
+   */
   static LongStream seeds() {
-    return Seeds.range(51, 8);
+    return Seeds.chosenOr(29, 39, 52, 57, 58, 1197, 2439);
   }
 
   @ParameterizedTest(name = "seed {0}")

@@ -10,11 +10,11 @@ import java.util.stream.LongStream;
 final class Seeds {
   private Seeds() {}
 
-  static LongStream range(long usualFirst, int usualCount) {
-    Long seed = Long.getLong("histories.seed");
-    long first = seed == null ? usualFirst : seed;
-    int count = Integer.getInteger("histories.count", seed == null ? usualCount : 1);
-    return LongStream.range(first, first + count);
+  static LongStream chosenOr(long... usual) {
+    Long first = Long.getLong("histories.seed");
+    return first == null
+        ? LongStream.of(usual)
+        : LongStream.range(first, first + Integer.getInteger("histories.count", 1));
   }
 
   static History history(long seed, int usualSteps) {
