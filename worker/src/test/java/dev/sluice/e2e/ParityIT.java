@@ -26,9 +26,11 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 import org.apache.commons.io.FileUtils;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -142,6 +144,7 @@ class ParityIT {
   }
 
   @Test
+  @Timeout(value = 30, unit = TimeUnit.MINUTES) // The emulator takes one job at a time.
   void everyBuiltInPipelineAgrees() throws IOException {
     Project local = new Project(temp.resolve("local"));
     Project cloud = new Project(temp.resolve("cloud"));
