@@ -39,6 +39,7 @@ public final class Collector {
   private final Source.Stream source;
   private final StreamState state;
   private @Nullable MicroBatch batch;
+  private String storedCursor = "";
 
   public Collector(RawArchive raw, Places places, Scratch scratch, Pipeline pipeline) {
     this.raw = raw;
@@ -82,6 +83,7 @@ public final class Collector {
   private EventStream connect() throws IOException {
     Instant now = raw.clock().instant();
     String cursor = state.cursor();
+    storedCursor = cursor;
     // A stream at a new address goes on from when the old one was last heard.
     Optional<Instant> began = state.landedAt().or(() -> state.begin(now));
 
@@ -95,7 +97,7 @@ public final class Collector {
         places.kafkaSettings(pipeline, source),
         (Source.Kafka) source,
         cursor,
-        state.landedAt().orElse(now),
+        state.movedAt().orElse(now),
         raw.clock());
   }
 
@@ -122,6 +124,10 @@ public final class Collector {
       }
       if (batch != null && batch.isDue(source.batching(), now)) {
         land(stream);
+      } else if (batch == null && !stream.cursor().equals(storedCursor)) {
+        // The stream has passed something that is no event, such as the end of a transaction.
+        // A cursor left before it would look like a loss once the source has dropped it.
+        moveCursor(stream, now);
       }
     }
   }
@@ -147,8 +153,14 @@ public final class Collector {
         .landedAt()
         .filter(last -> last.isBefore(interval))
         .ifPresent(last -> markEmpty(new Window(last, interval), IntervalState.DONE));
-    state.moveCursor(stream.cursor());
+    moveCursor(stream, now);
     state.noteLanded(now);
+  }
+
+  private void moveCursor(EventStream stream, Instant now) {
+    storedCursor = stream.cursor();
+    state.moveCursor(storedCursor);
+    state.noteMoved(now);
   }
 
   /** Returns the start of a name that sorts by arrival. */

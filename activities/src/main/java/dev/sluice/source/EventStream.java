@@ -21,7 +21,10 @@ interface EventStream extends Closeable {
    */
   List<Event> poll() throws IOException;
 
-  /** Returns where to go on from, once every event so far is stored. */
+  /**
+   * Returns where to go on from, once every event so far is stored. A poll that gives no event may
+   * move it too.
+   */
   String cursor();
 
   /** Returns the time whose events the source no longer had when this connection was made. */

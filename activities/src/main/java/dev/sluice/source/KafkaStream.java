@@ -23,6 +23,7 @@ import java.util.TreeMap;
 import java.util.function.Supplier;
 import org.apache.kafka.clients.consumer.ConsumerConfig;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.clients.consumer.ConsumerRecords;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
@@ -44,12 +45,12 @@ final class KafkaStream implements EventStream {
   private final Optional<Window> lost;
   private boolean caughtUp;
 
-  /** {@code lastLanded} is when the cursor was stored. */
+  /** {@code movedAt} is when the cursor was stored. */
   KafkaStream(
       Map<String, String> settings,
       Source.Kafka source,
       String cursor,
-      Instant lastLanded,
+      Instant movedAt,
       Clock clock)
       throws IOException {
     this.source = source;
@@ -70,8 +71,8 @@ final class KafkaStream implements EventStream {
     try {
       this.lost =
           Optional.of(call(this::seek))
-              .filter(skipped -> skipped && lastLanded.isBefore(openedAt))
-              .map(skipped -> new Window(lastLanded, openedAt));
+              .filter(skipped -> skipped && movedAt.isBefore(openedAt))
+              .map(skipped -> new Window(movedAt, openedAt));
     } catch (IOException | RuntimeException e) {
       close();
       throw e;
@@ -108,8 +109,8 @@ final class KafkaStream implements EventStream {
       throw new EOFException("the connection is being renewed");
     }
     List<Event> events = new ArrayList<>();
-    for (ConsumerRecord<byte[], byte[]> record :
-        call(() -> consumer.poll(Duration.ofMillis(100)))) {
+    ConsumerRecords<byte[], byte[]> records = call(() -> consumer.poll(Duration.ofMillis(100)));
+    for (ConsumerRecord<byte[], byte[]> record : records) {
       String partition = new TopicPartition(record.topic(), record.partition()).toString();
       String value = new String(requireNonNullElse(record.value(), new byte[0]), UTF_8);
       String frame =
@@ -120,7 +121,6 @@ final class KafkaStream implements EventStream {
               + "\ndata: "
               + value.replaceAll("\r\n|\r|\n", "\ndata: ");
       events.add(new Event(frame, caughtUp));
-      offsets.put(partition, String.valueOf(record.offset() + 1));
     }
     caughtUp =
         caughtUp
@@ -128,6 +128,12 @@ final class KafkaStream implements EventStream {
                 () ->
                     consumer.assignment().stream()
                         .allMatch(partition -> consumer.currentLag(partition).orElse(1) == 0));
+    // These also pass transaction markers and aborted records, which are no events. They move
+    // last: if anything above throws, the events are dropped and must be read again.
+    records
+        .nextOffsets()
+        .forEach(
+            (partition, next) -> offsets.put(partition.toString(), String.valueOf(next.offset())));
     return events;
   }
 

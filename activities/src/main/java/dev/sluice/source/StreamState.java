@@ -76,7 +76,16 @@ public record StreamState(Marks marks, Pipeline pipeline, Source.Stream source) 
     return Optional.of(Instant.parse(began)).filter(time -> !time.equals(now));
   }
 
-  /** To be called only once the batch is stored. */
+  /** Returns when the cursor was last stored by a collector. */
+  Optional<Instant> movedAt() {
+    return marks.get(cursorName() + "/moved").map(Instant::parse).or(this::landedAt);
+  }
+
+  void noteMoved(Instant now) {
+    marks.put(cursorName() + "/moved", now.toString());
+  }
+
+  /** To be called only once every event before the cursor is stored. */
   void moveCursor(String cursor) {
     marks.put(cursorName(), cursor);
   }

@@ -32,6 +32,9 @@ public record KafkaBroker(KafkaRaftServer server, String address) implements Aut
         log.dirs=%3$s
         log.cleaner.dedupe.buffer.size=2097152
         num.partitions=3
+        transaction.state.log.num.partitions=1
+        transaction.state.log.replication.factor=1
+        transaction.state.log.min.isr=1
         """
             .formatted(address, controller, folder.resolve("log"));
     Path file =
