@@ -2,10 +2,6 @@ package dev.sluice.pipeline;
 
 import static java.util.Objects.requireNonNull;
 
-import com.cronutils.model.CronType;
-import com.cronutils.model.definition.CronDefinitionBuilder;
-import com.cronutils.model.time.ExecutionTime;
-import com.cronutils.parser.CronParser;
 import dev.sluice.support.Section;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Values;
@@ -15,10 +11,6 @@ import dev.sluice.workflow.Window;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.ZoneId;
-import java.time.ZoneOffset;
-import java.time.ZonedDateTime;
-import java.time.temporal.ChronoUnit;
-import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -42,19 +34,6 @@ public record Schedule(
     Duration recheck,
     Duration poll,
     @Nullable Duration deadline) {
-
-  private static final Map<String, String> NICKNAMES =
-      Map.of(
-          "@hourly",
-          "0 * * * *",
-          "@daily",
-          "0 0 * * *",
-          "@weekly",
-          "0 0 * * 0",
-          "@monthly",
-          "0 0 1 * *",
-          "@yearly",
-          "0 0 1 1 *");
 
   /** With neither {@code cron} nor {@code every}, a tick is due at the end of each interval. */
   static Schedule read(Section section, Variables variables, Cadence cadence) {
@@ -100,11 +79,8 @@ public record Schedule(
           Instant.ofEpochSecond(Math.floorDiv(time.getEpochSecond(), seconds) * seconds),
           requireNonNull(every));
     }
-    ExecutionTime ticks = ticks(cron);
-    ZonedDateTime second = time.truncatedTo(ChronoUnit.SECONDS).atZone(zone);
-    return new Window(
-        ticks.lastExecution(second.plusSeconds(1)).orElseThrow().toInstant(),
-        ticks.nextExecution(second).orElseThrow().toInstant());
+    Cron ticks = Cron.parse(cron);
+    return new Window(ticks.lastAtOrBefore(time, zone), ticks.firstAfter(time, zone));
   }
 
   /** Returns the intervals that ended since the tick before, or else the last that has ended. */
@@ -122,29 +98,10 @@ public record Schedule(
         : "every " + Durations.format(requireNonNull(every));
   }
 
-  private static ExecutionTime ticks(String cron) {
-    return ExecutionTime.forCron(
-        new CronParser(CronDefinitionBuilder.instanceDefinitionFor(CronType.UNIX)).parse(cron));
-  }
-
+  /** Returns the text if it is a cron expression. Temporal needs it through {@link Cron#expand}. */
   public static String checkCron(String text) {
-    String cron = NICKNAMES.getOrDefault(text, text);
-    try {
-      if (ticks(cron).nextExecution(Instant.EPOCH.atZone(ZoneOffset.UTC)).isEmpty()) {
-        throw SluiceException.invalid("'" + text + "' names a time that never comes.");
-      }
-    } catch (IllegalArgumentException e) {
-      throw SluiceException.invalid(
-              "'" + text + "' is not a cron expression. Write five fields, such as \"0 6 * * *\".")
-          .causedBy(e);
-    }
-    String[] fields = cron.strip().split("\\s+");
-    if (!fields[2].equals("*") && !fields[4].equals("*")) {
-      throw SluiceException.invalid(
-          "Give a day of the month or a day of the week, not both: Temporal and cron disagree on"
-              + " what both mean.");
-    }
-    return cron;
+    Cron unused = Cron.parse(text);
+    return text;
   }
 
   private static Duration wholeSeconds(String text) {

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.sluice.pipeline.Cron;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.pipeline.Schedule;
 import dev.sluice.support.SluiceException;
@@ -71,7 +72,8 @@ public final class Schedules {
     Schedule timing = pipeline.schedule();
     ScheduleSpec.Builder spec = ScheduleSpec.newBuilder();
     if (timing.cron() != null) {
-      spec.setCronExpressions(List.of(timing.cron())).setTimeZoneName(timing.zone().getId());
+      spec.setCronExpressions(List.of(Cron.expand(timing.cron())))
+          .setTimeZoneName(timing.zone().getId());
     } else {
       spec.setIntervals(List.of(new ScheduleIntervalSpec(timing.every())));
     }
@@ -109,7 +111,8 @@ public final class Schedules {
     put(
         MAINTENANCE,
         io.temporal.client.schedules.Schedule.newBuilder()
-            .setSpec(ScheduleSpec.newBuilder().setCronExpressions(List.of(cron)).build())
+            .setSpec(
+                ScheduleSpec.newBuilder().setCronExpressions(List.of(Cron.expand(cron))).build())
             .setAction(
                 ScheduleActionStartWorkflow.newBuilder()
                     .setWorkflowType(MaintainWorkflow.TYPE)
