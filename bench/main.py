@@ -11,6 +11,7 @@ import delivery
 import latency
 import loading
 import scheduling
+import size
 from measure import Bench, Failure, Result
 
 SUITES: dict[str, Callable[[Bench], Iterator[Result]]] = {
@@ -22,6 +23,9 @@ SUITES: dict[str, Callable[[Bench], Iterator[Result]]] = {
     "answers": latency.answers,
     "upkeep": loading.after_upkeep,
     "delivery": delivery.one_more_day,
+    "graphs": size.graphs,
+    "project": size.many_pipelines,
+    "schedules": size.schedules,
 }
 
 
@@ -44,6 +48,9 @@ def main() -> int:
         choices=delivery.MODELS,
         help="a kind of model for delivery to time; can be repeated (default: all)",
     )
+    parser.add_argument(
+        "--shrink", type=positive, default=1, metavar="N", help="divide the sizes of graphs, project and schedules (1)"
+    )
     arguments = parser.parse_args()
     long_days = arguments.long_days or 10 * arguments.days
     if long_days <= arguments.days:
@@ -57,7 +64,9 @@ def main() -> int:
     with tempfile.TemporaryDirectory(prefix="sluice-bench-") as folder:
         mirror = arguments.mirror and arguments.mirror.resolve()
         materializations = arguments.materialized or list(delivery.MODELS)
-        bench = Bench(Path(folder), mirror, arguments.days, arguments.repeats, long_days, materializations)
+        bench = Bench(
+            Path(folder), mirror, arguments.days, arguments.repeats, long_days, materializations, arguments.shrink
+        )
         try:
             for suite in arguments.suites or SUITES:
                 for result in SUITES[suite](bench):

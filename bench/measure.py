@@ -31,6 +31,10 @@ class Bench:
     repeats: int
     long_days: int
     materializations: Sequence[str]
+    shrink: int
+
+    def shrunk(self, size: int) -> int:
+        return max(1, size // self.shrink)
 
     def folder(self) -> Path:
         return Path(tempfile.mkdtemp(dir=self.scratch))

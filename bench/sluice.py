@@ -46,6 +46,13 @@ class Server:
     def backfill(self, pipeline: str, start: datetime, end: datetime, more: Mapping[str, object]) -> float:
         """Seconds from typing `temporal workflow execute` until it returns."""
         request = {"pipeline": pipeline, "from": start.isoformat(), "to": end.isoformat(), **more}
-        command = ["temporal", "workflow", "execute", "--task-queue=sluice", "--type=Backfill", "--output=json"]
+        what = ["--task-queue=sluice", "--type=Backfill", f"--input={json.dumps(request)}"]
+        return self.temporal("workflow", "execute", *what).seconds
+
+    def count(self, query: str) -> int:
+        """The number of workflows that match. Temporal leaves a count of 0 out."""
+        return int(json.loads(self.temporal("workflow", "count", f"--query={query}").output).get("count", 0))
+
+    def temporal(self, *arguments: str) -> Timing:
         where = [f"--address={self.address}", "--disable-config-file"]
-        return timed([*command, *where, f"--input={json.dumps(request)}"], self.folder).seconds
+        return timed(["temporal", *arguments, "--output=json", *where], self.folder)
