@@ -43,6 +43,9 @@ public interface BackfillActivities {
    * @param startAt its due time plus the schedule's delay
    * @param waitUntil when it leaves a late file to the ticks that follow
    * @param catchUp the backfill for what earlier ticks left behind, if they left anything
+   * @param latest whether no later tick is due yet
+   * @param hasManyIntervals whether its window is left to a backfill. Like {@code latest}, it is
+   *     false in the histories of releases that did not say.
    */
   record TickPlan(
       Window window,
@@ -51,7 +54,20 @@ public interface BackfillActivities {
       Duration poll,
       @Nullable Instant deadline,
       @Nullable BackfillRequest catchUp,
-      boolean indexed) {}
+      boolean indexed,
+      boolean latest,
+      boolean hasManyIntervals) {
+    public TickPlan(
+        Window window,
+        Instant startAt,
+        Instant waitUntil,
+        Duration poll,
+        @Nullable Instant deadline,
+        @Nullable BackfillRequest catchUp,
+        boolean indexed) {
+      this(window, startAt, waitUntil, poll, deadline, catchUp, indexed, false, false);
+    }
+  }
 
   /** Plans at most {@code limit} runs, or fails with {@link Problem#INVALID}. */
   Page planBackfill(BackfillRequest request, int limit);

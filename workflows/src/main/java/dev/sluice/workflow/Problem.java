@@ -16,8 +16,14 @@ public record Problem(String task, Outcome outcome, String message) {
   /** The failure type of input or configuration that no retry can mend. */
   public static final String INVALID = "InvalidInput";
 
+  /** The failure type of a step that must wait for another run. */
+  public static final String BUSY = "Busy";
+
   /** The failure type of everything else. */
   public static final String FAILED = "Failed";
+
+  /** Temporal cuts a stored failure at 4 KiB. */
+  public static final int LONGEST_MESSAGE = 3000;
 
   static Problem of(String task, TemporalFailure failure) {
     return causedBy(task, failure instanceof CanceledFailure ? failure : failure.getCause());
@@ -33,6 +39,13 @@ public record Problem(String task, Outcome outcome, String message) {
             "Task %s failed on queue %s: %s"
                 .formatted(task.name(), task.settings().taskQueue(), problem.message))
         : problem;
+  }
+
+  /** Another worker's message can have any length. */
+  Problem shortened() {
+    return message.length() <= LONGEST_MESSAGE
+        ? this
+        : new Problem(task, outcome, message.substring(0, LONGEST_MESSAGE - 1) + "…");
   }
 
   /** Reads the cause of a failed activity or workflow. */

@@ -2,14 +2,25 @@ package dev.sluice.workflow;
 
 import java.util.Map;
 import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A run as its activities know it.
  *
  * @param definition names the stored copy of the pipeline's files that the run keeps to
  * @param vars the request's variables, on top of those of the run that it resumes
+ * @param version the deployed version of the project; absent if it works from its folder
  */
-public record Run(String id, RunRequest request, String definition, Map<String, String> vars) {
+public record Run(
+    String id,
+    RunRequest request,
+    String definition,
+    Map<String, String> vars,
+    @Nullable Integer version) {
+  public Run(String id, RunRequest request, String definition, Map<String, String> vars) {
+    this(id, request, definition, vars, null);
+  }
+
   public Work work() {
     return request.work();
   }

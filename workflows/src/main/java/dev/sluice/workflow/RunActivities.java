@@ -8,8 +8,21 @@ import org.jspecify.annotations.Nullable;
 /** The steps of a run. Each can be repeated, or run beside a frozen copy of itself, safely. */
 @ActivityInterface
 public interface RunActivities {
-  /** Claims the window's intervals in the ledger. Returns null if none of them needs running. */
+  /**
+   * Claims the window's intervals in the ledger. Returns null if none of them needs running. Fails
+   * with {@link Problem#BUSY} if the pipeline has commands, and another run has some of the window.
+   */
   @Nullable RunPlan plan(RunRequest request);
+
+  /** Fails, to be tried again, for as long as another run has some of the window. */
+  default void awaitTurn(RunRequest request) {}
+
+  /**
+   * Returns the plan's tasks from position {@code from} on, or as many of them as a payload holds.
+   */
+  default List<Task> listTasks(Run run, int from) {
+    throw Problem.failure(Problem.FAILED, "This worker cannot list a run's tasks.");
+  }
 
   Downloaded download(Run run);
 

@@ -38,13 +38,16 @@ final class Steps {
         .build();
   }
 
-  /** The worker counts a task's own retries and time-out. These limits only lie beyond them. */
+  /**
+   * The worker counts a task's own retries and time-out, and a missed heartbeat shows that it has
+   * died. These limits only lie beyond them.
+   */
   static ActivityOptions options(Task task) {
     ActivityOptions usual = options(task.name());
     Task.Options own = task.settings();
     return ActivityOptions.newBuilder(usual)
         .setStartToCloseTimeout(
-            usual.getStartToCloseTimeout().plus(requireNonNullElse(own.timeout(), Duration.ZERO)))
+            Duration.ofDays(365).plus(requireNonNullElse(own.timeout(), Duration.ZERO)))
         .setRetryOptions(
             usual.getRetryOptions().toBuilder()
                 .setMaximumAttempts(MAX_ATTEMPTS + requireNonNullElse(own.retries(), 0))

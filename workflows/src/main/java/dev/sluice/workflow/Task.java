@@ -24,6 +24,8 @@ public record Task(
     @Nullable Options options) {
   /**
    * How a task is tried. The queue and the input are for an activity that another worker serves.
+   *
+   * @param poolSize absent in the histories of releases that sent every waiter to its pool at once
    */
   public record Options(
       @Nullable Integer retries,
@@ -31,7 +33,19 @@ public record Task(
       @Nullable Duration timeout,
       @Nullable String pool,
       @Nullable String taskQueue,
-      @Nullable Map<String, String> input) {
+      @Nullable Map<String, String> input,
+      @Nullable Integer poolSize,
+      @Nullable Integer priority) {
+    public Options(
+        @Nullable Integer retries,
+        @Nullable Duration retryDelay,
+        @Nullable Duration timeout,
+        @Nullable String pool,
+        @Nullable String taskQueue,
+        @Nullable Map<String, String> input) {
+      this(retries, retryDelay, timeout, pool, taskQueue, input, null, null);
+    }
+
     static final Options DEFAULT = new Options(null, null, null, null, null, null);
   }
 
@@ -53,6 +67,14 @@ public record Task(
 
   public Task asDone(boolean isDone) {
     return new Task(name, kind, activity, after, isDone, options);
+  }
+
+  boolean isSql() {
+    return kind != Kind.COMMAND && kind != Kind.ACTIVITY;
+  }
+
+  int priority() {
+    return requireNonNullElse(settings().priority(), 0);
   }
 
   Options settings() {

@@ -6,6 +6,7 @@ import io.temporal.common.SearchAttributeKey;
 import io.temporal.failure.ApplicationFailure;
 import io.temporal.failure.ChildWorkflowFailure;
 import io.temporal.workflow.Async;
+import io.temporal.workflow.CancellationScope;
 import io.temporal.workflow.ChildWorkflowOptions;
 import io.temporal.workflow.ChildWorkflowStub;
 import io.temporal.workflow.Promise;
@@ -24,7 +25,10 @@ public final class TickWorkflowImpl implements TickWorkflow {
   private static final SearchAttributeKey<OffsetDateTime> SCHEDULED_AT =
       SearchAttributeKey.forOffsetDateTime("TemporalScheduledStartTime");
 
-  /** A tick that the server started later than this after its time is part of a backfill. */
+  /**
+   * A tick that the server started later than this after its time is part of a backfill, unless it
+   * is the latest: then it was missed in an outage or a pause.
+   */
   private static final Duration ON_TIME = Duration.ofMinutes(1);
 
   /** After this many looks, the time between two doubles. That bounds the history. */
@@ -38,18 +42,21 @@ public final class TickWorkflowImpl implements TickWorkflow {
     Instant since = input.text("since") == null ? null : input.time("since");
     OffsetDateTime scheduled = Workflow.getTypedSearchAttributes().get(SCHEDULED_AT);
     Instant time = scheduled == null ? Steps.now() : scheduled.toInstant();
-    boolean live =
-        Instant.ofEpochMilli(Workflow.getInfo().getRunStartedTimestampMillis())
-            .isBefore(time.plus(ON_TIME));
+    Duration lateBy =
+        Duration.between(
+            time, Instant.ofEpochMilli(Workflow.getInfo().getRunStartedTimestampMillis()));
+    boolean onTime = lateBy.compareTo(ON_TIME) < 0;
 
     BackfillActivities.TickPlan plan = plan(work, time, since);
+    boolean live = onTime || plan.latest();
     Attributes attributes = new Attributes(plan.indexed());
     attributes.begin(work.pipeline(), plan.window());
     if (live) {
       Optional.ofNullable(plan.catchUp()).ifPresent(TickWorkflowImpl::startCatchUp);
     }
     Promise<Progress> own = Async.function(() -> runOwnWindow(work, plan, live));
-    Instant deadline = plan.deadline();
+    Instant deadline =
+        onTime || plan.deadline() == null ? plan.deadline() : plan.deadline().plus(lateBy);
     if (live
         && deadline != null
         && !(Workflow.await(until(deadline), own::isCompleted) && own.get().waiting() == 0)) {
@@ -77,18 +84,11 @@ public final class TickWorkflowImpl implements TickWorkflow {
   private static Progress runOwnWindow(Work work, BackfillActivities.TickPlan plan, boolean live) {
     Workflow.sleep(until(plan.startAt()));
     BackfillRequest request =
-        new BackfillRequest(work, plan.window(), BackfillRequest.DEFAULT_PARALLEL, false, null);
+        new BackfillRequest(
+            work, plan.window(), BackfillRequest.DEFAULT_PARALLEL, false, null, true);
     for (int looks = 0; ; looks++) {
-      RunPool pool = new RunPool(Progress.NONE);
-      pool.setParallel(request.parallel());
-      BackfillActivities.Page page =
-          Steps.plan(work, planner -> planner.planBackfill(request, BackfillWorkflowImpl.PAGE));
-      Batch batch = Batch.begin(null, live);
-      pool.run(page, work, batch);
-      if (page.rebuilds()) {
-        pool.rebuild(request, batch);
-      }
-      Progress progress = pool.progress();
+      Progress progress =
+          plan.hasManyIntervals() ? lookInChild(request, live) : look(request, live);
       Duration pause = plan.poll().multipliedBy(1L << (looks / LOOKS_AT_ONE_PACE));
       if (!live
           || progress.waiting() == 0
@@ -102,13 +102,36 @@ public final class TickWorkflowImpl implements TickWorkflow {
     }
   }
 
+  /** A backfill takes any number of runs, and adds the same few events to this history. */
+  private static Progress lookInChild(BackfillRequest request, boolean live) {
+    Progress progress = ChildBackfill.run("tick", request, Batch.begin(null, live));
+    CancellationScope.throwCanceled();
+    return progress;
+  }
+
+  private static Progress look(BackfillRequest request, boolean live) {
+    RunPool pool = new RunPool(Progress.NONE);
+    pool.setParallel(request.parallel());
+    BackfillActivities.Page page =
+        Steps.plan(
+            request.work(), planner -> planner.planBackfill(request, BackfillWorkflowImpl.PAGE));
+    Batch batch = Batch.begin(null, live);
+    pool.run(page, request.work(), batch);
+    if (page.rebuilds()) {
+      pool.rebuild(request, batch);
+    }
+    return pool.progress();
+  }
+
   /** It has a fixed id, so one at most is going, and it outlives the tick. */
   private static void startCatchUp(BackfillRequest request) {
     ChildWorkflowStub backfill =
         Workflow.newUntypedChildWorkflowStub(
             BackfillWorkflow.TYPE,
             ChildWorkflowOptions.newBuilder()
-                .setWorkflowId(request.work().pipeline() + "/catch-up")
+                .setWorkflowId(
+                    TaskQueues.scoped(
+                        Workflow.getInfo().getTaskQueue(), request.work().pipeline() + "/catch-up"))
                 .setParentClosePolicy(ParentClosePolicy.PARENT_CLOSE_POLICY_ABANDON)
                 .build());
     Promise<Progress> unused =
