@@ -4,6 +4,7 @@
 @import java.util.List
 @param List<Health> all
 @param List<String> warnings
+@param Integer version = null
 @template.parts.layout(title = "Pipelines", section = "Pipelines", content = @`
   <h1>Pipelines</h1>
   <div id="overview" data-live>
@@ -30,5 +31,5 @@
       </table>
     </div>
   </div>
-  <p class="quiet">All times are UTC.</p>
+  <p class="quiet">@if(version != null)Version ${version} of the project is deployed. @endifAll times are UTC.</p>
 `)

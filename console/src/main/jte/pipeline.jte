@@ -41,12 +41,13 @@
         <section class="card scroll">
           <h2>Latest runs</h2>
           <table>
-            <thead><tr><th>Window</th><th>State</th><th>Started</th><th class="number">Took</th><th>Message</th></tr></thead>
+            <thead><tr><th>Window</th><th>State</th><th>Version</th><th>Started</th><th class="number">Took</th><th>Message</th></tr></thead>
             <tbody>
               @for(RunRow run : runs)
                 <tr>
                   <td class="time"><a href="/runs/${run.id()}">${run.window().label()}</a></td>
                   <td>@template.parts.badge(Display.state(run))</td>
+                  <td title="${run.versionInWords()}">${run.deployedVersion() == null ? "folder" : run.deployedVersion().toString()}</td>
                   <td class="time">${Display.time(run.startedAt())}</td>
                   <td class="number">${Display.took(run)}</td>
                   <td class="quiet">${Display.message(run).lines().findFirst().orElse("")}</td>

@@ -9,6 +9,7 @@
 @param RunView view
 @param Map<String, String> texts
 @param List<CheckResult> checks
+@param List<String> warnings
 @param String link
 @param Map<String, Account> accounts
 @param boolean changeable
@@ -24,7 +25,8 @@
       </h1>
       @if(link.isEmpty())<span class="quiet">The Temporal Web UI does not have this run.</span>@else<a href="${link}">Open in Temporal ↗</a>@endif
     </div>
-    <p class="quiet">Started ${Display.time(run.startedAt())} and took ${Display.took(run)}. Downloaded ${dev.sluice.support.Words.count(run.downloadedFiles(), "file")}.</p>
+    <p class="quiet">Started ${Display.time(run.startedAt())} and took ${Display.took(run)}. Downloaded ${dev.sluice.support.Words.count(run.downloadedFiles(), "file")}. It has ${run.versionInWords()}.</p>
+    @for(String warning : warnings)<p class="notice blocked">${warning}</p>@endfor
     @if(!Display.message(run).isEmpty())<pre class="notice ${state}">${Display.message(run)}</pre>@endif
 
     <div class="split">

@@ -7,24 +7,23 @@ import dev.sluice.ledger.IntervalState;
 import dev.sluice.ledger.Ledger;
 import dev.sluice.ledger.Outbox;
 import dev.sluice.support.Hashes;
-import dev.sluice.support.SluiceException;
-import dev.sluice.support.Words;
 import dev.sluice.workflow.Window;
 import java.io.IOException;
 import java.time.Clock;
 import java.time.Duration;
-import java.time.Instant;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Predicate;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** Decides when people are told, and delivers what is waiting. */
 public record Alerts(
     Ledger ledger, List<Channel> channels, Clock clock, Duration restAfterFailure) {
-  /** Longer than any channel's time-outs together. */
-  private static final Duration CLAIM = Duration.ofMinutes(2);
+  private static final Logger LOG = LoggerFactory.getLogger(Alerts.class);
 
   /**
    * Raises an alert, unless an open incident of the kind is of the same batch, or touches the
@@ -54,18 +53,62 @@ public record Alerts(
     // Two runs that fail together agree on the id. Trouble after a recovery gets a new one.
     String id =
         Hashes.of(pipeline, kind, batch, ledger.marks().get("recovered/" + pipeline).orElse(""));
-    String what =
-        switch (kind) {
+
+    // The letter comes first. After a crash here, it is found by its id and not posted twice.
+    post(id, subject(pipeline, kind, window), message);
+    ledger.incidents().put(new Incident(id, pipeline, kind, batch, window));
+  }
+
+  public void raise(Trouble trouble) {
+    raise(trouble.pipeline(), trouble.kind(), Window.ALWAYS, "", trouble.message());
+  }
+
+  /**
+   * Raises an alert for each of the troubles, and closes the incidents of these kinds that are not
+   * among them.
+   */
+  public void update(Set<Incidents.Kind> kinds, List<Trouble> troubles) {
+    if (channels.isEmpty()) {
+      return;
+    }
+    troubles.forEach(this::raise);
+    Set<List<Object>> present =
+        troubles.stream()
+            .map(each -> List.<Object>of(each.kind(), each.pipeline()))
+            .collect(Collectors.toSet());
+    ledger.incidents().ofKinds(kinds).stream()
+        .filter(incident -> !present.contains(List.of(incident.kind(), incident.pipeline())))
+        .forEach(
+            incident ->
+                close(
+                    incident,
+                    named(incident.pipeline()),
+                    "This is over: "
+                        + subject(incident.pipeline(), incident.kind(), incident.window())
+                        + "."));
+  }
+
+  static String subject(String pipeline, Incidents.Kind kind, Window window) {
+    return named(pipeline)
+        + " "
+        + switch (kind) {
           case BLOCKED -> window.label() + " is blocked by a gate";
           case FAILED -> window.label() + " failed";
           case LATE -> window.label() + " missed its deadline";
           case STALLED -> "cannot be run by its schedule or collector";
           case SILENT -> "has gone silent";
           case DRIFT -> "has drifted";
+          case FAILING_WORKFLOW -> "has a workflow task that keeps failing";
+          case UNSERVED_QUEUE -> "waits on a task queue that no worker polls";
+          case FULL_DISK -> "has a full disk";
+          case NEVER_FOUND -> "has a source under whose URL nothing was ever found";
+          case UNREADABLE -> "has a mistake in its files";
+          case MIXED_FILES -> "has workers with different files";
         };
-    // The letter comes first. After a crash here, it is found by its id and not posted twice.
-    post(id, pipeline + " " + what, message);
-    ledger.incidents().put(new Incident(id, pipeline, kind, batch, window));
+  }
+
+  private static String named(String pipeline) {
+    return pipeline.isEmpty() ? "the project" : pipeline;
   }
 
   /** Closes the incidents that a run of {@code window} has mended, and says so. */
@@ -127,49 +170,43 @@ public record Alerts(
                     clock.instant()));
   }
 
-  /** A channel that has just failed is left alone for a while, or it would slow every run. */
   public boolean anyDue() {
-    Instant rested = clock.instant().minus(restAfterFailure);
-    return channels.stream()
-        .filter(channel -> !ledger.outbox().waiting(channel.name()).isEmpty())
-        .anyMatch(
-            channel ->
-                ledger
-                    .marks()
-                    .get("failed/" + channel.name())
-                    .map(Instant::parse)
-                    .filter(rested::isBefore)
-                    .isEmpty());
+    return courier().anyDue();
   }
 
-  /** Sends what is waiting, in order. A channel that fails holds up no other. */
+  /** Sends what is waiting, in order, and throws if a channel is down. */
   public void send() {
-    List<String> failures = new ArrayList<>();
+    courier().send();
+  }
+
+  /** For a caller that has other work to do, or an error of its own to report. */
+  public void sendIfDue() {
+    try {
+      if (anyDue()) {
+        send();
+      }
+    } catch (RuntimeException e) {
+      LOG.warn("An alert is left for later", e);
+    }
+  }
+
+  /**
+   * For a trouble that keeps the ledger from being written. Returns whether every channel took it.
+   */
+  public boolean sendUnrecorded(Trouble trouble) {
+    boolean sent = true;
     for (Channel channel : channels) {
       try {
-        send(channel);
+        channel.send("Sluice: " + trouble.summary(), trouble.message());
       } catch (IOException e) {
-        ledger.marks().put("failed/" + channel.name(), clock.instant().toString());
-        failures.add("Cannot send an alert by " + channel.name() + ": " + Words.reason(e) + ".");
+        LOG.warn("Cannot send an alert by {}", channel.name(), e);
+        sent = false;
       }
     }
-    if (!failures.isEmpty()) {
-      throw SluiceException.retryable(String.join(" ", failures));
-    }
+    return sent;
   }
 
-  private void send(Channel channel) throws IOException {
-    Outbox outbox = ledger.outbox();
-    for (Outbox.Letter letter : outbox.waiting(channel.name())) {
-      if (outbox.claim(letter, clock.instant(), CLAIM)) {
-        try {
-          channel.send(letter.subject(), letter.body());
-        } catch (IOException e) {
-          outbox.release(letter);
-          throw e;
-        }
-        outbox.markSent(letter, clock.instant());
-      }
-    }
+  private Courier courier() {
+    return new Courier(ledger, channels, clock, restAfterFailure);
   }
 }

@@ -6,6 +6,7 @@ import dev.sluice.support.SluiceException;
 import dev.sluice.support.Words;
 import jakarta.mail.Message;
 import jakarta.mail.MessagingException;
+import jakarta.mail.SendFailedException;
 import jakarta.mail.Session;
 import jakarta.mail.Transport;
 import jakarta.mail.internet.AddressException;
@@ -88,6 +89,8 @@ public final class Email implements Channel {
       } else {
         Transport.send(message, server.username(), server.password());
       }
+    } catch (SendFailedException e) {
+      throw new Refused(server.host() + ": " + Words.reason(e).strip());
     } catch (MessagingException e) {
       throw new IOException(server.host() + ": " + Words.reason(e).strip(), e);
     }

@@ -6,6 +6,7 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import okhttp3.HttpUrl;
 import okhttp3.MediaType;
 import okhttp3.OkHttpClient;
@@ -15,6 +16,9 @@ import okhttp3.Response;
 
 /** Posts {@code {"text": …}}, as Slack's incoming webhooks take it. The URL is a secret. */
 public final class Webhook implements Channel {
+  /** The answers that say nothing about the alert. */
+  private static final Set<Integer> UNAVAILABLE = Set.of(408, 429, 502, 503, 504);
+
   private final HttpUrl url;
 
   public Webhook(String url) {
@@ -46,7 +50,8 @@ public final class Webhook implements Channel {
             .build();
     try (Response response = client.newCall(request).execute()) {
       if (!response.isSuccessful()) {
-        throw new IOException(url.host() + " answered HTTP " + response.code());
+        String answer = url.host() + " answered HTTP " + response.code();
+        throw UNAVAILABLE.contains(response.code()) ? new IOException(answer) : new Refused(answer);
       }
     } finally {
       client.connectionPool().evictAll();

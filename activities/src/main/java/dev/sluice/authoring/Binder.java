@@ -17,9 +17,11 @@ import dev.sluice.workflow.Window;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -35,6 +37,7 @@ public final class Binder {
   private final Sandbox sandbox;
   private final Map<Object, List<Column>> columns = new HashMap<>();
   private final List<String> problems = new ArrayList<>();
+  private final Set<String> bound = new HashSet<>();
 
   /** Leaves the sandbox with an empty relation for each source and each model that binds. */
   public Binder(Sandbox sandbox, Pipeline pipeline) {
@@ -64,6 +67,9 @@ public final class Binder {
   }
 
   private void bind(Pipeline pipeline) {
+    if (!bound.add(pipeline.name())) {
+      return; // Another way has led to it.
+    }
     pipeline.upstream().forEach(this::bind);
     pipeline
         .sources()

@@ -9,21 +9,32 @@ import dev.sluice.pipeline.Source;
 import dev.sluice.support.Section;
 import dev.sluice.warehouse.Dialect;
 import dev.sluice.warehouse.Sandbox;
+import dev.sluice.warehouse.TableName;
 import dev.sluice.workflow.Window;
-import java.nio.file.Files;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.SortedSet;
 import java.util.stream.Stream;
 
-/** Everything that can be found wrong with a pipeline before it runs. */
-public record Review(Library library, String name, Map<String, String> vars) {
+/** Everything that can be found wrong with a library's pipelines before they run. */
+public final class Review {
+  private final Library library;
+  private final Map<TableName, SortedSet<String>> makers;
+
+  public Review(Library library) {
+    this.library = library;
+    this.makers = library.allMakers();
+  }
+
   /**
    * The SQL is bound in the sandbox's dialect, and only rendered in {@code other}.
    *
    * @throws SluiceException for a mistake that keeps the pipeline from being read at all
    */
-  public List<String> problems(Sandbox sandbox, Dialect other) {
+  public List<String> problems(
+      String name, Map<String, String> vars, Sandbox sandbox, Dialect other) {
     Definition definition = library.read(name);
     Pipeline pipeline = Pipeline.read(definition, vars, sandbox.dialect());
     Pipeline unused = Pipeline.read(definition, vars, other);
@@ -52,14 +63,9 @@ public record Review(Library library, String name, Map<String, String> vars) {
 
   private List<String> clashes(Pipeline pipeline) {
     List<String> clashes = new ArrayList<>();
-    for (String other : library.names()) {
-      for (Model model : pipeline.models().values()) {
-        if (!other.equals(name)
-            && Files.exists(
-                library
-                    .folder(other)
-                    .resolve(model.name().layer())
-                    .resolve(model.name().table() + ".sql"))) {
+    for (Model model : pipeline.models().values()) {
+      for (String other : makers.getOrDefault(model.name(), Collections.emptySortedSet())) {
+        if (!other.equals(pipeline.name())) {
           clashes.add(
               "%s: the pipeline %s makes %s too. Rename one of the files."
                   .formatted(model.sql().place(), other, model.name()));

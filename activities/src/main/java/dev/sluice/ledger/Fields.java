@@ -45,6 +45,10 @@ final class Fields {
     return DSL.field(DSL.name(name), SQLDataType.BIGINT);
   }
 
+  static Field<Integer> integer(String name) {
+    return DSL.field(DSL.name(name), SQLDataType.INTEGER);
+  }
+
   static Field<Double> real(String name) {
     return DSL.field(DSL.name(name), SQLDataType.DOUBLE);
   }

@@ -4,7 +4,9 @@ import static dev.sluice.ledger.Fields.PIPELINE;
 
 import dev.sluice.workflow.Window;
 import java.time.Instant;
+import java.util.Collection;
 import java.util.List;
+import org.jooq.Condition;
 import org.jooq.DSLContext;
 import org.jooq.Field;
 import org.jooq.Record;
@@ -28,7 +30,18 @@ public final class Incidents {
     STALLED,
     /** A stream has sent nothing for too long. */
     SILENT,
-    DRIFT
+    DRIFT,
+    /** Temporal keeps retrying a workflow task. */
+    FAILING_WORKFLOW,
+    /** Work waits on a task queue that no worker polls. */
+    UNSERVED_QUEUE,
+    FULL_DISK,
+    /** A source has had files looked for under its URL, and none found. */
+    NEVER_FOUND,
+    /** The pipeline's files have a mistake. */
+    UNREADABLE,
+    /** The workers of a project that is not deployed have different files. */
+    MIXED_FILES
   }
 
   /** {@code batch} is the backfill that it began in, whose further troubles it takes in. */
@@ -41,18 +54,26 @@ public final class Incidents {
   }
 
   public List<Incident> open(String pipeline) {
-    return sql.select(ID, KIND, BATCH, FROM, TO)
+    return where(PIPELINE.eq(pipeline));
+  }
+
+  public List<Incident> ofKinds(Collection<Kind> kinds) {
+    return where(KIND.in(kinds));
+  }
+
+  private List<Incident> where(Condition condition) {
+    return sql.select(ID, PIPELINE, KIND, BATCH, FROM, TO)
         .from(INCIDENTS)
-        .where(PIPELINE.eq(pipeline))
+        .where(condition)
         .orderBy(FROM)
         .fetch(
             row ->
                 new Incident(
                     row.value1(),
-                    pipeline,
                     row.value2(),
                     row.value3(),
-                    new Window(row.value4(), row.value5())));
+                    row.value4(),
+                    new Window(row.value5(), row.value6())));
   }
 
   public void put(Incident incident) {

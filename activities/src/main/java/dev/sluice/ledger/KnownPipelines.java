@@ -27,6 +27,7 @@ public final class KnownPipelines {
   private static final List<String> TABLES_BY_PIPELINE =
       List.of(
           "runs",
+          "attempts",
           "intervals",
           "files",
           "accounts",
@@ -58,6 +59,11 @@ public final class KnownPipelines {
         .set(DEFINITION, version.definition())
         .set(VARS, vars)
         .execute();
+  }
+
+  /** Holds up every other transaction that locks or puts this pipeline, until this one ends. */
+  public void lock(String pipeline) {
+    sql.update(PIPELINES).set(SURVEYED, SURVEYED).where(PIPELINE.eq(pipeline)).execute();
   }
 
   /** Returns when a file of the pipeline last took the place of one with other content. */

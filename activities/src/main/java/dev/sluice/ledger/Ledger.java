@@ -8,6 +8,7 @@ import com.zaxxer.hikari.pool.HikariPool;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Words;
 import java.nio.file.Path;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jooq.DSLContext;
 import org.jooq.SQLDialect;
@@ -23,9 +24,9 @@ public final class Ledger implements AutoCloseable {
   private final HikariDataSource pool;
   private final DSLContext sql;
 
-  private Ledger(HikariDataSource pool, SQLDialect dialect) {
+  private Ledger(HikariDataSource pool, DSLContext sql) {
     this.pool = pool;
-    this.sql = DSL.using(pool, dialect);
+    this.sql = sql;
   }
 
   /** Opens the file, and creates or migrates it first if need be. */
@@ -66,7 +67,7 @@ public final class Ledger implements AutoCloseable {
     HikariDataSource pool = new HikariDataSource(config);
     try {
       Migrations.apply(pool);
-      return new Ledger(pool, dialect);
+      return new Ledger(pool, DSL.using(pool, dialect));
     } catch (RuntimeException e) {
       pool.close();
       throw e;
@@ -81,6 +82,30 @@ public final class Ledger implements AutoCloseable {
           Stream.of("accounts", "tasks", "models", "slices", "parts", "landings")
               .forEach(name -> tx.dsl().deleteFrom(Fields.table(name)).execute());
         });
+  }
+
+  /**
+   * Makes the changes together or not at all. {@code work} must use only the ledger that it is
+   * given.
+   */
+  public <T> T inTransaction(Function<Ledger, T> work) {
+    return sql.transactionResult(tx -> work.apply(new Ledger(pool, tx.dsl())));
+  }
+
+  public CommandAttempts attempts() {
+    return new CommandAttempts(sql);
+  }
+
+  public LiveOutput liveOutput() {
+    return new LiveOutput(sql);
+  }
+
+  public Deployments deployments() {
+    return new Deployments(sql);
+  }
+
+  public KnownWorkers workers() {
+    return new KnownWorkers(sql);
   }
 
   public Intervals intervals() {

@@ -38,11 +38,20 @@ public final class Outbox {
         .execute();
   }
 
-  /** Returns the letters that are not sent, oldest first. */
-  public List<Letter> waiting(String channel) {
+  /** Returns the letters that are neither sent, claimed nor put off, oldest first. */
+  public List<Letter> due(String channel, Instant now) {
+    return unsent(CHANNEL.eq(channel).and(CLAIMED_UNTIL.lt(now)));
+  }
+
+  /** Returns the letters of any channel that were raised before a time, and are still not sent. */
+  public List<Letter> overdue(Instant raisedBefore) {
+    return unsent(RAISED_AT.lt(raisedBefore));
+  }
+
+  private List<Letter> unsent(Condition condition) {
     return sql.select(ID, CHANNEL, SUBJECT, BODY)
         .from(ALERTS)
-        .where(SENT_AT.isNull(), CHANNEL.eq(channel))
+        .where(SENT_AT.isNull(), condition)
         .orderBy(RAISED_AT, ID)
         .fetch(Records.mapping(Letter::new));
   }
@@ -55,8 +64,9 @@ public final class Outbox {
         == 1;
   }
 
-  public void release(Letter letter) {
-    sql.update(ALERTS).set(CLAIMED_UNTIL, Instant.EPOCH).where(is(letter)).execute();
+  /** Ends a claim. The letter is due again after {@code until}. */
+  public void release(Letter letter, Instant until) {
+    sql.update(ALERTS).set(CLAIMED_UNTIL, until).where(is(letter)).execute();
   }
 
   public void markSent(Letter letter, Instant now) {

@@ -72,6 +72,15 @@ public final class RawFiles {
     sql.deleteFrom(FILES).where(ofDelivery(pipeline, delivery), NAME.ne(name)).execute();
   }
 
+  /**
+   * Tells whether any file of a source is in a state, of those that were looked for at one of these
+   * origins.
+   */
+  public boolean any(String pipeline, String source, List<String> origins, RawFile.State state) {
+    return sql.fetchExists(
+        FILES, PIPELINE.eq(pipeline), SOURCE.eq(source), ORIGIN.in(origins), STATE.eq(state));
+  }
+
   /** Returns how many files each source has in a state. */
   public Map<String, Integer> count(String pipeline, Window window, RawFile.State state) {
     return sql.select(SOURCE, DSL.count())

@@ -9,6 +9,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * What the ledger knows of a run.
  *
+ * @param deployedVersion absent if the project worked from its folder
+ * @param attendedAt when a process that serves it last saw it alive
  * @param note why it is waiting to try something again, if it has had to
  * @param end absent while it runs
  */
@@ -21,14 +23,25 @@ public record RunRow(
     @Nullable String owner,
     String definition,
     Map<String, String> vars,
+    @Nullable Integer deployedVersion,
     long downloadedFiles,
     long downloadedBytes,
     Instant startedAt,
+    Instant attendedAt,
     @Nullable String note,
     @Nullable End end) {
 
   public Runs.Version version() {
     return new Runs.Version(definition, vars);
+  }
+
+  /** Returns "version 3", or "the folder's files (1a2b3c4d)" with the start of their hash. */
+  public String versionInWords() {
+    return deployedVersion != null
+        ? "version " + deployedVersion
+        : "the files of the project's folder ("
+            + definition.substring(0, Math.min(8, definition.length()))
+            + ")";
   }
 
   /** An error can quote a file, or what a command printed. A gate's message stays. */
@@ -47,9 +60,11 @@ public record RunRow(
         owner,
         definition,
         vars,
+        deployedVersion,
         downloadedFiles,
         downloadedBytes,
         startedAt,
+        attendedAt,
         null,
         told);
   }

@@ -1,7 +1,9 @@
 package dev.sluice.ledger;
 
 import static dev.sluice.ledger.Fields.PIPELINE;
+import static java.util.Objects.requireNonNullElse;
 
+import com.google.common.collect.Lists;
 import dev.sluice.support.Json;
 import dev.sluice.workflow.Batch;
 import dev.sluice.workflow.Outcome;
@@ -17,8 +19,10 @@ import org.jooq.Condition;
 import org.jooq.DSLContext;
 import org.jooq.Field;
 import org.jooq.Record;
+import org.jooq.Record1;
 import org.jooq.SelectConditionStep;
 import org.jooq.Table;
+import org.jooq.impl.DSL;
 
 /** Every run, open or closed. */
 public final class Runs {
@@ -40,6 +44,9 @@ public final class Runs {
 
   private static final Field<String> REBUILD = Fields.text("rebuild");
   private static final Field<Long> STALE = Fields.number("stale");
+  private static final Field<Integer> VERSION = Fields.integer("version");
+  private static final Field<Instant> ATTENDED_AT = Fields.time("attended_at");
+  private static final Field<Long> UNREPORTED = Fields.number("unreported");
 
   /** The files and variables that a run had. */
   public record Version(String definition, Map<String, String> vars) {}
@@ -67,6 +74,7 @@ public final class Runs {
             BYTES,
             REBUILD,
             STALE,
+            VERSION,
             STARTED_AT)
         .values(
             run.id(),
@@ -82,6 +90,7 @@ public final class Runs {
             0L,
             run.work().rebuild() == null ? null : Json.writeRecord(run.work().rebuild()),
             run.work().stale() ? 1L : 0L,
+            run.version(),
             now)
         .onConflictDoNothing()
         .execute();
@@ -89,15 +98,39 @@ public final class Runs {
 
   /** Closes the run. Any interval that it has not settled becomes failed. */
   public void finish(String id, RunRow.End end) {
-    close(ID.eq(id), id, end);
+    close(ID.eq(id), id, end, false);
   }
 
-  /** Closes a run that can never close itself, unless it did so just now. */
-  public void abandon(String id, RunRow.End end) {
-    close(ID.eq(id).and(OUTCOME.isNull()), id, end);
+  /**
+   * Closes a run that can never close itself, unless it did so just now.
+   *
+   * @param report whether it is to be listed as {@link #unreported}
+   */
+  public void abandon(String id, RunRow.End end, boolean report) {
+    close(ID.eq(id).and(OUTCOME.isNull()), id, end, report);
   }
 
-  private void close(Condition which, String id, RunRow.End end) {
+  /** For a run that has ended, and was then reset to one of its tasks. */
+  public void reopen(String id) {
+    sql.update(RUNS).setNull(OUTCOME).setNull(MESSAGE).where(ID.eq(id)).execute();
+  }
+
+  /** Returns the abandoned runs that no alert has been raised for. */
+  public List<RunRow> unreported() {
+    return where(UNREPORTED.eq(DSL.inline(1L)));
+  }
+
+  public void markReported(String id) {
+    sql.update(RUNS).set(UNREPORTED, 0L).where(ID.eq(id)).execute();
+  }
+
+  /** Records that the runs were seen alive. */
+  public void attend(List<String> ids, Instant now) {
+    Lists.partition(ids, 500)
+        .forEach(some -> sql.update(RUNS).set(ATTENDED_AT, now).where(ID.in(some)).execute());
+  }
+
+  private void close(Condition which, String id, RunRow.End end, boolean report) {
     sql.transaction(
         tx -> {
           tx.dsl()
@@ -105,10 +138,11 @@ public final class Runs {
               .set(OUTCOME, end.outcome())
               .set(MESSAGE, end.message())
               .set(FINISHED_AT, end.at())
+              .set(UNREPORTED, report ? 1L : 0L)
               .where(which)
               .execute();
           new Intervals(tx.dsl()).abandon(id);
-          new Pools(tx.dsl()).freeAll(id);
+          new Pools(tx.dsl()).freeOfClosedRuns();
           new Publications(tx.dsl()).forgetPlans(id);
         });
   }
@@ -133,6 +167,20 @@ public final class Runs {
 
   public List<RunRow> open() {
     return where(OUTCOME.isNull());
+  }
+
+  /** Returns the open runs that have any of the window. */
+  public List<RunRow> open(String pipeline, Window window) {
+    return where(
+        OUTCOME
+            .isNull()
+            .and(PIPELINE.eq(pipeline))
+            .and(FROM.lt(window.to()))
+            .and(TO.gt(window.from())));
+  }
+
+  static SelectConditionStep<Record1<String>> idsOfOpenRuns() {
+    return DSL.select(ID).from(RUNS).where(OUTCOME.isNull());
   }
 
   /** Returns the runs of one workflow: several, if it was reset. */
@@ -196,9 +244,11 @@ public final class Runs {
             OWNER,
             DEFINITION,
             VARS,
+            VERSION,
             FILES,
             BYTES,
             STARTED_AT,
+            ATTENDED_AT,
             FINISHED_AT,
             OUTCOME,
             MESSAGE)
@@ -216,9 +266,11 @@ public final class Runs {
         row.get(OWNER),
         row.get(DEFINITION),
         Json.readMap(row.get(VARS)),
+        row.get(VERSION),
         row.get(FILES),
         row.get(BYTES),
         row.get(STARTED_AT),
+        requireNonNullElse(row.get(ATTENDED_AT), row.get(STARTED_AT)),
         row.get(OUTCOME) == null ? row.get(MESSAGE) : null,
         row.get(OUTCOME) == null
             ? null

@@ -2,14 +2,19 @@ package dev.sluice.ledger;
 
 import static dev.sluice.ledger.Fields.RUN_ID;
 
+import com.google.common.collect.Lists;
 import dev.sluice.workflow.Task;
 import java.time.Instant;
+import java.util.Comparator;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.jooq.DSLContext;
 import org.jooq.Field;
 import org.jooq.Record;
 import org.jooq.Table;
+import org.jooq.impl.DSL;
 import org.jspecify.annotations.Nullable;
 
 /** The tasks of each run. A retry skips those that are done, if their fingerprint still holds. */
@@ -68,6 +73,41 @@ public final class Tasks {
         .from(TASKS)
         .where(RUN_ID.eq(runId), STATE.eq(State.DONE))
         .fetchSet(TASK);
+  }
+
+  public boolean isDone(String runId, String task) {
+    return sql.fetchExists(TASKS, RUN_ID.eq(runId), TASK.eq(task), STATE.eq(State.DONE));
+  }
+
+  public boolean hasEnded(String runId, String task) {
+    return sql.fetchExists(TASKS, RUN_ID.eq(runId), TASK.eq(task), STATE.ne(State.RUNNING));
+  }
+
+  public int count(String runId, State state) {
+    return sql.fetchCount(TASKS, RUN_ID.eq(runId), STATE.eq(state));
+  }
+
+  /** Returns when the last of these tasks ended, if any has. */
+  public Optional<Instant> lastEnd(String runId, List<String> tasks) {
+    return Lists.partition(tasks, 500).stream()
+        .flatMap(
+            some ->
+                Stream.ofNullable(
+                    sql.select(DSL.max(FINISHED_AT))
+                        .from(TASKS)
+                        .where(RUN_ID.eq(runId), TASK.in(some))
+                        .fetchSingle()
+                        .value1()))
+        .max(Comparator.naturalOrder());
+  }
+
+  /** Fails the tasks that are on record as running. */
+  public void failRunning(String runId, Instant now) {
+    sql.update(TASKS)
+        .set(STATE, State.FAILED)
+        .set(FINISHED_AT, now)
+        .where(RUN_ID.eq(runId), STATE.eq(State.RUNNING))
+        .execute();
   }
 
   public void put(String runId, Entry entry) {

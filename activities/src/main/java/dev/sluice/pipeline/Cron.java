@@ -51,9 +51,16 @@ public record Cron(
         .collect(joining(" "));
   }
 
+  /**
+   * Returns the five fields that a nickname such as {@code @daily} stands for, and any other text
+   * as it is.
+   */
+  static String withoutNickname(String text) {
+    return NICKNAMES.getOrDefault(text.strip().toLowerCase(Locale.ROOT), text);
+  }
+
   static Cron parse(String text) {
-    String plain = text.strip().toLowerCase(Locale.ROOT);
-    String[] fields = NICKNAMES.getOrDefault(plain, plain).split("\\s+", -1);
+    String[] fields = withoutNickname(text).strip().toLowerCase(Locale.ROOT).split("\\s+", -1);
     String refusal = "'" + text + "' is not a cron expression. ";
     if (fields.length != 5) {
       throw SluiceException.invalid(refusal + "Write five fields, such as \"0 6 * * *\".");

@@ -27,18 +27,27 @@ public record Definition(String pipeline, SortedMap<String, String> files) {
   private static final Cache<Definition, String> HASHES =
       CacheBuilder.newBuilder().weakKeys().build();
 
+  /** A file is read again for each run, to see whether it has changed, and as a rule it has not. */
+  private static final Cache<List<String>, Section> PARSED =
+      CacheBuilder.newBuilder().maximumSize(1000).softValues().build();
+
   public String hash() {
     return HASHES.asMap().computeIfAbsent(this, unused -> Hashes.of(pipeline, files));
   }
 
   Section settings() {
     String file = pipeline + "/" + SETTINGS;
-    return Section.parse(file, requireNonNull(files.get(file)));
+    String text = requireNonNull(files.get(file));
+    return PARSED.asMap().computeIfAbsent(List.of(file, text), key -> Section.parse(file, text));
   }
 
   /** Returns the names of the pipelines that this one depends on. Their files are among its own. */
   List<String> upstream() {
     return settings().get("depends_on").texts();
+  }
+
+  public boolean declaresSchedule() {
+    return settings().find("schedule").isPresent();
   }
 
   Definition of(String upstream) {

@@ -6,8 +6,10 @@ import com.google.common.collect.ImmutableMap;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Words;
 import dev.sluice.warehouse.TableName;
-import java.util.ArrayList;
+import java.util.ArrayDeque;
+import java.util.Deque;
 import java.util.HashMap;
+import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -45,21 +47,28 @@ public record Graph(
           edges.put(name, action.policy().dependsOn());
         });
     Map<String, List<String>> ordered = new LinkedHashMap<>();
-    policies.keySet().forEach(task -> place(task, new ArrayList<>(), edges, ordered));
+    policies.keySet().forEach(task -> place(task, edges, ordered));
     return new Graph(actions, policies, ImmutableMap.copyOf(ordered), pools);
   }
 
+  /**
+   * Adds a task after all that it comes after. It keeps its own stack, since a chain can be very
+   * long.
+   */
   private static void place(
-      String task,
-      List<String> path,
-      Map<String, List<Policy.Dependency>> edges,
-      Map<String, List<String>> ordered) {
-    if (ordered.containsKey(task)) {
-      return;
-    }
-    path.add(task);
-    List<Policy.Dependency> parents = requireNonNull(edges.get(task));
-    for (Policy.Dependency parent : parents) {
+      String first, Map<String, List<Policy.Dependency>> edges, Map<String, List<String>> ordered) {
+    Deque<String> path = new ArrayDeque<>(List.of(first));
+    Map<String, Iterator<Policy.Dependency>> unseen = new HashMap<>();
+    while (!path.isEmpty()) {
+      String task = path.getLast();
+      List<Policy.Dependency> parents = requireNonNull(edges.get(task));
+      Iterator<Policy.Dependency> rest = unseen.computeIfAbsent(task, key -> parents.iterator());
+      if (!rest.hasNext()) {
+        unseen.remove(path.removeLast());
+        ordered.put(task, parents.stream().map(Policy.Dependency::task).distinct().toList());
+        continue;
+      }
+      Policy.Dependency parent = rest.next();
       if (!edges.containsKey(parent.task())) {
         throw SluiceException.invalid(
                 "there is no model or task '"
@@ -68,20 +77,17 @@ public record Graph(
                     + Words.suggest(parent.task(), new TreeSet<>(edges.keySet())))
             .at(parent.place());
       }
-      if (path.contains(parent.task())) {
-        String cycle = String.join(" -> ", path.subList(path.indexOf(parent.task()), path.size()));
+      if (unseen.containsKey(parent.task())) {
+        List<String> cycle = path.stream().dropWhile(name -> !name.equals(parent.task())).toList();
         throw SluiceException.invalid(
-                "The tasks form a cycle: "
-                    + cycle
-                    + " -> "
-                    + parent.task()
-                    + ". Remove one depends_on.")
+                "The tasks form a cycle: %s -> %s. Remove one depends_on."
+                    .formatted(Words.some(cycle, 20, " -> "), parent.task()))
             .at(parent.place());
       }
-      place(parent.task(), path, edges, ordered);
+      if (!ordered.containsKey(parent.task())) {
+        path.addLast(parent.task());
+      }
     }
-    path.remove(task);
-    ordered.put(task, parents.stream().map(Policy.Dependency::task).distinct().toList());
   }
 
   public Policy policy(String task) {

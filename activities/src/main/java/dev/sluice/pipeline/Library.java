@@ -1,7 +1,12 @@
 package dev.sluice.pipeline;
 
+import static java.util.Objects.requireNonNull;
+
+import com.google.common.collect.Lists;
+import com.google.common.collect.Maps;
 import dev.sluice.format.Lines;
 import dev.sluice.support.Disk;
+import dev.sluice.support.Hashes;
 import dev.sluice.support.Section;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Values;
@@ -13,6 +18,7 @@ import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.SortedSet;
@@ -32,6 +38,29 @@ public record Library(List<Path> roots) {
     return new TreeSet<>(folders().keySet());
   }
 
+  public boolean has(String name) {
+    return find(name).isPresent();
+  }
+
+  /** Returns the project's own pipelines, without the built-in ones. */
+  public Library own() {
+    return new Library(roots.subList(roots.size() - 1, roots.size()));
+  }
+
+  /** Returns the same built-in pipelines, with another folder of the project's own. */
+  public Library withOwn(Path folder) {
+    return new Library(
+        Stream.concat(roots.stream().limit(roots.size() - 1L), Stream.of(folder)).toList());
+  }
+
+  /** Returns a hash of all that runs read. A mistake in a file does not hinder it. */
+  public String hash() {
+    SortedMap<String, String> files = new TreeMap<>();
+    folders().forEach((name, folder) -> addFiles(name, folder, files));
+    roots.forEach(root -> addSql(root.resolve(Definition.MACROS), Definition.MACROS, files));
+    return Hashes.of(files);
+  }
+
   public Definition read(String name) {
     SortedMap<String, String> files = new TreeMap<>();
     addPipeline(name, List.of(), files);
@@ -48,7 +77,12 @@ public record Library(List<Path> roots) {
 
   /** Returns a pipeline that makes each table. */
   public Map<TableName, String> makers() {
-    Map<TableName, String> makers = new HashMap<>();
+    return Maps.transformValues(allMakers(), pipelines -> requireNonNull(pipelines).first());
+  }
+
+  /** Returns the pipelines that make each table. More than one is a mistake. */
+  public Map<TableName, SortedSet<String>> allMakers() {
+    Map<TableName, SortedSet<String>> makers = new HashMap<>();
     folders()
         .forEach(
             (pipeline, folder) -> {
@@ -63,7 +97,11 @@ public record Library(List<Path> roots) {
                                 && file.endsWith(".sql"))
                     .map(file -> file.substring(0, file.length() - ".sql".length()))
                     .filter(Values::isName)
-                    .forEach(table -> makers.put(new TableName(name, table), pipeline));
+                    .forEach(
+                        table ->
+                            makers
+                                .computeIfAbsent(new TableName(name, table), key -> new TreeSet<>())
+                                .add(pipeline));
               }
             });
     return makers;
@@ -79,23 +117,40 @@ public record Library(List<Path> roots) {
   }
 
   public Path folder(String name) {
-    Path folder = folders().get(name);
-    if (folder == null) {
-      throw SluiceException.invalid(
-          "There is no pipeline '" + name + "'. " + Words.suggest(name, names()));
-    }
+    Path folder =
+        find(name)
+            .orElseThrow(
+                () ->
+                    SluiceException.invalid(
+                        "There is no pipeline '" + name + "'. " + Words.suggest(name, names())));
     Values.name(name);
     return folder;
   }
 
-  private void addPipeline(String name, List<String> dependents, SortedMap<String, String> files) {
-    Path folder = folder(name);
+  private Optional<Path> find(String name) {
+    // Any other text could name a path outside the roots, so it is looked for among what they hold.
+    return Values.isName(name)
+        ? Lists.reverse(roots).stream()
+            .map(root -> root.resolve(name))
+            .filter(folder -> Files.isRegularFile(folder.resolve(Definition.SETTINGS)))
+            .findFirst()
+        : Optional.ofNullable(folders().get(name));
+  }
+
+  private static void addFiles(String name, Path folder, SortedMap<String, String> files) {
     files.put(name + "/" + Definition.SETTINGS, text(folder.resolve(Definition.SETTINGS)));
     for (Path layer : Disk.list(folder)) {
       if (!NOT_LAYERS.contains(layer.getFileName().toString())) {
         addSql(layer, name + "/" + layer.getFileName(), files);
       }
     }
+  }
+
+  private void addPipeline(String name, List<String> dependents, SortedMap<String, String> files) {
+    if (files.containsKey(name + "/" + Definition.SETTINGS)) {
+      return;
+    }
+    addFiles(name, folder(name), files);
     List<String> path = Stream.concat(dependents.stream(), Stream.of(name)).toList();
     for (Section entry : new Definition(name, files).settings().get("depends_on").items()) {
       if (path.contains(entry.text())) {

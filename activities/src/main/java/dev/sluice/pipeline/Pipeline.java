@@ -80,10 +80,6 @@ public record Pipeline(
     return definition.pipeline();
   }
 
-  public boolean declaresSchedule() {
-    return definition.settings().find("schedule").isPresent();
-  }
-
   /** Returns the pipeline that makes a table: this one, or one that it depends on. */
   public Optional<Pipeline> owner(TableName name) {
     return models.containsKey(name)

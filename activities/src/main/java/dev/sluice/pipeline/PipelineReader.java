@@ -2,8 +2,10 @@ package dev.sluice.pipeline;
 
 import dev.sluice.support.Section;
 import dev.sluice.support.Values;
+import dev.sluice.support.Words;
 import dev.sluice.warehouse.Dialect;
 import dev.sluice.warehouse.TableName;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -14,7 +16,19 @@ import java.util.TreeMap;
 final class PipelineReader {
   private PipelineReader() {}
 
+  /** A run hands on a letter for each task when it continues as new, and lists them all again. */
+  private static final int MOST_TASKS = 50_000;
+
   static Pipeline read(Definition definition, Map<String, String> vars, Dialect dialect) {
+    return read(definition, vars, dialect, new HashMap<>());
+  }
+
+  /** {@code known} has the upstream pipelines read so far, since many ways can lead to one. */
+  private static Pipeline read(
+      Definition definition,
+      Map<String, String> vars,
+      Dialect dialect,
+      Map<String, Pipeline> known) {
     Section settings =
         definition
             .settings()
@@ -45,6 +59,14 @@ final class PipelineReader {
                 pools.put(
                     Section.of(size.place(), name).as(Values::name),
                     variables.fill(size).as(Values::positive)));
+    if (settings.get("tasks").entries().size() > MOST_TASKS) {
+      throw settings
+          .get("tasks")
+          .error(
+              "a pipeline can have "
+                  + Words.count(MOST_TASKS, "task")
+                  + " at most. Split it in two.");
+    }
     Map<String, Action> actions = new LinkedHashMap<>();
     settings
         .get("tasks")
@@ -57,10 +79,13 @@ final class PipelineReader {
         .entries()
         .forEach(
             (name, source) -> sources.put(name, new SourceReader(variables).read(name, source)));
-    List<Pipeline> upstream =
-        definition.upstream().stream()
-            .map(name -> read(definition.of(name), Map.of(), dialect))
-            .toList();
+    List<Pipeline> upstream = new ArrayList<>();
+    for (String name : definition.upstream()) {
+      if (!known.containsKey(name)) {
+        known.put(name, read(definition.of(name), Map.of(), dialect, known));
+      }
+      upstream.add(known.get(name));
+    }
     Map<TableName, Model> foreign = new HashMap<>();
     upstream.forEach(other -> foreign.putAll(other.models()));
     Macros macros = new Macros(definition.macros());

@@ -19,6 +19,7 @@ import org.jspecify.annotations.Nullable;
  * @param dependsOnPast whether it must have succeeded for the interval before
  * @param retries attempts after the first; if absent, the default for its kind
  * @param timeout for one attempt
+ * @param priority among the tasks that wait for the same pool, the highest goes first
  */
 public record Policy(
     List<Policy.Dependency> dependsOn,
@@ -26,11 +27,13 @@ public record Policy(
     @Nullable Integer retries,
     @Nullable Duration retryDelay,
     @Nullable Duration timeout,
-    @Nullable String pool) {
-  public static final Policy DEFAULT = new Policy(List.of(), false, null, null, null, null);
+    @Nullable String pool,
+    int priority) {
+  public static final Policy DEFAULT = new Policy(List.of(), false, null, null, null, null, 0);
 
   static final List<String> KEYS =
-      List.of("depends_on", "depends_on_past", "retries", "retry_delay", "timeout", "pool");
+      List.of(
+          "depends_on", "depends_on_past", "retries", "retry_delay", "timeout", "pool", "priority");
 
   /** The name of another task, and where it is written. */
   public record Dependency(String task, String place) {}
@@ -48,7 +51,18 @@ public record Policy(
             .orElse(null),
         setting.apply("retry_delay").map(value -> value.as(Policy::length)).orElse(null),
         setting.apply("timeout").map(value -> value.as(Policy::length)).orElse(null),
-        setting.apply("pool").map(value -> value.as(name -> declared(name, pools))).orElse(null));
+        setting.apply("pool").map(value -> value.as(name -> declared(name, pools))).orElse(null),
+        variables.fill(section.get("priority")).as("0", Policy::wholeNumber));
+  }
+
+  private static int wholeNumber(String text) {
+    if (!text.matches("[-+]?\\d{1,9}")) {
+      throw SluiceException.invalid(
+          "'"
+              + text
+              + "' is not a whole number. Write one such as 10 or -1. The highest goes first.");
+    }
+    return Integer.parseInt(text);
   }
 
   private static Duration length(String text) {

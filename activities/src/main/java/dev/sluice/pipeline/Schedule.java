@@ -11,8 +11,10 @@ import dev.sluice.workflow.Window;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.ZoneId;
+import java.util.Comparator;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -83,6 +85,15 @@ public record Schedule(
     return new Window(ticks.lastAtOrBefore(time, zone), ticks.firstAfter(time, zone));
   }
 
+  /** Returns the longest time between two of the next few ticks, such as a weekend. */
+  public Duration longestPeriod(Instant from) {
+    return Stream.iterate(period(from), last -> period(last.to()))
+        .limit(cron == null ? 1 : 40)
+        .map(period -> Duration.between(period.from(), period.to()))
+        .max(Comparator.naturalOrder())
+        .orElseThrow();
+  }
+
   /** Returns the intervals that ended since the tick before, or else the last that has ended. */
   public Window windowOf(Instant due, Cadence cadence) {
     Instant end = cadence.floor(due);
@@ -98,10 +109,13 @@ public record Schedule(
         : "every " + Durations.format(requireNonNull(every));
   }
 
-  /** Returns the text if it is a cron expression. Temporal needs it through {@link Cron#expand}. */
+  /**
+   * Returns the five fields, if the text is a cron expression. Temporal needs it through {@link
+   * Cron#expand}.
+   */
   public static String checkCron(String text) {
     Cron unused = Cron.parse(text);
-    return text;
+    return Cron.withoutNickname(text);
   }
 
   private static Duration wholeSeconds(String text) {

@@ -126,7 +126,7 @@ public record Dependents(Ledger ledger, Pipelines pipelines) {
 
   private List<Dependent> of(Pipeline upstream) {
     return ledger.subscriptions().of(upstream.name()).stream()
-        .filter(subscriber -> pipelines.names().contains(subscriber.pipeline()))
+        .filter(subscriber -> pipelines.has(subscriber.pipeline()))
         .map(
             subscriber ->
                 new Dependent(

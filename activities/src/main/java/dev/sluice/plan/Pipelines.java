@@ -1,8 +1,14 @@
 package dev.sluice.plan;
 
+import static java.util.Objects.requireNonNull;
+
+import com.google.common.base.Throwables;
 import com.google.common.cache.Cache;
 import com.google.common.cache.CacheBuilder;
+import com.google.common.util.concurrent.UncheckedExecutionException;
+import dev.sluice.deploy.Checkout;
 import dev.sluice.ledger.Ledger;
+import dev.sluice.ledger.Runs;
 import dev.sluice.pipeline.Definition;
 import dev.sluice.pipeline.Library;
 import dev.sluice.pipeline.Pipeline;
@@ -12,39 +18,96 @@ import dev.sluice.warehouse.TableName;
 import dev.sluice.workflow.Run;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.SortedSet;
 import java.util.TreeMap;
+import java.util.concurrent.ExecutionException;
 import java.util.function.Supplier;
 
-/** Pipelines as they are on disk now, or as a run began with them. */
+/**
+ * Pipelines as the project has them now, deployed or in its folder, or as a run began with them.
+ */
 public final class Pipelines {
-  private final Library library;
+  /** In characters of their files. It holds thousands of usual pipelines. */
+  private static final long CACHE_WEIGHT = 8_000_000;
+
+  private final Supplier<Checkout> checkout;
   private final Ledger ledger;
   private final Dialect dialect;
-  private final Cache<List<Object>, Pipeline> cache =
-      CacheBuilder.newBuilder().maximumSize(64).build();
+  private final boolean forgiving;
+  private final Cache<List<Object>, Pipeline> cache;
 
-  public Pipelines(Library library, Ledger ledger, Dialect dialect) {
-    this.library = library;
+  public Pipelines(Supplier<Checkout> checkout, Ledger ledger, Dialect dialect) {
+    this(
+        checkout,
+        ledger,
+        dialect,
+        false,
+        CacheBuilder.newBuilder()
+            .concurrencyLevel(1)
+            .softValues()
+            .maximumWeight(CACHE_WEIGHT)
+            .weigher(Pipelines::weight)
+            .build());
+  }
+
+  private Pipelines(
+      Supplier<Checkout> checkout,
+      Ledger ledger,
+      Dialect dialect,
+      boolean forgiving,
+      Cache<List<Object>, Pipeline> cache) {
+    this.checkout = checkout;
     this.ledger = ledger;
     this.dialect = dialect;
+    this.forgiving = forgiving;
+    this.cache = cache;
   }
 
-  public SortedSet<String> names() {
-    return library.names();
+  /** Returns a view that keeps to the version now in use, whatever is deployed meanwhile. */
+  public Pipelines pinned() {
+    Checkout now = checkout.get();
+    return new Pipelines(() -> now, ledger, dialect, forgiving, cache);
   }
 
-  public boolean makes(String pipeline, TableName table) {
-    return names().contains(pipeline) && library.read(pipeline).tables().contains(table);
+  /** Returns a view in which a pipeline whose files have a mistake is as it was last run. */
+  public Pipelines forgiving() {
+    return new Pipelines(checkout, ledger, dialect, true, cache);
+  }
+
+  /** Returns nothing for a project that works from its folder. */
+  public Optional<Integer> version() {
+    return Optional.ofNullable(checkout.get().version());
   }
 
   public Library library() {
-    return library;
+    return checkout.get().library();
+  }
+
+  public SortedSet<String> names() {
+    return library().names();
+  }
+
+  public boolean has(String name) {
+    return library().has(name);
+  }
+
+  public boolean makes(String pipeline, TableName table) {
+    return has(pipeline) && definition(pipeline).tables().contains(table);
   }
 
   public Pipeline current(String name, Map<String, String> vars) {
-    Definition definition = library.read(name);
-    return cached(definition.hash(), vars, () -> definition);
+    try {
+      Definition definition = library().read(name);
+      return cached(definition.hash(), vars, () -> definition);
+    } catch (SluiceException e) {
+      return stored(standIn(name).orElseThrow(() -> e), vars);
+    }
+  }
+
+  /** Returns the pipeline with the files and the variables of its latest run. */
+  public Optional<Pipeline> lastRun(String name) {
+    return ledger.pipelines().find(name).map(last -> stored(last.definition(), last.vars()));
   }
 
   /**
@@ -70,10 +133,32 @@ public final class Pipelines {
         definition, vars, () -> ledger.definitions().find(definition).orElseThrow(unknown));
   }
 
+  /** Another pipeline's mistake must not fail the run that asks about it. */
+  private Definition definition(String name) {
+    try {
+      return library().read(name);
+    } catch (SluiceException e) {
+      return lastRun(name).orElseThrow(() -> e).definition();
+    }
+  }
+
+  private Optional<String> standIn(String name) {
+    return forgiving && has(name)
+        ? ledger.pipelines().find(name).map(Runs.Version::definition)
+        : Optional.empty();
+  }
+
   private Pipeline cached(String hash, Map<String, String> vars, Supplier<Definition> definition) {
-    return cache
-        .asMap()
-        .computeIfAbsent(
-            List.of(hash, Map.copyOf(vars)), key -> Pipeline.read(definition.get(), vars, dialect));
+    try {
+      return cache.get(
+          List.of(hash, Map.copyOf(vars)), () -> Pipeline.read(definition.get(), vars, dialect));
+    } catch (ExecutionException | UncheckedExecutionException e) {
+      Throwables.throwIfUnchecked(requireNonNull(e.getCause()));
+      throw new IllegalStateException(e);
+    }
+  }
+
+  private static int weight(List<Object> key, Pipeline pipeline) {
+    return 1000 + pipeline.definition().files().values().stream().mapToInt(String::length).sum();
   }
 }

@@ -38,6 +38,11 @@ public record Planner(Ledger ledger, Pipelines pipelines, Clock clock) {
   /** The ledger is read this much at a time, so memory does not grow with the span. */
   private static final Duration CHUNK = Duration.ofDays(30);
 
+  /** Returns a planner for which a pipeline whose files have a mistake is as it was last run. */
+  public Planner forgiving() {
+    return new Planner(ledger, pipelines.forgiving(), clock);
+  }
+
   /** Returns the request's pipeline, or refuses work that names something it does not have. */
   public Pipeline check(Work work) {
     Pipeline pipeline = pipelines.current(work.pipeline(), work.vars());

@@ -3,6 +3,7 @@ package dev.sluice.plan;
 import com.google.common.base.Suppliers;
 import dev.sluice.ledger.Delivery;
 import dev.sluice.ledger.IntervalRow;
+import dev.sluice.ledger.IntervalState;
 import dev.sluice.ledger.Ledger;
 import dev.sluice.ledger.RawFile;
 import dev.sluice.ledger.RunRow;
@@ -95,11 +96,23 @@ public final class Selection {
   Object kind(@Nullable IntervalRow row) {
     return List.of(
         varsOf(row),
-        row == null || !work.resumes()
+        row == null || !(work.resumes() || resumesCommands(row))
             ? ""
             : work.stale() && !row.state().needsRetry()
                 ? lastRun(row).map(RunRow::version)
                 : String.valueOf(row.runId()));
+  }
+
+  /**
+   * Tells whether the commands that succeeded in the interval's last run can stand. An import gives
+   * it new files.
+   */
+  public boolean resumesCommands(@Nullable IntervalRow row) {
+    return row != null
+        && row.isLoaded()
+        && row.state() != IntervalState.NOT_RUN
+        && !work.rerun()
+        && !pipeline.graph().actions().isEmpty();
   }
 
   public Optional<RunRow> lastRun(@Nullable IntervalRow row) {

@@ -1,12 +1,14 @@
 package dev.sluice.plan;
 
 import dev.sluice.pipeline.Action;
+import dev.sluice.pipeline.Graph;
 import dev.sluice.pipeline.Model;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.pipeline.Policy;
 import dev.sluice.pipeline.Source;
 import dev.sluice.source.Places;
 import dev.sluice.support.Hashes;
+import dev.sluice.support.Json;
 import dev.sluice.warehouse.TableName;
 import dev.sluice.workflow.Task;
 import java.util.ArrayList;
@@ -33,6 +35,8 @@ public final class TaskList {
           "datamart",
           "Datamart");
 
+  private static final long BYTES_PER_PAGE = 200_000;
+
   private TaskList() {}
 
   /**
@@ -47,7 +51,7 @@ public final class TaskList {
         .forEach(
             (name, parents) -> {
               Action action = pipeline.graph().actions().get(name);
-              Task.Options options = options(pipeline.graph().policy(name), action);
+              Task.Options options = options(pipeline.graph(), name);
               if (action != null) {
                 tasks.put(
                     name,
@@ -88,10 +92,22 @@ public final class TaskList {
     return tasks;
   }
 
-  private static Task.@Nullable Options options(Policy policy, @Nullable Action action) {
-    Action.Activity activity = action instanceof Action.Activity other ? other : null;
+  /** Returns the first of the tasks, as many as one payload holds with room to spare. */
+  public static List<Task> page(List<Task> tasks) {
+    int count = 0;
+    for (long bytes = 0; count < tasks.size() && bytes < BYTES_PER_PAGE; count++) {
+      bytes += Json.writeRecord(tasks.get(count)).length();
+    }
+    return List.copyOf(tasks.subList(0, count));
+  }
+
+  private static Task.@Nullable Options options(Graph graph, String task) {
+    Policy policy = graph.policy(task);
+    Action.Activity activity =
+        graph.actions().get(task) instanceof Action.Activity other ? other : null;
     if (activity == null
         && policy.pool() == null
+        && policy.priority() == 0
         && policy.retries() == null
         && policy.timeout() == null) {
       return null;
@@ -102,7 +118,9 @@ public final class TaskList {
         policy.timeout(),
         policy.pool(),
         activity == null ? null : activity.taskQueue(),
-        activity == null ? null : activity.input());
+        activity == null ? null : activity.input(),
+        policy.pool() == null ? null : graph.pools().get(policy.pool()),
+        policy.priority());
   }
 
   /** Returns what must stay the same for a task's earlier result to stand. */

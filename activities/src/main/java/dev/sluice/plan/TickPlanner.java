@@ -75,6 +75,8 @@ public record TickPlanner(Ledger ledger, Planner planner, Clock clock) {
         schedule.poll(),
         deadline,
         catchUp == null || planner.page(catchUp, 1, false).windows().isEmpty() ? null : catchUp,
-        indexed);
+        indexed,
+        clock.instant().isBefore(period.to()),
+        pipeline.cadence().count(own) > 1);
   }
 }

@@ -25,11 +25,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.Optional;
 
-/**
- * The activities of a collector.
- *
- * @param sweep closes the runs that have died
- */
+/** The activities of a collector. */
 public record CollectorSteps(
     Attempts attempts,
     RawArchive raw,
@@ -39,8 +35,7 @@ public record CollectorSteps(
     Consistency consistency,
     Alerts alerts,
     Limits limits,
-    Host host,
-    Runnable sweep)
+    Host host)
     implements CollectorActivities {
   /** Older intervals that failed are left to the schedule, or to a person. */
   private static final Duration LOOK_BACK = Duration.ofDays(1);
@@ -71,7 +66,7 @@ public record CollectorSteps(
           Pipeline pipeline = planner.pipelines().current(work.pipeline(), work.vars());
           consistency.require(pipeline, work);
           StreamState.of(raw.ledger(), pipeline).noteVars(work.vars());
-          sweep.run();
+
           watch(pipeline, since);
           Window recent = new Window(raw.clock().instant().minus(LOOK_BACK), raw.clock().instant());
           // Files that a pipeline has beside its stream are not the collector's to fetch.

@@ -7,7 +7,6 @@ import dev.sluice.build.TableBuilder;
 import dev.sluice.build.Verifier;
 import dev.sluice.build.View;
 import dev.sluice.ledger.Ledger;
-import dev.sluice.ledger.RunRow;
 import dev.sluice.plan.Pipelines;
 import dev.sluice.plan.Planner;
 import dev.sluice.plan.RebuildPlanner;
@@ -17,8 +16,10 @@ import dev.sluice.source.Downloader;
 import dev.sluice.source.Places;
 import dev.sluice.source.RawArchive;
 import dev.sluice.source.References;
+import dev.sluice.support.DiskSpace;
 import dev.sluice.support.Scratch;
 import dev.sluice.task.Attempts;
+import dev.sluice.task.Commands;
 import dev.sluice.task.Host;
 import dev.sluice.task.Limits;
 import dev.sluice.task.Recovery;
@@ -28,10 +29,12 @@ import dev.sluice.task.TaskSteps;
 import dev.sluice.upkeep.Consistency;
 import dev.sluice.upkeep.Maintenance;
 import dev.sluice.upkeep.Repair;
+import dev.sluice.upkeep.Watchdog;
 import dev.sluice.warehouse.Warehouse;
 import java.time.Clock;
 import java.time.Instant;
 import java.util.List;
+import java.util.function.BooleanSupplier;
 
 /**
  * Puts a worker's parts together. Only the program's wiring holds this: every other class is handed
@@ -48,6 +51,7 @@ public record Engine(
     Alerts alerts,
     Scratch scratch,
     Limits limits,
+    DiskSpace disk,
     Maintenance.Retention retention) {
   public Instant now() {
     return raw.clock().instant();
@@ -58,7 +62,7 @@ public record Engine(
   }
 
   public RebuildPlanner rebuildPlanner() {
-    return new RebuildPlanner(ledger, pipelines, new References(raw, places, scratch));
+    return new RebuildPlanner(ledger, pipelines.forgiving(), new References(raw, places, scratch));
   }
 
   public TickPlanner tickPlanner() {
@@ -89,23 +93,36 @@ public record Engine(
     return new Repair(warehouse, raw, pipelines, survey(), new Audit(warehouse, ledger, scratch));
   }
 
-  /** Returns an implementation of each activity interface. */
-  public List<Object> activities(Host host) {
+  public Watchdog watchdog(Host host, Watchdog.Role role) {
+    return new Watchdog(recovery(), alerts, pipelines, disk, host, role);
+  }
+
+  /**
+   * Returns an implementation of each activity interface.
+   *
+   * @param draining tells whether the worker has been asked to stop
+   */
+  public List<Object> activities(Host host, BooleanSupplier draining) {
     Clock clock = raw.clock();
-    Attempts attempts = new Attempts(ledger, pipelines, limits);
+    Attempts attempts = new Attempts(ledger, pipelines, limits, disk, draining);
     TaskLog log = new TaskLog(ledger, pipelines, clock);
-    Runnable sweep =
-        () -> {
-          List<RunRow> unused = recovery().sweep(host);
-        };
+    TaskOutput outputs = new TaskOutput(ledger, raw.store(), scratch);
 
     return List.of(
         new PlanSteps(
-            attempts, planner(), rebuildPlanner(), tickPlanner(), consistency(), host, sweep),
+            attempts, planner(), rebuildPlanner(), tickPlanner(), consistency(), alerts, host),
         new RunSteps(
             attempts,
             log,
-            new RunOpener(ledger, pipelines, rebuildPlanner(), consistency(), host, clock),
+            new RunOpener(
+                ledger,
+                pipelines,
+                rebuildPlanner(),
+                consistency(),
+                recovery(),
+                alerts,
+                host,
+                clock),
             new Downloader(raw, places, scratch, limits.downloads()),
             new References(raw, places, scratch),
             new TableBuilder(warehouse, raw, pipelines, scratch),
@@ -120,8 +137,8 @@ public record Engine(
                 clock)),
         new AlertSteps(attempts, ledger, pipelines, alerts),
         new CollectorSteps(
-            attempts, raw, places, scratch, planner(), consistency(), alerts, limits, host, sweep),
-        new TaskSteps(log, attempts, places, new TaskOutput(raw.store(), scratch), sweep),
+            attempts, raw, places, scratch, planner(), consistency(), alerts, limits, host),
+        new TaskSteps(log, attempts, new Commands(log, places, outputs, limits, host)),
         new UpkeepSteps(attempts, maintenance()));
   }
 }

@@ -1,5 +1,6 @@
 package dev.sluice.run;
 
+import dev.sluice.alert.Alerts;
 import dev.sluice.plan.Planner;
 import dev.sluice.plan.RebuildPlanner;
 import dev.sluice.plan.TickPlanner;
@@ -11,14 +12,17 @@ import dev.sluice.workflow.BackfillRequest;
 import dev.sluice.workflow.Batch;
 import dev.sluice.workflow.RunRequest;
 import dev.sluice.workflow.Work;
+import io.temporal.activity.Activity;
 import java.time.Instant;
 import java.util.List;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The activities that plan backfills and ticks.
  *
- * @param sweep closes the runs that have died
+ * @param rebuilds like every step of a backfill that is under way, it forgives a mistake in the
+ *     files
  */
 public record PlanSteps(
     Attempts attempts,
@@ -26,24 +30,26 @@ public record PlanSteps(
     RebuildPlanner rebuilds,
     TickPlanner ticks,
     Consistency consistency,
-    Host host,
-    Runnable sweep)
+    Alerts alerts,
+    Host host)
     implements BackfillActivities {
   @Override
   public Page planBackfill(BackfillRequest request, int limit) {
     return attempts.run(
         "plan the backfill",
-        () -> {
-          consistency.require(planner.check(request.work()), request.work());
-          return planner.page(request, limit, host.isIndexed());
-        });
+        () ->
+            request.underWay()
+                ? alerting(request, () -> page(planner.forgiving(), request, limit))
+                : page(planner, request, limit));
   }
 
   @Override
   public @Nullable RunRequest planRebuild(
       BackfillRequest request, Batch batch, List<String> rebuilt) {
     return attempts
-        .run("plan what is left to rebuild", () -> rebuilds.next(request, batch, rebuilt))
+        .run(
+            "plan what is left to rebuild",
+            () -> alerting(request, () -> rebuilds.next(request, batch, rebuilt)))
         .map(RebuildPlanner.Planned::request)
         .orElse(null);
   }
@@ -54,8 +60,17 @@ public record PlanSteps(
         "plan the tick",
         () -> {
           consistency.require(planner.check(work), work);
-          sweep.run();
           return ticks.plan(work, time, since, host.isIndexed());
         });
+  }
+
+  private Page page(Planner reader, BackfillRequest request, int limit) {
+    consistency.require(reader.check(request.work()), request.work());
+    return reader.page(request, limit, host.isIndexed());
+  }
+
+  private <T> T alerting(BackfillRequest request, Supplier<T> step) {
+    String workflow = Activity.getExecutionContext().getInfo().getWorkflowRunId();
+    return FailureAlert.around(alerts, attempts, request.work(), request.range(), workflow, step);
   }
 }

@@ -19,6 +19,7 @@ import dev.sluice.plan.Pipelines;
 import dev.sluice.plan.TaskList;
 import dev.sluice.quality.Audit;
 import dev.sluice.source.Downloader;
+import dev.sluice.status.Troubles;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Words;
 import dev.sluice.task.Recovery;
@@ -52,6 +53,7 @@ record RunCloser(
     Recovery recovery,
     Clock clock) {
   private static final Logger LOG = LoggerFactory.getLogger(RunCloser.class);
+  private static final int MESSAGES_SHOWN = 10;
 
   /**
    * A warehouse that is down fails the run, but does not keep it from being recorded and alerted.
@@ -63,9 +65,7 @@ record RunCloser(
     try {
       audit.write(run, pipeline);
     } catch (RuntimeException e) {
-      boolean mayPass =
-          !(e instanceof SluiceException known) || known.kind() == SluiceException.Kind.TRANSIENT;
-      if (mayPass && !lastAttempt) {
+      if (SluiceException.mayPass(e) && !lastAttempt) {
         throw e;
       }
       LOG.warn("Cannot write the audit tables", e);
@@ -79,12 +79,13 @@ record RunCloser(
       ledger.tasks().finish(run.id(), problem.task(), state, null, clock.instant());
     }
 
+    // A run hands on only its first problems.
+    ledger.tasks().failRunning(run.id(), clock.instant());
     Map<Instant, List<RawFile>> files =
         ledger.files().in(run.pipeline(), run.window()).stream()
             .collect(Collectors.groupingBy(file -> file.delivery().interval()));
     Outcome ofTables = tablesOutcome(run, pipeline, problems);
-    boolean heldBack =
-        ledger.tasks().of(run.id()).stream().anyMatch(task -> task.state() == Tasks.State.WAITING);
+    boolean heldBack = ledger.tasks().count(run.id(), Tasks.State.WAITING) > 0;
     List<IntervalRow> settled =
         ledger.intervals().in(run.pipeline(), run.window()).values().stream()
             .filter(row -> run.id().equals(row.runId()))
@@ -106,7 +107,7 @@ record RunCloser(
     String message =
         heldBack && problems.isEmpty()
             ? ledger.runs().find(run.id()).map(RunRow::note).orElse("")
-            : problems.stream().map(Problem::message).distinct().collect(joining("\n"));
+            : message(run, problems);
     ledger.runs().finish(run.id(), new RunRow.End(outcome, message, clock.instant()));
     if (!pipeline.models().isEmpty()) {
       recovery.discardStages(run.id());
@@ -124,6 +125,20 @@ record RunCloser(
             : new Dependents(ledger, pipelines).followUps(run, pipeline));
   }
 
+  private String message(Run run, List<Problem> problems) {
+    List<String> messages = problems.stream().map(Problem::message).distinct().toList();
+    if (problems.size() <= MESSAGES_SHOWN) {
+      return String.join("\n", messages);
+    }
+    int stopped =
+        ledger.tasks().count(run.id(), Tasks.State.FAILED)
+            + ledger.tasks().count(run.id(), Tasks.State.BLOCKED);
+    return messages.stream().limit(MESSAGES_SHOWN).collect(joining("\n"))
+        + "\nIn all, "
+        + Words.count(stopped, "task")
+        + " did not succeed.";
+  }
+
   /** Returns whether any alert awaits sending. */
   private boolean alert(Run run, Pipeline pipeline, Outcome outcome, String message) {
     Batch batch = run.request().batch();
@@ -136,7 +151,23 @@ record RunCloser(
           run.pipeline(), kind, run.window(), batch.id() + "@" + batch.startedAt(), message);
     }
     alertOfDrift(run, pipeline);
+    alertOfEmptyUrl(pipeline);
     return alerts.anyDue();
+  }
+
+  /** A file that is only late may be a new feed's first, so the alert waits until one is absent. */
+  private void alertOfEmptyUrl(Pipeline pipeline) {
+    if (!alerts.channels().isEmpty()) {
+      new Troubles(ledger, clock)
+          .neverFound(pipeline, RawFile.State.ABSENT)
+          .ifPresentOrElse(
+              alerts::raise,
+              () ->
+                  alerts.clear(
+                      pipeline.name(),
+                      Incidents.Kind.NEVER_FOUND,
+                      "Its source has a file now, or another URL."));
+    }
   }
 
   private void alertOfDrift(Run run, Pipeline pipeline) {

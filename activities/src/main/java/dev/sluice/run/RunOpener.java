@@ -1,22 +1,24 @@
 package dev.sluice.run;
 
+import dev.sluice.alert.Alerts;
+import dev.sluice.alert.Trouble;
+import dev.sluice.ledger.Incidents;
 import dev.sluice.ledger.IntervalRow;
+import dev.sluice.ledger.IntervalState;
 import dev.sluice.ledger.Ledger;
 import dev.sluice.ledger.RunRow;
 import dev.sluice.ledger.Runs;
-import dev.sluice.ledger.Tasks;
 import dev.sluice.pipeline.Action;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.plan.BuildPlanner;
-import dev.sluice.plan.Goal;
 import dev.sluice.plan.Pipelines;
 import dev.sluice.plan.RebuildPlanner;
 import dev.sluice.plan.Selection;
 import dev.sluice.plan.TaskList;
 import dev.sluice.support.SluiceException;
 import dev.sluice.task.Host;
+import dev.sluice.task.Recovery;
 import dev.sluice.upkeep.Consistency;
-import dev.sluice.warehouse.TableName;
 import dev.sluice.workflow.Batch;
 import dev.sluice.workflow.Outcome;
 import dev.sluice.workflow.Run;
@@ -27,8 +29,6 @@ import dev.sluice.workflow.Window;
 import dev.sluice.workflow.Work;
 import java.time.Clock;
 import java.time.Instant;
-import java.util.ArrayList;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -41,23 +41,31 @@ record RunOpener(
     Pipelines pipelines,
     RebuildPlanner rebuilds,
     Consistency consistency,
+    Recovery recovery,
+    Alerts alerts,
     Host host,
     Clock clock) {
-  Optional<RunPlan> open(RunRequest request, String runId, String workflowId) {
-    Map<Instant, IntervalRow> rows =
-        ledger.intervals().in(request.work().pipeline(), request.window());
+  /** What came of the attempt to start a run. */
+  sealed interface Opening {}
+
+  record Opened(RunPlan plan) implements Opening {}
+
+  record NothingToDo() implements Opening {}
+
+  /** Two runs at once would each start the pipeline's commands, so one waits for the other. */
+  record Busy(String why) implements Opening {}
+
+  Opening open(RunRequest request, String runId, String workflowId) {
+    Pipelines version = pipelines.pinned();
+    Pipeline asked = read(version, request.work());
+    recovery.closeReplaced(host, request, runId, workflowId);
+    Optional<Busy> busy =
+        asked.graph().actions().isEmpty() ? Optional.empty() : rival(request, workflowId);
+
+    Map<Instant, IntervalRow> rows = ledger.intervals().in(asked.name(), request.window());
     // A workflow that was reset, or whose plan is being retried, takes back what it had claimed.
     Set<String> own =
         ledger.runs().ofWorkflow(workflowId).stream().map(RunRow::id).collect(Collectors.toSet());
-    Pipeline asked = pipelines.current(request.work().pipeline(), request.work().vars());
-    if (ledger
-        .pipelines()
-        .find(asked.name())
-        .filter(last -> last.definition().equals(asked.definition().hash()))
-        .isEmpty()) {
-      consistency.require(
-          asked, request.work()); // The files may have been edited since the backfill was planned.
-    }
     Selection selection = new Selection(ledger, pipelines, asked, request.work(), request.window());
     List<Instant> claimed =
         asked
@@ -73,17 +81,18 @@ record RunOpener(
             .map(Window::from)
             .toList();
     if (claimed.isEmpty()) {
-      return Optional.empty();
+      return new NothingToDo();
+    }
+    if (busy.isPresent()) {
+      return busy.get();
     }
 
-    List<RunRow> earlier =
-        !request.work().resumes()
-            ? List.of()
-            : claimed.stream()
-                .flatMap(start -> selection.lastRun(rows.get(start)).stream())
-                .distinct()
-                .toList();
-    Work work = resumed(request.work(), earlier);
+    List<RunRow> lastRuns =
+        claimed.stream()
+            .flatMap(start -> selection.lastRun(rows.get(start)).stream())
+            .distinct()
+            .toList();
+    Work work = request.work().resumes() ? resumed(request.work(), lastRuns) : request.work();
     // The planner gave one run only intervals that have the same variables.
     Map<String, String> vars =
         selection.varsOf(
@@ -93,14 +102,7 @@ record RunOpener(
                 .findFirst()
                 .orElse(rows.get(claimed.get(0))));
     Pipeline pipeline = pipelines.with(asked, vars);
-    if (host.equals(Host.IN_PROCESS)
-        && pipeline.graph().actions().values().stream()
-            .anyMatch(Action.Activity.class::isInstance)) {
-      throw SluiceException.invalid(
-          pipeline.name()
-              + " has a task for another worker, which needs a Temporal server. Start one with"
-              + " sluice serve or set TEMPORAL_ADDRESS.");
-    }
+    requireServerForActivities(pipeline);
     ledger.definitions().put(pipeline.definition());
     // After a reset, what the batch had read of the source is no longer fresh.
     Batch batch = request.batch();
@@ -111,21 +113,121 @@ record RunOpener(
             runId,
             new RunRequest(work, request.window(), current),
             pipeline.definition().hash(),
-            vars);
+            vars,
+            version.version().orElse(null));
 
-    // Runs that are all done, with the same files and variables, have done the same tasks.
-    boolean alike =
-        earlier.size() == 1
-            || (work.stale()
-                && own.isEmpty()
-                && earlier.stream().map(RunRow::version).distinct().count() == 1);
-    List<Task> tasks =
-        tasks(run, pipeline, alike ? ledger.tasks().of(earlier.get(0).id()) : List.of());
-    pipeline.upstream().forEach(upstream -> ledger.subscriptions().put(upstream.name(), run));
-    ledger.pipelines().put(pipeline.name(), new Runs.Version(run.definition(), vars));
-    ledger.runs().start(run, workflowId, clock.instant());
-    ledger.intervals().claim(pipeline.name(), claimed, runId);
-    return Optional.of(new RunPlan(run, tasks, host.isIndexed()));
+    // Whoever resets a run that is done wants all of it again.
+    boolean goesOn =
+        work.resumes()
+            ? areAlike(lastRuns, work, own)
+            : lastRuns.size() == 1
+                && lastRuns.get(0).vars().equals(vars)
+                && claimed.stream()
+                    .map(rows::get)
+                    .allMatch(
+                        row ->
+                            selection.resumesCommands(row)
+                                && (own.isEmpty() || row.state() != IntervalState.DONE));
+    Set<String> edited = work.resumes() || goesOn ? rebuilds.editedSources(pipeline) : Set.of();
+    Resumption resumption =
+        Resumption.of(
+            run,
+            pipeline,
+            goesOn ? ledger.tasks().of(lastRuns.get(0).id()) : List.of(),
+            edited,
+            new BuildPlanner(ledger, pipelines, run, edited, clock.instant()),
+            clock.instant());
+    if (!ledger.inTransaction(
+        locked -> start(locked, run, pipeline, workflowId, rows, claimed, resumption))) {
+      return new Busy("Another run has just taken " + request.window().label() + ".");
+    }
+    return new Opened(
+        new RunPlan(
+            run, TaskList.page(resumption.tasks()), host.isIndexed(), resumption.tasks().size()));
+  }
+
+  /** Returns why the run must wait, if another has some of its window. */
+  Optional<Busy> rival(RunRequest request, String workflowId) {
+    return recovery.rivals(host, request, workflowId).stream()
+        .findFirst()
+        .map(
+            run ->
+                new Busy("The run %s has %s.".formatted(run.workflowId(), run.window().label())));
+  }
+
+  /**
+   * The files may have been edited since the backfill was planned. A mistake in them fails none of
+   * its runs.
+   */
+  private Pipeline read(Pipelines version, Work work) {
+    Pipeline pipeline;
+    try {
+      pipeline = version.current(work.pipeline(), work.vars());
+      alerts.clear(work.pipeline(), Incidents.Kind.UNREADABLE, "Its files can be read again.");
+    } catch (SluiceException e) {
+      pipeline = version.forgiving().current(work.pipeline(), work.vars());
+      alerts.raise(
+          new Trouble(
+              Incidents.Kind.UNREADABLE,
+              work.pipeline(),
+              e.getMessage()
+                  + "\nA backfill that is under way goes on with the files of its last run."));
+    }
+    String hash = pipeline.definition().hash();
+    if (ledger
+        .pipelines()
+        .find(pipeline.name())
+        .filter(last -> last.definition().equals(hash))
+        .isEmpty()) {
+      consistency.require(pipeline, work);
+    }
+    return pipeline;
+  }
+
+  private void requireServerForActivities(Pipeline pipeline) {
+    if (host.equals(Host.IN_PROCESS)
+        && pipeline.graph().actions().values().stream()
+            .anyMatch(Action.Activity.class::isInstance)) {
+      throw SluiceException.invalid(
+          pipeline.name()
+              + " has a task for another worker, which needs a Temporal server. Start one with"
+              + " sluice serve or set TEMPORAL_ADDRESS.");
+    }
+  }
+
+  /**
+   * Returns false if a pipeline with commands has had another run start since {@code rows} were
+   * read.
+   */
+  private boolean start(
+      Ledger locked,
+      Run run,
+      Pipeline pipeline,
+      String workflowId,
+      Map<Instant, IntervalRow> rows,
+      List<Instant> claimed,
+      Resumption resumption) {
+    // This also locks the pipeline's row, which a first run has to create.
+    locked.pipelines().put(pipeline.name(), new Runs.Version(run.definition(), run.vars()));
+    if (!pipeline.graph().actions().isEmpty()
+        && (!locked.intervals().in(pipeline.name(), run.window()).equals(rows)
+            || locked.runs().open(pipeline.name(), run.window()).stream()
+                .anyMatch(other -> !other.id().equals(run.id())))) {
+      return false;
+    }
+    pipeline.upstream().forEach(upstream -> locked.subscriptions().put(upstream.name(), run));
+    resumption.kept().forEach(entry -> locked.tasks().put(run.id(), entry));
+    locked.runs().start(run, workflowId, clock.instant());
+    locked.intervals().claim(pipeline.name(), claimed, run.id());
+    return true;
+  }
+
+  /** Runs that are all done, with the same files and variables, have done the same tasks. */
+  private static boolean areAlike(List<RunRow> lastRuns, Work work, Set<String> own) {
+    return lastRuns.size() == 1
+        || (work.stale()
+            && own.isEmpty()
+            && lastRuns.stream().map(RunRow::version).distinct().count() == 1);
   }
 
   /** The retry of a rebuild is that rebuild again, unless it is to fetch files. */
@@ -139,77 +241,5 @@ record RunOpener(
             .findAny()
             .map(work::rebuilding)
             .orElse(work);
-  }
-
-  /**
-   * A task stays done if nothing before it is run again, and it has nothing to do: it was done and
-   * has not been edited, or its table has no stale slice.
-   */
-  private List<Task> tasks(Run run, Pipeline pipeline, List<Tasks.Entry> earlier) {
-    Goal goal = Goal.of(run.work());
-    String redo = run.work().retry() == null ? null : run.work().retry().task();
-    Set<String> edited = run.work().resumes() ? rebuilds.editedSources(pipeline) : Set.of();
-    BuildPlanner planner = new BuildPlanner(ledger, pipelines, run, edited, clock.instant());
-    Set<String> done = new HashSet<>();
-    List<Task> tasks = new ArrayList<>();
-    for (Task task : TaskList.of(pipeline).values()) {
-      String fingerprint = TaskList.fingerprint(pipeline, task.name());
-      Optional<Tasks.Entry> before =
-          earlier.stream()
-              .filter(
-                  entry -> entry.task().equals(task.name()) && entry.state() == Tasks.State.DONE)
-              .findAny();
-      boolean unedited =
-          before.filter(entry -> entry.fingerprint().equals(fingerprint)).isPresent();
-      boolean undisturbed =
-          !Task.DOWNLOAD.equals(redo)
-              && !task.name().equals(redo)
-              && done.containsAll(task.after());
-      boolean stays =
-          switch (task.kind()) {
-            case REFERENCE ->
-                undisturbed
-                    && unedited
-                    && !edited.contains(TaskList.reference(pipeline, task.name()).name());
-            case TABLE, VIEW ->
-                undisturbed
-                    && (goal.rebuildsWhatIsFresh()
-                        ? unedited
-                        : hasNothingToBuild(planner, pipeline, task));
-            case COMMAND, ACTIVITY ->
-                (undisturbed && unedited)
-                    || (goal instanceof Goal.Rebuild rebuild && !rebuild.what().wasAskedFor());
-          };
-      if (stays) {
-        Instant earlierOn = clock.instant().minusSeconds(1);
-        boolean isModel = task.kind() == Task.Kind.TABLE || task.kind() == Task.Kind.VIEW;
-        ledger
-            .tasks()
-            .put(
-                run.id(),
-                before
-                    .filter(entry -> unedited || !isModel)
-                    .orElse(
-                        new Tasks.Entry(
-                            task.name(),
-                            Tasks.State.DONE,
-                            fingerprint,
-                            null,
-                            earlierOn,
-                            earlierOn)));
-        done.add(task.name());
-      }
-      tasks.add(task.asDone(stays));
-    }
-    return tasks;
-  }
-
-  /** A refusal is left to the task, which reports it with the model's file. */
-  private static boolean hasNothingToBuild(BuildPlanner planner, Pipeline pipeline, Task task) {
-    try {
-      return planner.plan(pipeline.model(TableName.parse(task.name()))).isEmpty();
-    } catch (SluiceException e) {
-      return false;
-    }
   }
 }

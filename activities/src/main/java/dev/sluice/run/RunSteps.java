@@ -26,9 +26,11 @@ import dev.sluice.workflow.StagedTable;
 import dev.sluice.workflow.Task;
 import io.temporal.activity.Activity;
 import io.temporal.activity.ActivityInfo;
+import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
+import java.util.Set;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -47,11 +49,44 @@ public record RunSteps(
   @Override
   public @Nullable RunPlan plan(RunRequest request) {
     ActivityInfo info = Activity.getExecutionContext().getInfo();
-    return attempts
-        .run(
+    RunOpener.Opening opening =
+        attempts.run(
             "plan the run",
-            () -> opener.open(request, info.getWorkflowRunId(), info.getWorkflowId()))
-        .orElse(null);
+            () ->
+                FailureAlert.around(
+                    opener.alerts(),
+                    attempts,
+                    request,
+                    () -> opener.open(request, info.getWorkflowRunId(), info.getWorkflowId())));
+    if (opening instanceof RunOpener.Busy busy) {
+      throw Problem.failure(Problem.BUSY, busy.why());
+    }
+    return opening instanceof RunOpener.Opened opened ? opened.plan() : null;
+  }
+
+  @Override
+  public void awaitTurn(RunRequest request) {
+    String workflowId = Activity.getExecutionContext().getInfo().getWorkflowId();
+    Optional<RunOpener.Busy> busy =
+        attempts.run("wait for another run", () -> opener.rival(request, workflowId));
+    if (busy.isPresent()) {
+      throw Attempts.notYet(Problem.BUSY, busy.get().why(), Duration.ofSeconds(1));
+    }
+  }
+
+  @Override
+  public List<Task> listTasks(Run run, int from) {
+    return attempts.run(
+        "list the tasks",
+        run,
+        () -> {
+          Set<String> done = log.ledger().tasks().done(run.id());
+          return TaskList.page(
+              TaskList.of(log.pipelines().of(run)).values().stream()
+                  .skip(from)
+                  .map(task -> task.asDone(done.contains(task.name())))
+                  .toList());
+        });
   }
 
   @Override

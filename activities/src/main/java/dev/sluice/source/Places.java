@@ -1,6 +1,7 @@
 package dev.sluice.source;
 
 import com.google.cloud.storage.Storage;
+import dev.sluice.deploy.Checkouts;
 import dev.sluice.ledger.RawFile;
 import dev.sluice.pipeline.FileNames;
 import dev.sluice.pipeline.Pipeline;
@@ -22,11 +23,11 @@ import okhttp3.HttpUrl;
 /**
  * Opens the location of a source.
  *
- * @param project the folder that a relative path starts from
+ * @param checkouts where a relative path starts from
  * @param environment what {@code env_var()} reads
  */
 public record Places(
-    Http http, Supplier<Storage> gcs, Path project, Map<String, String> environment) {
+    Http http, Supplier<Storage> gcs, Checkouts checkouts, Map<String, String> environment) {
   private static final Pattern SCHEME = Pattern.compile("(?s)[a-zA-Z][\\w+.-]*://.*");
 
   public static boolean isUrl(String location) {
@@ -74,6 +75,7 @@ public record Places(
   SourceLocation open(Pipeline pipeline, Source source) {
     return open(
         pipeline.variables().reveal(source.location().url(), environment),
+        source instanceof Source.Reference,
         label(pipeline, source),
         base -> headers(pipeline, source, base));
   }
@@ -81,25 +83,33 @@ public record Places(
   /** Returns the source's folder, if it is one that this process can tell without a secret. */
   Optional<Path> localFolder(Pipeline pipeline, Source source) {
     try {
-      return folder(pipeline.variables().reveal(source.location().url(), environment));
+      return folder(
+          pipeline.variables().reveal(source.location().url(), environment),
+          source instanceof Source.Reference);
     } catch (SluiceException e) {
       return Optional.empty();
     }
   }
 
-  private Optional<Path> folder(String url) {
+  /** Returns the path in a source's url, unless it names a server. */
+  public static Optional<String> path(String url) {
     return !isUrl(url) || url.startsWith("file://")
-        ? Optional.of(project.resolve(url.replaceFirst("^file://", "")).normalize())
+        ? Optional.of(url.replaceFirst("^file://", ""))
         : Optional.empty();
+  }
+
+  private Optional<Path> folder(String url, boolean ofLookups) {
+    return path(url).map(ofLookups ? checkouts::lookupFolder : checkouts::dataFolder);
   }
 
   /** Opens a place that is not a source's own, and so gets none of its headers. */
   SourceLocation openPublic(String url) {
-    return open(url, label(url), base -> Headers.of());
+    return open(url, false, label(url), base -> Headers.of());
   }
 
-  private SourceLocation open(String url, String label, Function<HttpUrl, Headers> headers) {
-    Optional<Path> folder = folder(url);
+  private SourceLocation open(
+      String url, boolean ofLookups, String label, Function<HttpUrl, Headers> headers) {
+    Optional<Path> folder = folder(url, ofLookups);
     if (folder.isPresent()) {
       return new SourceLocation(new FolderRemote(folder.get()), label);
     }

@@ -83,7 +83,9 @@ public record StatusReport(Status status) {
       if (end != null && end.outcome() != Outcome.DONE) {
         windows
             .computeIfAbsent(end.outcome().label() + ". " + end.message(), key -> new ArrayList<>())
-            .add(run.window().label());
+            .add(
+                run.window().label()
+                    + (run.deployedVersion() == null ? "" : " (" + run.versionInWords() + ")"));
       }
     }
     List<String> paragraphs = new ArrayList<>();
@@ -142,10 +144,17 @@ public record StatusReport(Status status) {
   private static Object json(RunRow run) {
     RunRow.End end = run.end();
     return JsonOutput.object(
-        "from", run.window().from(),
-        "to", run.window().to(),
-        "workflow_id", run.workflowId(),
-        "outcome", end == null ? null : end.outcome().label(),
-        "message", end == null ? null : end.message());
+        "from",
+        run.window().from(),
+        "to",
+        run.window().to(),
+        "workflow_id",
+        run.workflowId(),
+        "version",
+        run.deployedVersion(),
+        "outcome",
+        end == null ? null : end.outcome().label(),
+        "message",
+        end == null ? null : end.message());
   }
 }

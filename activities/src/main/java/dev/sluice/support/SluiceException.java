@@ -49,6 +49,11 @@ public final class SluiceException extends RuntimeException {
     return new SluiceException(Kind.TRANSIENT, message, retryAfter);
   }
 
+  /** Tells whether trying again may succeed, as it may after any error that nobody expected. */
+  public static boolean mayPass(RuntimeException error) {
+    return !(error instanceof SluiceException known) || known.kind == Kind.TRANSIENT;
+  }
+
   public SluiceException causedBy(Throwable cause) {
     initCause(cause);
     return this;

@@ -65,7 +65,9 @@ public final class Words {
         .filter(name -> distance.apply(lower, name) <= Math.max(2, name.length() / 5))
         .map(name -> "Did you mean '" + name + "'?")
         .orElse(
-            known.isEmpty() ? "There are none." : "Choose from: " + String.join(", ", known) + ".");
+            known.isEmpty()
+                ? "There are none."
+                : "Choose from: " + some(List.copyOf(known), 40, ", ") + ".");
   }
 
   /** Returns what an exception from a library says, for use inside a message. */

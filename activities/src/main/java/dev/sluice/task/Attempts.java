@@ -4,30 +4,28 @@ import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.joining;
 
 import dev.sluice.ledger.Ledger;
-import dev.sluice.pipeline.Graph;
 import dev.sluice.pipeline.Policy;
 import dev.sluice.plan.Pipelines;
 import dev.sluice.support.Caller;
+import dev.sluice.support.DiskSpace;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Threads;
 import dev.sluice.support.Words;
 import dev.sluice.workflow.Problem;
 import dev.sluice.workflow.Run;
-import io.temporal.activity.Activity;
-import io.temporal.activity.ActivityExecutionContext;
-import io.temporal.client.ActivityCanceledException;
 import io.temporal.client.ActivityCompletionException;
-import io.temporal.client.ActivityWorkerShutdownException;
+import io.temporal.failure.ApplicationErrorCategory;
 import io.temporal.failure.ApplicationFailure;
-import io.temporal.failure.TimeoutFailure;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.CancellationException;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.ScheduledFuture;
 import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -41,31 +39,33 @@ public final class Attempts {
   private static final long HEARTBEAT_MILLIS = 1000;
   private static final Duration LONGEST_DELAY = Duration.ofMinutes(5);
 
-  /** Temporal cuts a stored failure at 4 KiB. */
-  private static final int LONGEST_MESSAGE = 3000;
-
   private static final ScheduledExecutorService TIMER =
-      Executors.newScheduledThreadPool(2, Threads.named("heartbeat"));
+      Executors.newScheduledThreadPool(4, Threads.named("heartbeat"));
 
-  /** How often one activity is tried, and for how long each time. */
-  private record Rules(int attempts, Duration retryDelay, @Nullable Duration timeout) {
-    boolean isLast() {
-      return Activity.getExecutionContext().getInfo().getAttempt() >= attempts;
-    }
-  }
+  /** How often one activity may fail, and how long each attempt may take. */
+  private record Rules(int attempts, Duration retryDelay, @Nullable Duration timeout) {}
 
   private final Ledger ledger;
   private final Pipelines pipelines;
+  private final Limits limits;
+  private final DiskSpace disk;
+  private final BooleanSupplier draining;
   private final Rules usual;
 
-  public Attempts(Ledger ledger, Pipelines pipelines, Limits limits) {
+  /** {@code draining} tells whether the worker has been asked to stop. */
+  public Attempts(
+      Ledger ledger, Pipelines pipelines, Limits limits, DiskSpace disk, BooleanSupplier draining) {
     this.ledger = ledger;
     this.pipelines = pipelines;
+    this.limits = limits;
+    this.disk = disk;
+    this.draining = draining;
     this.usual = new Rules(limits.attempts(), limits.retryDelay(), null);
   }
 
+  /** Tells whether a failure of the current activity would be its last. */
   public boolean isLast() {
-    return usual.isLast();
+    return new Heartbeat(draining).failures() + 1 >= usual.attempts();
   }
 
   public void run(String what, Runnable body) {
@@ -89,7 +89,7 @@ public final class Attempts {
         usual,
         note -> {},
         heartbeat -> {
-          heartbeat.endless = true;
+          heartbeat.markEndless();
           body.run();
           return what;
         });
@@ -97,40 +97,73 @@ public final class Attempts {
 
   /** Runs a step of a run, whose jobs are labelled with it and whose waits are noted in it. */
   public <T> T run(String what, Run run, Supplier<T> body) {
-    return run(what, run, usual, body);
+    return run(what, run, usual, heartbeat -> body.get());
   }
 
-  /**
-   * The same, by the task's own policy. A command may not be safe to repeat, so it has no retries
-   * unasked.
-   */
+  /** The same, by the task's own policy. */
   public <T> T runTask(String what, Run run, String task, Supplier<T> body) {
-    Graph graph = run(what, run, () -> pipelines.of(run).graph());
-    Policy policy = graph.policy(task);
-    int retries =
-        requireNonNullElse(
-            policy.retries(), graph.actions().containsKey(task) ? 0 : usual.attempts() - 1);
-    return run(
+    Policy policy = policy(what, run, task);
+    Rules rules =
+        new Rules(
+            1 + requireNonNullElse(policy.retries(), usual.attempts() - 1),
+            requireNonNullElse(policy.retryDelay(), usual.retryDelay()),
+            requireNonNullElse(policy.timeout(), limits.taskTimeout()));
+    return run(what, run, rules, heartbeat -> body.get());
+  }
+
+  /** A command counts its own retries and time, so only an error around it can use up these. */
+  void runCommand(String what, Run run, String task, Consumer<Heartbeat> body) {
+    Policy policy = policy(what, run, task);
+    Rules rules =
+        new Rules(
+            usual.attempts() + requireNonNullElse(policy.retries(), 0),
+            requireNonNullElse(policy.retryDelay(), usual.retryDelay()),
+            null);
+    run(
         what,
         run,
-        new Rules(
-            1 + retries,
-            requireNonNullElse(policy.retryDelay(), usual.retryDelay()),
-            policy.timeout()),
-        body);
+        rules,
+        heartbeat -> {
+          body.accept(heartbeat);
+          return task;
+        });
   }
 
-  private <T> T run(String what, Run run, Rules rules, Supplier<T> body) {
+  static String tookTooLong(String what, Duration timeout) {
+    return "Cannot %s: it took longer than its timeout of %s, and was stopped."
+        .formatted(what, Words.roughly(timeout));
+  }
+
+  /** Returns the failure of an activity that is to be tried again for as long as it takes. */
+  public static ApplicationFailure notYet(String type, String why, Duration delay) {
+    ApplicationFailure failure =
+        ApplicationFailure.newBuilder()
+            .setMessage(why)
+            .setType(type)
+            .setCategory(ApplicationErrorCategory.BENIGN)
+            .setNextRetryDelay(delay)
+            .build();
+    failure.setStackTrace(new StackTraceElement[0]);
+    return failure;
+  }
+
+  private Policy policy(String what, Run run, String task) {
+    return run(what, run, () -> pipelines.of(run).graph().policy(task));
+  }
+
+  private <T> T run(String what, Run run, Rules rules, Function<Heartbeat, T> body) {
     return run(
         what,
         rules,
         note -> ledger.runs().note(run.id(), note),
-        heartbeat -> new Caller(run.pipeline(), run.id(), heartbeat::isCancelled).run(body));
+        heartbeat ->
+            new Caller(run.pipeline(), run.id(), heartbeat::isCancelled)
+                .run(() -> body.apply(heartbeat)));
   }
 
   private <T> T run(
       String what, Rules rules, Consumer<String> waiting, Function<Heartbeat, T> body) {
-    Heartbeat heartbeat = new Heartbeat(Activity.getExecutionContext(), Thread.currentThread());
+    Heartbeat heartbeat = new Heartbeat(draining);
     ScheduledFuture<?> beating =
         TIMER.scheduleWithFixedDelay(
             heartbeat, HEARTBEAT_MILLIS, HEARTBEAT_MILLIS, TimeUnit.MILLISECONDS);
@@ -141,19 +174,21 @@ public final class Attempts {
                     TIMER.schedule(
                         () ->
                             heartbeat.interrupt(
-                                SluiceException.retryable(
-                                    "Cannot "
-                                        + what
-                                        + ": it took longer than its timeout of "
-                                        + Words.roughly(limit)
-                                        + ", and was stopped.")),
+                                SluiceException.retryable(tookTooLong(what, limit))),
                         limit.toMillis(),
                         TimeUnit.MILLISECONDS));
     try {
       return body.apply(heartbeat);
     } catch (RuntimeException e) {
       RuntimeException why = heartbeat.stop().orElse(e);
-      throw why instanceof ActivityCompletionException ? why : failure(what, rules, why, waiting);
+      if (why instanceof ActivityCompletionException) {
+        throw why;
+      }
+      if (heartbeat.isDraining()
+          && (Thread.interrupted() || why instanceof CancellationException)) {
+        throw notYet("WorkerStopped", "The worker was stopped.", Duration.ofMillis(100));
+      }
+      throw failure(what, rules, heartbeat, why, waiting);
     } finally {
       beating.cancel(false);
       alarm.ifPresent(pending -> pending.cancel(false));
@@ -162,7 +197,11 @@ public final class Attempts {
   }
 
   private ApplicationFailure failure(
-      String what, Rules rules, RuntimeException error, Consumer<String> waiting) {
+      String what,
+      Rules rules,
+      Heartbeat heartbeat,
+      RuntimeException error,
+      Consumer<String> waiting) {
     LOG.warn("Cannot {}", what, error);
     SluiceException known =
         error instanceof SluiceException expected
@@ -174,72 +213,28 @@ public final class Attempts {
           case INVALID -> Problem.INVALID;
           case PERMANENT, TRANSIENT -> Problem.FAILED;
         };
+    String message =
+        type.equals(Problem.FAILED) ? disk.explain(known.getMessage()) : known.getMessage();
     ApplicationFailure failure =
-        Problem.failure(type, Words.clip(known.getMessage(), LONGEST_MESSAGE));
-    if (known.kind() == SluiceException.Kind.TRANSIENT && !rules.isLast()) {
-      int attempt = Activity.getExecutionContext().getInfo().getAttempt();
+        Problem.failure(type, Words.clip(message, Problem.LONGEST_MESSAGE));
+    if (known.kind() == SluiceException.Kind.TRANSIENT
+        && heartbeat.failures() + 1 < rules.attempts()) {
       Duration backOff =
           Collections.min(
               List.of(
-                  rules.retryDelay().multipliedBy(1L << Math.min(attempt - 1, 20)), LONGEST_DELAY));
-      failure.setNonRetryable(false);
+                  rules.retryDelay().multipliedBy(1L << Math.min(heartbeat.failures(), 20)),
+                  LONGEST_DELAY));
       Duration delay = Collections.max(List.of(backOff, rules.retryDelay(), known.retryAfter()));
+      failure.setNonRetryable(false);
       failure.setNextRetryDelay(delay);
-      String reason = known.getMessage().lines().limit(2).map(String::strip).collect(joining(" "));
-      waiting.accept("trying again in " + Words.roughly(delay) + ". " + Words.clip(reason, 300));
+      heartbeat.countFailure();
+      String reason = message.lines().limit(2).map(String::strip).collect(joining(" "));
+      try {
+        waiting.accept("trying again in " + Words.roughly(delay) + ". " + Words.clip(reason, 300));
+      } catch (RuntimeException e) {
+        LOG.info("Cannot note the wait", e); // The ledger may be what has failed.
+      }
     }
     return failure;
-  }
-
-  /** Interrupts the activity's thread when Temporal no longer wants its result. */
-  private static final class Heartbeat implements Runnable {
-    private final ActivityExecutionContext context;
-    private final Thread thread;
-    private @Nullable RuntimeException unwanted;
-    private boolean stopped;
-    private volatile boolean endless;
-
-    Heartbeat(ActivityExecutionContext context, Thread thread) {
-      this.context = context;
-      this.thread = thread;
-    }
-
-    @Override
-    public void run() {
-      try {
-        context.heartbeat(null);
-      } catch (ActivityWorkerShutdownException e) {
-        if (endless) {
-          interrupt(e);
-        }
-      } catch (ActivityCompletionException e) {
-        interrupt(e);
-      } catch (RuntimeException e) {
-        LOG.info("Cannot heartbeat", e);
-      }
-    }
-
-    /** A missed heartbeat arrives as a cancellation too, but with a time-out as its cause. */
-    synchronized boolean isCancelled() {
-      return unwanted instanceof SluiceException // The task's own timeout.
-          || (unwanted instanceof ActivityCanceledException
-              && !(unwanted.getCause() instanceof TimeoutFailure));
-    }
-
-    private synchronized void interrupt(RuntimeException why) {
-      if (!stopped && unwanted == null) {
-        unwanted = why;
-        thread.interrupt();
-      }
-    }
-
-    /** Returns why the thread was interrupted, if it was, and leaves it fit for its next task. */
-    synchronized Optional<RuntimeException> stop() {
-      stopped = true;
-      if (unwanted != null) {
-        boolean unused = Thread.interrupted();
-      }
-      return Optional.ofNullable(unwanted);
-    }
   }
 }

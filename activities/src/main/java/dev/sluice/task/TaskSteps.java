@@ -1,136 +1,36 @@
 package dev.sluice.task;
 
 import static java.util.Objects.requireNonNull;
-import static java.util.stream.Collectors.joining;
 
 import dev.sluice.ledger.Ledger;
-import dev.sluice.pipeline.Action;
+import dev.sluice.ledger.Pools;
 import dev.sluice.pipeline.Graph;
-import dev.sluice.pipeline.Pipeline;
-import dev.sluice.pipeline.Template;
-import dev.sluice.plan.Pipelines;
-import dev.sluice.source.Places;
-import dev.sluice.support.Scratch;
-import dev.sluice.support.SluiceException;
+import dev.sluice.pipeline.Policy;
 import dev.sluice.support.Threads;
-import dev.sluice.support.Words;
 import dev.sluice.workflow.Run;
+import dev.sluice.workflow.Task;
 import dev.sluice.workflow.TaskActivities;
-import dev.sluice.workflow.Times;
-import io.temporal.activity.Activity;
-import io.temporal.failure.ApplicationErrorCategory;
-import io.temporal.failure.ApplicationFailure;
-import java.io.IOException;
-import java.io.UncheckedIOException;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.time.Duration;
-import java.util.HashMap;
-import java.util.HashSet;
+import java.time.Instant;
+import java.util.Collections;
 import java.util.List;
-import java.util.Locale;
-import java.util.Map;
-import java.util.Set;
-import java.util.function.Function;
-import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /** The activities of commands, of other workers' tasks, and of pools. */
-public final class TaskSteps implements TaskActivities {
-  private static final Pattern NAME_OF_A_SECRET =
-      Pattern.compile(
-          "(?i).*(TOKEN|SECRET|PASSWORD|_KEY|CREDENTIAL|WEBHOOK|LEDGER_URL|SMTP_URL).*");
-  private static final int LINES_IN_A_MESSAGE = 8;
+public record TaskSteps(TaskLog log, Attempts attempts, Commands commands)
+    implements TaskActivities {
   private static final int LOOKS_FOR_A_SLOT = 30;
+  private static final Duration BETWEEN_LOOKS = Duration.ofMillis(100);
 
-  private final Ledger ledger;
-  private final Pipelines pipelines;
-  private final Places places;
-  private final TaskOutput outputs;
-  private final Attempts attempts;
-  private final TaskLog log;
-  private final Runnable sweep;
-
-  /** {@code sweep} closes the runs that have died. */
-  public TaskSteps(
-      TaskLog log, Attempts attempts, Places places, TaskOutput outputs, Runnable sweep) {
-    this.ledger = log.ledger();
-    this.pipelines = log.pipelines();
-    this.places = places;
-    this.outputs = outputs;
-    this.attempts = attempts;
-    this.log = log;
-    this.sweep = sweep;
-  }
+  /**
+   * Beyond those whose turn is next, a waiter holds no thread, and asks less often the longer the
+   * queue.
+   */
+  private static final Duration LONGEST_REST = Duration.ofSeconds(5);
 
   @Override
   public void command(Run run, String task) {
-    attempts.runTask(
-        "run " + task,
-        run,
-        task,
-        () -> {
-          Pipeline pipeline = log.start(run, task);
-          try (Scratch scratch = outputs.scratch().child()) {
-            execute(
-                run,
-                pipeline,
-                (Action.Command) requireNonNull(pipeline.graph().actions().get(task)),
-                scratch);
-          } catch (IOException e) {
-            throw new UncheckedIOException(e);
-          }
-          log.done(run, task, null);
-          return task;
-        });
-  }
-
-  private void execute(Run run, Pipeline pipeline, Action.Command command, Scratch scratch)
-      throws IOException {
-    Map<String, String> inherited = places.environment();
-    Set<String> secrets = new HashSet<>();
-    inherited.forEach(
-        (name, value) -> {
-          if (NAME_OF_A_SECRET.matcher(name).matches()) {
-            secrets.add(value);
-          }
-        });
-    Function<Template, String> render =
-        template -> pipeline.variables().reveal(template, inherited, run.window(), secrets::add);
-    Map<String, String> environment = new HashMap<>(inherited);
-    run.describeTo(command.name())
-        .forEach(
-            (name, value) -> environment.put("SLUICE_" + name.toUpperCase(Locale.ROOT), value));
-    pipeline
-        .variables()
-        .values()
-        .forEach(
-            (name, value) -> environment.put("SLUICE_VAR_" + name.toUpperCase(Locale.ROOT), value));
-    command.environment().forEach((name, value) -> environment.put(name, render.apply(value)));
-    Program program =
-        new Program(
-            command.arguments().stream().map(render).toList(), places.project(), environment);
-
-    Path printed = Files.createFile(scratch.newFile());
-    int status;
-    String output;
-    try {
-      status = program.run(printed);
-    } finally {
-      boolean unused = Thread.interrupted(); // What a stopped command printed is kept too.
-      int attempt = Activity.getExecutionContext().getInfo().getAttempt();
-      output = outputs.keep(run.id(), command.name(), attempt, printed, secrets);
-    }
-    if (status != 0) {
-      List<String> lines = output.lines().toList();
-      String end =
-          lines.subList(Math.max(0, lines.size() - LINES_IN_A_MESSAGE), lines.size()).stream()
-              .map(line -> "\n  | " + Words.clip(line, 250))
-              .collect(joining());
-      throw SluiceException.retryable(
-          "Task %s ended with exit code %d.%s\n  See all it printed: sluice logs %s %1$s --at %s"
-              .formatted(
-                  command.name(), status, end, run.pipeline(), Times.format(run.window().from())));
-    }
+    attempts.runCommand("run " + task, run, task, heartbeat -> commands.run(run, task, heartbeat));
   }
 
   @Override
@@ -145,29 +45,50 @@ public final class TaskSteps implements TaskActivities {
 
   @Override
   public void takeSlot(Run run, String task) {
-    Graph graph = attempts.run("read the pipeline", () -> pipelines.of(run).graph());
-    String pool = requireNonNull(graph.policy(task).pool());
-    for (int look = 0; look < LOOKS_FOR_A_SLOT; look++) {
-      if (ledger.pools().take(pool, requireNonNull(graph.pools().get(pool)), run.id(), task)) {
+    Graph graph = attempts.run("read the pipeline", () -> log.pipelines().of(run).graph());
+    Pools.Waiter waiter = attempts.run("wait for a slot", () -> join(run, task, graph));
+    int size = requireNonNull(graph.pools().get(waiter.pool()));
+    Pools pools = log.ledger().pools();
+    int rounds = 0;
+    for (int look = 0; look < LOOKS_FOR_A_SLOT && rounds < 2; look++) {
+      if (pools.take(waiter, size)) {
         return;
       }
-      Threads.sleep(Duration.ofMillis(100));
+      rounds = pools.ahead(waiter) / size;
+      Threads.sleep(rounds < 2 ? BETWEEN_LOOKS : Duration.ZERO);
     }
-    sweep.run(); // A run that has died frees its slots.
-    String why = task + " waits for a slot in pool " + pool;
-    ledger.runs().note(run.id(), why);
-    ApplicationFailure full =
-        ApplicationFailure.newBuilder()
-            .setMessage(why)
-            .setType("PoolFull")
-            .setCategory(ApplicationErrorCategory.BENIGN)
-            .build();
-    full.setStackTrace(new StackTraceElement[0]);
-    throw full;
+    String why = task + " waits for a slot in pool " + waiter.pool();
+    log.ledger().runs().note(run.id(), why);
+    throw Attempts.notYet(
+        "PoolFull",
+        why,
+        Collections.min(List.of(BETWEEN_LOOKS.multipliedBy(1 + rounds), LONGEST_REST)));
   }
 
   @Override
   public void freeSlot(Run run, String task) {
-    attempts.run("free the slot of " + task, () -> ledger.pools().free(run.id(), task));
+    attempts.run("free the slot of " + task, () -> log.ledger().pools().free(run.id(), task));
+  }
+
+  /**
+   * A task's place is that of the time when its last parent ended, however much later its run sent
+   * it here.
+   */
+  private Pools.Waiter join(Run run, String task, Graph graph) {
+    Ledger ledger = log.ledger();
+    Recovery.requireOpen(ledger, run);
+    List<String> before =
+        Stream.concat(Stream.of(Task.DOWNLOAD), requireNonNull(graph.parents().get(task)).stream())
+            .toList();
+    Policy policy = graph.policy(task);
+    Pools.Waiter waiter =
+        new Pools.Waiter(
+            requireNonNull(policy.pool()),
+            run.id(),
+            task,
+            policy.priority(),
+            ledger.tasks().lastEnd(run.id(), before).orElse(Instant.EPOCH));
+    ledger.pools().join(waiter);
+    return waiter;
   }
 }

@@ -96,8 +96,7 @@ public record Consistency(Ledger ledger, Pipelines pipelines, Warehouse warehous
             .flatMap(table -> ledger.models().find(table).stream())
             .filter(
                 entry ->
-                    !entry.pipeline().equals(pipeline.name())
-                        && !pipelines.names().contains(entry.pipeline()))
+                    !entry.pipeline().equals(pipeline.name()) && !pipelines.has(entry.pipeline()))
             .findFirst()
             .map(
                 entry ->

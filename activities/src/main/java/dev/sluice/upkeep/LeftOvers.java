@@ -73,8 +73,7 @@ public record LeftOvers(Ledger ledger, Pipelines pipelines) {
                                         .map(TableName::toString)
                                         .toList()))));
     // A table of a pipeline that is gone may be in the way of a new model of the same name.
-    if (pipelines.names().contains(entry.pipeline())
-        && pipelines.library().tables().contains(table)) {
+    if (pipelines.has(entry.pipeline()) && pipelines.library().tables().contains(table)) {
       throw SluiceException.invalid(
           "Cannot drop %1$s: a model still makes it. Remove its SQL file first, or build it anew with: sluice run --full-refresh %1$s"
               .formatted(table));

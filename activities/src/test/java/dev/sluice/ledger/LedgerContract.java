@@ -16,11 +16,14 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
+import java.util.TreeSet;
 import java.util.concurrent.Callable;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.stream.IntStream;
+import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -219,7 +222,8 @@ abstract class LedgerContract {
     assertThat(ledger.runs().open()).extracting(RunRow::id).containsExactly("dead");
 
     Stream.of("dead", "done")
-        .forEach(id -> ledger.runs().abandon(id, new RunRow.End(Outcome.FAILED, "gone", START)));
+        .forEach(
+            id -> ledger.runs().abandon(id, new RunRow.End(Outcome.FAILED, "gone", START), false));
 
     assertThat(interval().state()).isEqualTo(IntervalState.FAILED);
     assertThat(ledger.runs().find("done").orElseThrow().end()).isEqualTo(done);
@@ -293,17 +297,23 @@ abstract class LedgerContract {
     assertThat(outbox.claim(letter, START.plusSeconds(61), minute))
         .as("after its sender died")
         .isTrue();
-    assertThat(outbox.waiting("webhook")).containsExactly(letter);
+    assertThat(outbox.due("webhook", START.plusSeconds(62))).isEmpty();
+    outbox.release(letter, START);
+    assertThat(outbox.due("webhook", START.plusSeconds(62))).containsExactly(letter);
 
     outbox.markSent(letter, START);
     outbox.post(letter, START);
-    assertThat(outbox.waiting("webhook")).isEmpty();
+    assertThat(outbox.due("webhook", Instant.now())).isEmpty();
   }
 
   private void start(String id) {
+    ledger.runs().start(run(id), "workflow", START);
+  }
+
+  private static Run run(String id) {
     RunRequest request =
         new RunRequest(Work.missing("p", Map.of()), DAY, new Batch("batch", START, null, false));
-    ledger.runs().start(new Run(id, request, "hash", Map.of()), "workflow", START);
+    return new Run(id, request, "hash", Map.of());
   }
 
   private IntervalRow interval() {
@@ -316,23 +326,80 @@ abstract class LedgerContract {
   }
 
   @Test
-  void aPoolGivesNoMoreSlotsThanItHas() {
+  void aPoolGivesNoMoreSlotsThanItHasAndGivesThemInOrder() {
+    List<Pools.Waiter> waiters =
+        IntStream.range(0, 6)
+            .mapToObj(
+                run ->
+                    new Pools.Waiter(
+                        "api", "run" + run, "task", run == 4 ? 1 : 0, START.plusSeconds(run)))
+            .toList();
+    waiters.forEach(waiter -> start(waiter.runId()));
+    waiters.forEach(ledger.pools()::join);
     ExecutorService threads = Executors.newFixedThreadPool(6);
-    List<Boolean> taken =
-        Threads.all(
-            threads,
-            IntStream.range(0, 6)
-                .<Callable<Boolean>>mapToObj(
-                    run -> () -> ledger.pools().take("api", 2, "run" + run, "task"))
-                .toList());
+    List<Callable<Boolean>> takes =
+        waiters.stream()
+            .<Callable<Boolean>>map(waiter -> () -> ledger.pools().take(waiter, 2))
+            .toList();
+    Threads.all(threads, takes); // One of them may have to ask again.
+    assertThat(Threads.all(threads, takes)).containsExactly(true, false, false, false, true, false);
     threads.shutdown();
-    String holder = "run" + taken.indexOf(true);
 
-    assertThat(taken).filteredOn(Boolean::booleanValue).hasSize(2);
-    assertThat(ledger.pools().take("api", 2, holder, "task")).as("asking again").isTrue();
-    assertThat(ledger.pools().take("api", 2, "late", "task")).isFalse();
-    ledger.runs().abandon(holder, new RunRow.End(Outcome.FAILED, "", Instant.EPOCH));
-    assertThat(ledger.pools().take("api", 2, "late", "task")).isTrue();
+    Attempt dying = Attempt.begin(run("run0"), "task", 1, "execution", START);
+    ledger.attempts().add(dying);
+    ledger.runs().abandon("run0", new RunRow.End(Outcome.FAILED, "", START), true);
+    assertThat(ledger.pools().take(waiters.get(1), 2))
+        .as("while the holder's command runs")
+        .isFalse();
+
+    assertThat(ledger.attempts().abandon(dying)).isTrue();
+    ledger.pools().freeOfClosedRuns();
+    assertThat(ledger.pools().take(waiters.get(2), 2)).as("out of turn").isFalse();
+    assertThat(ledger.pools().take(waiters.get(1), 2)).isTrue();
+    assertThat(ledger.runs().unreported()).map(RunRow::id).containsExactly("run0");
+  }
+
+  @Test
+  void anAttemptIsLostOnlyIfItIsNotRenewedAndKeepsItsLatestOutput() {
+    Attempt attempt = Attempt.begin(run("talker"), "talk", 1, "execution", START);
+    ledger.attempts().add(attempt);
+    String line = "é".repeat(200_000);
+    LongStream.rangeClosed(1, 5)
+        .forEach(n -> ledger.liveOutput().append(attempt, new LiveOutput.Chunk(line, n * 400_000)));
+
+    assertThat(ledger.attempts().renew(attempt, 2_000_000, START.plusSeconds(30))).isTrue();
+    assertThat(ledger.attempts().abandon(attempt)).as("as it was before the renewal").isFalse();
+    Attempt renewed = ledger.attempts().running("p", "talk", DAY).get(0);
+    assertThat(renewed.isLost(START.plusSeconds(80))).isFalse();
+    assertThat(renewed.isLost(START.plusSeconds(100))).isTrue();
+
+    assertThat(ledger.attempts().abandon(renewed)).isTrue();
+    assertThat(ledger.attempts().renew(attempt, 0, START)).isFalse();
+    assertThat(ledger.liveOutput().after(attempt, 0))
+        .map(LiveOutput.Chunk::start)
+        .containsExactly(800_000L, 1_200_000L, 1_600_000L);
+    assertThat(ledger.attempts().keptBytes()).isEqualTo(1_200_000);
+  }
+
+  @Test
+  void versionsAreNumberedAndRememberWhatTheyReplaced() {
+    Deployments deployments = ledger.deployments();
+    Deployment.Contents contents =
+        new Deployment.Contents(
+            new TreeMap<>(Map.of("a.sh", "1")),
+            new TreeSet<>(Set.of("a.sh")),
+            "sql",
+            new TreeSet<>(),
+            "/shop");
+    assertThat(deployments.inUse()).isEmpty();
+
+    deployments.activate(deployments.add(contents, "ops", "", START).version(), "ops", START);
+    deployments.activate(deployments.add(contents, "ops", "note", START).version(), "ops", START);
+    assertThat(deployments.current())
+        .contains(new Deployment(2, 1, START, "ops", "note", contents));
+
+    deployments.activate(null, "ops", START);
+    assertThat(deployments.inUse()).isEmpty();
   }
 
   @Test

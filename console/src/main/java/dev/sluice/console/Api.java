@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.status.JsonOutput;
 import dev.sluice.status.JsonWriter;
+import dev.sluice.status.Troubles;
 import dev.sluice.support.Scratch;
 import dev.sluice.support.Values;
 import dev.sluice.workflow.Window;
@@ -19,44 +20,50 @@ import java.util.Map;
 import java.util.function.Function;
 
 /** The routes under {@code /api}. */
-record Api(PipelineQueries queries, Changes changes) {
+record Api(PipelineQueries queries, Controls controls, Changes changes) {
   private static final int RUNS_OF_CHECKS = 40;
 
   void addTo(JavalinDefaultRoutingApi routes) {
     Questions questions = queries.questions();
     Map<String, Function<Context, Object>> reads =
         Map.of(
-            "/pipelines", request -> queries.readable().stream().map(queries::status).toList(),
-            "/pipelines/{name}", request -> queries.status(pipeline(request)),
+            "/pipelines",
+            request -> queries.readable().stream().map(queries::status).toList(),
+            "/pipelines/{name}",
+            request -> queries.status(pipeline(request)),
             "/pipelines/{name}/days",
-                request ->
-                    Calendar.of(queries.ledger(), pipeline(request)).days().values().stream()
-                        .map(Api::json)
-                        .toList(),
+            request ->
+                Calendar.of(queries.ledger(), pipeline(request)).days().values().stream()
+                    .map(Api::json)
+                    .toList(),
             "/pipelines/{name}/runs",
-                request ->
-                    queries.runs(pipeline(request), Form.of(request).window(Window.ALWAYS)).stream()
-                        .map(RunView::json)
-                        .toList(),
+            request ->
+                queries.runs(pipeline(request), Form.of(request).window(Window.ALWAYS)).stream()
+                    .map(RunView::json)
+                    .toList(),
             "/pipelines/{name}/checks",
-                request ->
-                    Checks.of(queries.ledger(), pipeline(request).name(), RUNS_OF_CHECKS).json(),
+            request -> Checks.of(queries.ledger(), pipeline(request).name(), RUNS_OF_CHECKS).json(),
             "/pipelines/{name}/dashboard",
-                request ->
-                    queries
-                        .dashboard(pipeline(request), Form.of(request).window(Window.ALWAYS))
-                        .stream()
-                        .map(Panel::json)
-                        .toList(),
+            request ->
+                queries
+                    .dashboard(pipeline(request), Form.of(request).window(Window.ALWAYS))
+                    .stream()
+                    .map(Panel::json)
+                    .toList(),
+            "/troubles",
+            request ->
+                queries.troubles(controls, queries.pipelines().names()).stream()
+                    .map(Troubles::json)
+                    .toList(),
             "/runs/{id}",
-                request -> RunView.of(queries, queries.run(request.pathParam("id"))).json(),
+            request -> RunView.of(queries, queries.run(request.pathParam("id"))).json(),
             "/tables",
-                request ->
-                    questions.tables().stream()
-                        .map(table -> PipelineQueries.json(table, false))
-                        .toList(),
+            request ->
+                questions.tables().stream()
+                    .map(table -> PipelineQueries.json(table, false))
+                    .toList(),
             "/tables/{name}",
-                request -> PipelineQueries.json(questions.table(request.pathParam("name")), true));
+            request -> PipelineQueries.json(questions.table(request.pathParam("name")), true));
     reads.forEach(
         (path, read) -> routes.get("/api" + path, request -> send(request, read.apply(request))));
 

@@ -79,7 +79,7 @@ public final class Console implements AutoCloseable {
                   request.redirect("/", HttpStatus.SEE_OTHER);
                 });
             pages.addTo(routes);
-            new Api(queries, new Changes(queries, controls)).addTo(routes);
+            new Api(queries, controls, new Changes(queries, controls)).addTo(routes);
           }
           routes.exception(
               HttpResponseException.class,
@@ -138,7 +138,11 @@ public final class Console implements AutoCloseable {
   private static void ready(Context request, PipelineQueries queries, Controls controls) {
     try {
       Optional<String> unused = queries.ledger().marks().get("ready");
-      long unusedWorkers = controls.workers();
+      Optional<String> unusedToo = controls.whyUnserved();
+      Optional<String> full = queries.disk().whyFull();
+      if (full.isPresent()) {
+        throw SluiceException.retryable(full.get());
+      }
       request.result("ready\n");
     } catch (RuntimeException e) {
       LOG.warn("Not ready", e);

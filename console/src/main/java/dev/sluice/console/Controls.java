@@ -1,9 +1,13 @@
 package dev.sluice.console;
 
+import dev.sluice.alert.Trouble;
 import dev.sluice.ledger.RunRow;
 import dev.sluice.workflow.Window;
 import dev.sluice.workflow.Work;
 import java.time.Instant;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -18,7 +22,8 @@ public interface Controls {
   /** Returns the workflow's id. */
   String startBackfill(Work work, Window range);
 
-  Optional<Ticks> schedule(String pipeline);
+  /** Returns the schedules of those of the pipelines that have one. */
+  Map<String, Ticks> schedules(Collection<String> pipelines);
 
   void setPaused(String pipeline, boolean paused);
 
@@ -27,5 +32,9 @@ public interface Controls {
   /** Returns the run's page in the Temporal Web UI, if there is a UI and it still has the run. */
   Optional<String> linkTo(RunRow run);
 
-  long workers();
+  /** Returns why nothing will run, if the project has no worker. */
+  Optional<String> whyUnserved();
+
+  /** Returns what was found a few seconds ago. It asks no server. */
+  List<Trouble> troubles();
 }

@@ -6,14 +6,11 @@ import dev.sluice.authoring.Diagram;
 import dev.sluice.support.Values;
 import dev.sluice.support.Words;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
-import java.util.stream.Collectors;
-import java.util.stream.IntStream;
 
 /** A pipeline's graph, laid out from left to right. */
 public record GraphLayout(List<GraphLayout.Box> boxes, List<String> paths, int width, int height) {
@@ -38,32 +35,33 @@ public record GraphLayout(List<GraphLayout.Box> boxes, List<String> paths, int w
 
   static GraphLayout of(Diagram diagram) {
     Map<String, Box> boxes = new LinkedHashMap<>();
-    Map<String, Set<String>> ancestors = new HashMap<>();
+    // By the position of each node, since a long chain has very many.
+    Map<String, BitSet> selfAndAncestors = new HashMap<>();
+    Map<Integer, BitSet> rowsTaken = new HashMap<>();
     List<String> paths = new ArrayList<>();
     for (Diagram.Node node : diagram.nodes()) {
       // An edge that a longer way implies is left out, or the picture would be mostly lines.
-      Set<String> implied =
-          node.parents().stream()
-              .flatMap(parent -> requireNonNull(ancestors.get(parent)).stream())
-              .collect(Collectors.toCollection(HashSet::new));
+      BitSet implied = new BitSet();
+      BitSet lineage = new BitSet();
+      for (String parent : node.parents()) {
+        BitSet above = requireNonNull(selfAndAncestors.get(parent));
+        implied.or(above.get(0, above.length() - 1));
+        lineage.or(above);
+      }
       List<Box> parents =
           node.parents().stream()
-              .filter(parent -> !implied.contains(parent))
+              .filter(
+                  parent -> !implied.get(requireNonNull(selfAndAncestors.get(parent)).length() - 1))
               .map(parent -> requireNonNull(boxes.get(parent)))
               .toList();
-      implied.addAll(node.parents());
-      ancestors.put(node.name(), implied);
+      lineage.set(boxes.size());
+      selfAndAncestors.put(node.name(), lineage);
       int x = parents.stream().mapToInt(parent -> parent.x() + STEP_ACROSS).max().orElse(1);
       int wanted = parents.stream().mapToInt(Box::y).min().orElse(1);
-      int y =
-          IntStream.iterate(wanted, next -> next + STEP_DOWN)
-              .filter(
-                  next ->
-                      boxes.values().stream()
-                          .noneMatch(other -> other.x() == x && other.y() == next))
-              .findFirst()
-              .orElseThrow();
-      Box box = new Box(node, x, y);
+      BitSet column = rowsTaken.computeIfAbsent(x, key -> new BitSet());
+      int row = column.nextClearBit(wanted / STEP_DOWN);
+      column.set(row);
+      Box box = new Box(node, x, 1 + row * STEP_DOWN);
       boxes.put(node.name(), box);
       parents.forEach(parent -> paths.add(path(parent, box)));
     }

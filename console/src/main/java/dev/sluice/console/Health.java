@@ -25,14 +25,24 @@ public record Health(
     @Nullable Instant newestDone,
     Controls.@Nullable Ticks ticks,
     String collector) {
-  static Health of(
-      PipelineQueries queries, Controls controls, Pipeline pipeline, boolean askTemporal) {
-    return new Health(
-        pipeline,
-        Calendar.of(queries.ledger(), pipeline),
-        newestDone(queries.ledger(), pipeline).orElse(null),
-        askTemporal ? controls.schedule(pipeline.name()).orElse(null) : null,
-        askTemporal && pipeline.hasStream() ? collector(queries, controls, pipeline) : "");
+  static List<Health> of(
+      PipelineQueries queries, Controls controls, List<Pipeline> pipelines, boolean askTemporal) {
+    Map<String, Controls.Ticks> schedules =
+        askTemporal
+            ? controls.schedules(pipelines.stream().map(Pipeline::name).toList())
+            : Map.of();
+    return pipelines.stream()
+        .map(
+            pipeline ->
+                new Health(
+                    pipeline,
+                    Calendar.of(queries.ledger(), pipeline),
+                    newestDone(queries.ledger(), pipeline).orElse(null),
+                    schedules.get(pipeline.name()),
+                    askTemporal && pipeline.hasStream()
+                        ? collector(queries, controls, pipeline)
+                        : ""))
+        .toList();
   }
 
   static Optional<Instant> newestDone(Ledger ledger, Pipeline pipeline) {

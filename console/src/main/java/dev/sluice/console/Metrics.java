@@ -23,7 +23,9 @@ import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
 import java.util.stream.Stream;
+import org.slf4j.LoggerFactory;
 
 /**
  * What Prometheus scrapes. The figures of pipelines come from the ledger and Temporal, so every
@@ -42,7 +44,9 @@ public final class Metrics {
     GATE_RESULTS("Checks of the runs that began in the last day, by status"),
     SCHEDULED("1 if the pipeline has a schedule that is not paused"),
     COLLECTING("1 if the pipeline's collector runs"),
-    COLLECTOR_SILENCE_SECONDS("The time since a batch of the stream last landed");
+    COLLECTOR_SILENCE_SECONDS("The time since a batch of the stream last landed"),
+    TROUBLES(
+        "1 for each kind of trouble that needs a person now, such as files that cannot be read");
 
     private final String help;
 
@@ -70,17 +74,23 @@ public final class Metrics {
   synchronized String scrape(PipelineQueries queries, Controls controls) {
     Map<Figure, List<MultiGauge.Row<?>>> rows = new EnumMap<>(Figure.class);
     Ledger ledger = queries.ledger();
-    boolean temporalAnswers = true;
-    for (Pipeline pipeline : queries.readable()) {
-      Sink sink =
-          (figure, value, tags) ->
-              rows.computeIfAbsent(figure, key -> new ArrayList<>())
-                  .add(MultiGauge.Row.of(Tags.of("pipeline", pipeline.name()).and(tags), value));
-      if (ledger.intervals().extent(pipeline.name()).isPresent()) {
-        measure(ledger, pipeline, queries.clock().instant(), sink);
-        temporalAnswers = temporalAnswers && ask(controls, pipeline, sink);
-      }
-    }
+    Function<String, Sink> sinkOf =
+        pipeline ->
+            (figure, value, tags) ->
+                rows.computeIfAbsent(figure, key -> new ArrayList<>())
+                    .add(MultiGauge.Row.of(Tags.of("pipeline", pipeline).and(tags), value));
+    List<Pipeline> begun =
+        queries.readable().stream()
+            .filter(pipeline -> ledger.intervals().extent(pipeline.name()).isPresent())
+            .toList();
+    begun.forEach(
+        pipeline ->
+            measure(ledger, pipeline, queries.clock().instant(), sinkOf.apply(pipeline.name())));
+    ask(controls, begun, sinkOf);
+    queries.troubles(controls, queries.pipelines().names()).stream()
+        .map(trouble -> List.of(trouble.pipeline(), Values.label(trouble.kind())))
+        .distinct()
+        .forEach(found -> sinkOf.apply(found.get(0)).put(Figure.TROUBLES, 1, "kind", found.get(1)));
     gauges.forEach((figure, gauge) -> gauge.register(rows.getOrDefault(figure, List.of()), true));
     return registry.scrape();
   }
@@ -89,17 +99,21 @@ public final class Metrics {
     void put(Figure figure, long value, String... tags);
   }
 
-  private static boolean ask(Controls controls, Pipeline pipeline, Sink sink) {
+  private static void ask(
+      Controls controls, List<Pipeline> pipelines, Function<String, Sink> sinkOf) {
     try {
-      sink.put(
-          Figure.SCHEDULED,
-          controls.schedule(pipeline.name()).filter(ticks -> !ticks.paused()).isPresent() ? 1 : 0);
-      if (pipeline.hasStream()) {
-        sink.put(Figure.COLLECTING, controls.isCollecting(pipeline.name()) ? 1 : 0);
+      Map<String, Controls.Ticks> schedules =
+          controls.schedules(pipelines.stream().map(Pipeline::name).toList());
+      for (Pipeline pipeline : pipelines) {
+        Sink sink = sinkOf.apply(pipeline.name());
+        Controls.Ticks ticks = schedules.get(pipeline.name());
+        sink.put(Figure.SCHEDULED, ticks != null && !ticks.paused() ? 1 : 0);
+        if (pipeline.hasStream()) {
+          sink.put(Figure.COLLECTING, controls.isCollecting(pipeline.name()) ? 1 : 0);
+        }
       }
-      return true;
     } catch (SluiceException e) {
-      return false;
+      LoggerFactory.getLogger(Metrics.class).info("The ledger's figures are given alone", e);
     }
   }
 

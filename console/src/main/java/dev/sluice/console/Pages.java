@@ -22,6 +22,7 @@ import io.javalin.http.Context;
 import io.javalin.http.HttpStatus;
 import io.javalin.router.JavalinDefaultRoutingApi;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -109,19 +110,32 @@ final class Pages {
   private void overview(Context request) {
     List<String> warnings = new ArrayList<>();
     boolean temporal = isTemporalUp(warnings);
+    warn(warnings, queries.pipelines().names());
     List<Health> all =
-        queries.readable((name, why) -> warnings.add("Cannot read " + name + ". " + why)).stream()
-            .map(pipeline -> Health.of(queries, controls, pipeline, temporal))
+        Health.of(queries, controls, queries.readable(), temporal).stream()
             .sorted(Comparator.comparing(health -> health.calendar().days().isEmpty()))
             .toList();
-    render(request, "overview", "all", all, "warnings", warnings);
+    render(
+        request,
+        "overview",
+        "all",
+        all,
+        "version",
+        queries.pipelines().version().orElse(null),
+        "warnings",
+        warnings);
+  }
+
+  private void warn(List<String> warnings, Collection<String> pipelines) {
+    queries.troubles(controls, pipelines).stream()
+        .map(trouble -> pipelines.size() > 1 ? trouble.underItsPipeline() : trouble.message())
+        .filter(message -> !warnings.contains(message))
+        .forEachOrdered(warnings::add);
   }
 
   private boolean isTemporalUp(List<String> warnings) {
     try {
-      if (controls.workers() == 0) {
-        warnings.add("No worker is polling, so nothing will run. Start one with: sluice worker");
-      }
+      controls.whyUnserved().ifPresent(warnings::add);
       return true;
     } catch (SluiceException e) {
       warnings.add(e.getMessage());
@@ -132,11 +146,13 @@ final class Pages {
   private void pipeline(Context request) {
     Pipeline pipeline = queries.pipeline(request.pathParam("name"));
     List<String> warnings = new ArrayList<>();
+    boolean temporal = isTemporalUp(warnings);
+    warn(warnings, List.of(pipeline.name()));
     render(
         request,
         "pipeline",
         "health",
-        Health.of(queries, controls, pipeline, isTemporalUp(warnings)),
+        Health.of(queries, controls, List.of(pipeline), temporal).get(0),
         "warnings",
         warnings,
         "runs",
@@ -187,16 +203,11 @@ final class Pages {
                           .values()
                           .iterator()
                           .next()));
-      pipeline
-          .graph()
-          .actions()
-          .keySet()
-          .forEach(
-              task ->
-                  queries
-                      .outputs()
-                      .latest(run.id(), task)
-                      .ifPresent(output -> texts.put(task, output)));
+      texts.putAll(queries.output(run, pipeline));
+    }
+    List<String> warnings = new ArrayList<>();
+    if (run.end() == null) {
+      warn(warnings, List.of(run.pipeline()));
     }
     render(
         request,
@@ -205,6 +216,8 @@ final class Pages {
         view,
         "texts",
         texts,
+        "warnings",
+        warnings,
         "checks",
         queries.ledger().checks().results(run.id()),
         "link",

@@ -1,5 +1,7 @@
 package dev.sluice.console;
 
+import dev.sluice.alert.Trouble;
+import dev.sluice.ledger.Attempt;
 import dev.sluice.ledger.Ledger;
 import dev.sluice.ledger.RunRow;
 import dev.sluice.pipeline.Chart;
@@ -9,6 +11,8 @@ import dev.sluice.plan.Pipelines;
 import dev.sluice.status.JsonOutput;
 import dev.sluice.status.Status;
 import dev.sluice.status.StatusReport;
+import dev.sluice.status.Troubles;
+import dev.sluice.support.DiskSpace;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Words;
 import dev.sluice.task.TaskOutput;
@@ -18,11 +22,15 @@ import dev.sluice.workflow.Window;
 import io.javalin.http.NotFoundResponse;
 import java.time.Clock;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.Comparator;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.function.BiConsumer;
+import java.util.Set;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
 
 /** What the pages, the API and the MCP server read of pipelines and runs. */
 public record PipelineQueries(
@@ -30,37 +38,71 @@ public record PipelineQueries(
     Pipelines pipelines,
     Dialect dialect,
     TaskOutput outputs,
+    DiskSpace disk,
     Clock clock,
     Questions questions) {
 
   private static final int MOST_RUNS = 300;
+  private static final int MOST_OUTPUTS = 50;
+  private static final int BYTES_OF_AN_OUTPUT = 100_000;
 
   Pipeline pipeline(String name) {
-    if (!pipelines.names().contains(name)) {
+    if (!pipelines.has(name)) {
       throw new NotFoundResponse(
           "There is no pipeline '" + name + "'. " + Words.suggest(name, pipelines.names()));
     }
-    return pipelines.current(name, Map.of());
+    return pipelines.forgiving().current(name, Map.of());
   }
 
   /**
-   * One that cannot be read is handed to {@code broken} with the reason, and hides none of the
-   * others.
+   * A pipeline whose files have a mistake is as it was last run, and is left out if it never was.
    */
-  List<Pipeline> readable(BiConsumer<String, String> broken) {
+  List<Pipeline> readable() {
+    Pipelines version = pipelines.pinned().forgiving();
     List<Pipeline> found = new ArrayList<>();
-    for (String name : pipelines.names()) {
+    for (String name : version.names()) {
       try {
-        found.add(pipeline(name));
+        found.add(version.current(name, Map.of()));
       } catch (SluiceException e) {
-        broken.accept(name, e.getMessage());
+        LoggerFactory.getLogger(PipelineQueries.class).debug("{} is among the troubles", name, e);
       }
     }
     return found;
   }
 
-  List<Pipeline> readable() {
-    return readable((name, why) -> {});
+  /** Returns what needs a person in these pipelines, or in the project as a whole. */
+  List<Trouble> troubles(Controls controls, Collection<String> names) {
+    Troubles finder = new Troubles(ledger, clock);
+    Pipelines version = pipelines.pinned();
+    Set<String> wanted = Set.copyOf(names);
+    return Stream.concat(
+            controls.troubles().stream()
+                .filter(
+                    trouble -> trouble.pipeline().isEmpty() || wanted.contains(trouble.pipeline())),
+            names.stream().flatMap(name -> finder.of(version, name).stream()))
+        .map(
+            trouble ->
+                questions.isRestricted()
+                    ? new Trouble(trouble.kind(), trouble.pipeline(), trouble.summary() + ".")
+                    : trouble)
+        .toList();
+  }
+
+  /** Returns the end of what the commands of a run have printed, by task. */
+  Map<String, String> output(RunRow run, Pipeline pipeline) {
+    Map<String, String> texts = new LinkedHashMap<>();
+    for (Attempt attempt : ledger.attempts().withOutput(run.id(), MOST_OUTPUTS)) {
+      texts.put(
+          attempt.task() + (attempt.number() > 1 ? ", attempt " + attempt.number() : ""),
+          outputs.read(attempt, Math.max(0, attempt.printedBytes() - BYTES_OF_AN_OUTPUT)).text());
+    }
+    if (texts.isEmpty()) {
+      pipeline.graph().actions().keySet().stream()
+          .limit(MOST_OUTPUTS)
+          .forEach(
+              task -> outputs.unrecorded(run.id(), task).forEach(text -> texts.put(task, text)));
+    }
+    return texts;
   }
 
   RunRow run(String id) {

@@ -95,6 +95,8 @@ public record RunView(RunRow run, Pipeline pipeline, Map<String, Tasks.Entry> be
         run.window().to(),
         "workflow_id",
         run.workflowId(),
+        "version",
+        run.deployedVersion(),
         "state",
         Display.state(run),
         "message",

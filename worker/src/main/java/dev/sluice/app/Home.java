@@ -6,6 +6,9 @@ import dev.sluice.alert.Alerts;
 import dev.sluice.build.Survey;
 import dev.sluice.console.PipelineQueries;
 import dev.sluice.console.Questions;
+import dev.sluice.deploy.Archives;
+import dev.sluice.deploy.Checkout;
+import dev.sluice.deploy.Checkouts;
 import dev.sluice.ledger.Ledger;
 import dev.sluice.ledger.PostgresAddress;
 import dev.sluice.plan.Pipelines;
@@ -54,6 +57,7 @@ public final class Home implements AutoCloseable {
   private final Supplier<Ledger> ledger = once(this::openLedger);
   private final Supplier<Storage> gcs = once(this::openGcs);
   private final Supplier<DuckDb> duckDb = once(this::openDuckDb);
+  private final Supplier<Checkouts> checkouts = once(this::openCheckouts);
   private final Supplier<Pipelines> pipelines = once(this::openPipelines);
   private final Supplier<Warehouse> warehouse = once(this::openWarehouse);
   private final Supplier<Engine> engine = once(this::openEngine);
@@ -120,9 +124,22 @@ public final class Home implements AutoCloseable {
         ledger(),
         engine().pipelines(),
         warehouse().dialect(),
-        new TaskOutput(store(), scratch()),
+        outputs(),
+        settings.disk(),
         clock,
         questions);
+  }
+
+  public TaskOutput outputs() {
+    return new TaskOutput(ledger(), store(), scratch());
+  }
+
+  public Checkouts checkouts() {
+    return checkouts.get();
+  }
+
+  public Archives archives() {
+    return new Archives(store(), scratch());
   }
 
   public Warehouse warehouse() {
@@ -164,7 +181,11 @@ public final class Home implements AutoCloseable {
   }
 
   private Scratch openScratch() {
-    Scratch opened = Scratch.forProcess(folder.resolve("scratch"));
+    // A command that only looks must still answer when the disk is full, to say so.
+    Scratch opened =
+        !writes && settings.disk().whyFull().isPresent()
+            ? new Scratch(Path.of(System.getProperty("java.io.tmpdir"))).child()
+            : Scratch.forProcess(folder.resolve("scratch"));
     closers.push(opened::close);
     return opened;
   }
@@ -189,12 +210,20 @@ public final class Home implements AutoCloseable {
             + ".db");
   }
 
+  private Checkouts openCheckouts() {
+    return new Checkouts(
+        new Checkout(settings.library(), settings.project(), null),
+        folder.resolve("checkouts"),
+        ledger().deployments(),
+        this::archives);
+  }
+
   /**
    * Whoever reads pipelines may ask what is stale, so the tables of an earlier release are put on
    * record first.
    */
   private Pipelines openPipelines() {
-    Pipelines opened = new Pipelines(settings.library(), ledger(), settings.dialect());
+    Pipelines opened = new Pipelines(checkouts.get()::current, ledger(), settings.dialect());
     if (!ledger().pipelines().unsurveyed().isEmpty()) {
       new Survey(
               warehouse(), new RawArchive(store(), ledger(), parquet(), clock), opened, scratch())
@@ -269,11 +298,12 @@ public final class Home implements AutoCloseable {
         ledger(),
         new RawArchive(store(), ledger(), parquet(), clock),
         warehouse(),
-        new Places(new Http(Version.userAgent()), gcs, settings.project(), settings.environment()),
+        new Places(new Http(Version.userAgent()), gcs, checkouts.get(), settings.environment()),
         new Alerts(
             ledger(), settings.channels(), clock, settings.limits().retryDelay().multipliedBy(100)),
         scratch.get(),
         settings.limits(),
+        settings.disk(),
         settings.retention());
   }
 

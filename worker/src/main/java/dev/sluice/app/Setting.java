@@ -1,6 +1,7 @@
 package dev.sluice.app;
 
 import dev.sluice.workflow.BackfillRequest;
+import dev.sluice.workflow.TaskQueues;
 
 /** A setting: {@code name} in sluice.yaml, or {@code SLUICE_NAME} in the environment. */
 public enum Setting {
@@ -10,6 +11,10 @@ public enum Setting {
   DOWNLOADS("8"),
   ATTEMPTS("5"),
   RETRY_DELAY("1s"),
+  TASK_TIMEOUT("12h"),
+  OUTPUT_LIMIT("1GB"),
+  MIN_FREE_SPACE(""),
+  TASK_QUEUE(TaskQueues.DEFAULT),
   MEMORY_LIMIT("1GB"),
   SNAPSHOT_RETENTION("48h"),
   RAW_RETENTION(""),

@@ -9,6 +9,7 @@ import dev.sluice.console.Access;
 import dev.sluice.ledger.PostgresAddress;
 import dev.sluice.pipeline.Library;
 import dev.sluice.pipeline.Pipeline;
+import dev.sluice.support.DiskSpace;
 import dev.sluice.support.Section;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Values;
@@ -73,18 +74,40 @@ public record Settings(
     return path(Setting.HOME);
   }
 
+  public Path pipelinesFolder() {
+    return path(Setting.PIPELINES);
+  }
+
+  public DiskSpace disk() {
+    return new DiskSpace(home(), find(Setting.MIN_FREE_SPACE, Values::bytes).orElse(null));
+  }
+
+  public String taskQueue() {
+    return get(
+        Setting.TASK_QUEUE,
+        name -> {
+          if (!name.matches("\\w[\\w.-]{0,99}")) {
+            throw SluiceException.invalid(
+                "'"
+                    + name
+                    + "' cannot be a task queue. Use at most 100 letters, digits, _, - and dots.");
+          }
+          return name;
+        });
+  }
+
   private Path path(Setting setting) {
     return project.resolve(get(setting, String::strip)).normalize();
   }
 
-  /** The built-in pipelines, then the project's own. */
+  /**
+   * The built-in pipelines, then those in the project's folder. Runs use the deployed ones, if
+   * there are any.
+   */
   public Library library() {
     Stream<Path> builtIn = Stream.ofNullable(environment.get("SLUICE_BUILT_INS")).map(Path::of);
     return new Library(
-        Stream.concat(builtIn, Stream.of(path(Setting.PIPELINES)))
-            .map(Path::normalize)
-            .distinct()
-            .toList());
+        Stream.concat(builtIn, Stream.of(path(Setting.PIPELINES))).map(Path::normalize).toList());
   }
 
   public Dialect dialect() {
@@ -100,11 +123,7 @@ public record Settings(
   public Collection<String> chosen(List<String> named) {
     return !named.isEmpty()
         ? named
-        : !ownLibrary().names().isEmpty() ? ownLibrary().names() : library().names();
-  }
-
-  public Library ownLibrary() {
-    return new Library(List.of(path(Setting.PIPELINES)));
+        : !library().own().names().isEmpty() ? library().own().names() : library().names();
   }
 
   /** For a setting that is off when it is empty. */
@@ -139,11 +158,13 @@ public record Settings(
     return new Limits(
         get(Setting.ATTEMPTS, Values::positive),
         get(Setting.RETRY_DELAY, Durations::parse),
+        get(Setting.TASK_TIMEOUT, Durations::parse),
         get(Setting.DOWNLOADS, Values::positive),
         // In the cloud a build mostly waits for its job.
         Cloud.of(this).isPresent()
             ? 16
-            : Math.min(8, Runtime.getRuntime().availableProcessors() + 1));
+            : Math.min(8, Runtime.getRuntime().availableProcessors() + 1),
+        get(Setting.OUTPUT_LIMIT, Values::bytes));
   }
 
   public Access access(int port) {

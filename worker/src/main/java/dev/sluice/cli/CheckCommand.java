@@ -4,6 +4,7 @@ import dev.sluice.app.Cloud;
 import dev.sluice.app.Home;
 import dev.sluice.app.Settings;
 import dev.sluice.authoring.Review;
+import dev.sluice.pipeline.Library;
 import dev.sluice.status.JsonOutput;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Words;
@@ -12,10 +13,12 @@ import dev.sluice.warehouse.Sandbox;
 import dev.sluice.warehouse.TableName;
 import java.io.PrintWriter;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Callable;
+import java.util.function.Function;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -44,10 +47,16 @@ final class CheckCommand implements Callable<Integer> {
 
   @Override
   public Integer call() {
-    Map<String, List<String>> problems = new LinkedHashMap<>();
+    Map<String, List<String>> problems;
     List<TableName> leftOver;
     try (Home home = Home.look(main.settings())) {
-      home.settings().chosen(names).forEach(name -> problems.put(name, problems(home, name)));
+      Settings settings = home.settings();
+      problems =
+          problems(
+              home,
+              settings.library(),
+              settings.chosen(names),
+              name -> vars.resolve(settings, name));
       leftOver = leftOver(home);
     }
     boolean ok = problems.values().stream().allMatch(List::isEmpty);
@@ -91,13 +100,23 @@ final class CheckCommand implements Callable<Integer> {
     }
   }
 
-  private List<String> problems(Home home, String name) {
-    Settings settings = home.settings();
-    try (Sandbox sandbox = home.newSandbox()) {
-      return new Review(settings.library(), name, vars.resolve(settings, name))
-          .problems(sandbox, Cloud.dialect(settings));
-    } catch (SluiceException e) {
-      return List.of(e.getMessage());
+  /** Returns each pipeline's mistakes. */
+  static Map<String, List<String>> problems(
+      Home home,
+      Library library,
+      Collection<String> names,
+      Function<String, Map<String, String>> varsOf) {
+    Review review = new Review(library);
+    Map<String, List<String>> problems = new LinkedHashMap<>();
+    for (String name : names) {
+      try (Sandbox sandbox = home.newSandbox()) {
+        problems.put(
+            name,
+            review.problems(name, varsOf.apply(name), sandbox, Cloud.dialect(home.settings())));
+      } catch (SluiceException e) {
+        problems.put(name, List.of(e.getMessage()));
+      }
     }
+    return problems;
   }
 }

@@ -4,6 +4,7 @@ import dev.sluice.app.Home;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.source.Places;
 import dev.sluice.temporal.Cluster;
+import dev.sluice.temporal.ProjectQueue;
 import dev.sluice.temporal.StreamControl;
 import java.util.Map;
 import picocli.CommandLine.Command;
@@ -33,11 +34,12 @@ final class CollectCommand {
           String name,
       @Mixin VarOptions vars) {
     try (Home home = Home.look(main.settings())) {
-      Map<String, String> values = vars.resolve(home.settings(), name);
-      Pipeline pipeline = home.settings().pipeline(name, values);
+      Map<String, String> values = vars.resolve(home, name);
+      Pipeline pipeline = home.pipelines().current(name, values);
       String place = Places.label(pipeline, pipeline.stream());
       try (Cluster cluster = Cluster.require(home, "A collector")) {
-        boolean started = new StreamControl(cluster, name).start(values);
+        ProjectQueue queue = ProjectQueue.of(home, cluster);
+        boolean started = new StreamControl(queue, name).start(values);
         main.terminal()
             .out()
             .println(
@@ -47,9 +49,7 @@ final class CollectCommand {
                         : name
                             + " is being collected already. To change its variables, stop it"
                             + " first."));
-        if (cluster.workers() == 0) {
-          main.terminal().err().println(main.asTyped(Cluster.NO_WORKER));
-        }
+        queue.whyUnserved().map(main::asTyped).ifPresent(main.terminal().err()::println);
       }
       return ExitCode.DONE;
     }
@@ -65,7 +65,7 @@ final class CollectCommand {
       main.terminal()
           .out()
           .println(
-              new StreamControl(cluster, name).stop()
+              new StreamControl(ProjectQueue.of(home, cluster), name).stop()
                   ? "Stopped collecting " + name + "."
                   : name + " is not being collected.");
       return ExitCode.DONE;

@@ -4,6 +4,7 @@ import static java.util.stream.Collectors.joining;
 
 import dev.sluice.alert.Channel;
 import dev.sluice.app.Home;
+import dev.sluice.plan.Pipelines;
 import dev.sluice.status.Formats;
 import dev.sluice.status.JsonOutput;
 import dev.sluice.support.Hashes;
@@ -11,6 +12,7 @@ import dev.sluice.support.Scratch;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Words;
 import dev.sluice.temporal.Cluster;
+import dev.sluice.temporal.ProjectQueue;
 import dev.sluice.warehouse.Input;
 import dev.sluice.warehouse.Query;
 import dev.sluice.warehouse.Warehouse;
@@ -96,9 +98,14 @@ final class DoctorCommand implements Callable<Integer> {
   }
 
   private static String pipelines(Home home) {
-    return home.settings().library().names().stream()
-        .map(name -> home.settings().pipeline(name, Map.of()).name())
-        .collect(joining(", "));
+    Pipelines pipelines = home.pipelines().pinned();
+    return pipelines.version().map(version -> "version " + version + ": ").orElse("")
+        + Words.some(
+            pipelines.names().stream()
+                .map(name -> pipelines.current(name, Map.of()).name())
+                .toList(),
+            20,
+            ", ");
   }
 
   private static String ledger(Home home) {
@@ -107,6 +114,10 @@ final class DoctorCommand implements Callable<Integer> {
   }
 
   private static String store(Home home) throws IOException {
+    Optional<String> full = home.settings().disk().whyFull();
+    if (full.isPresent()) {
+      throw SluiceException.permanent(full.get());
+    }
     String key = "raw/." + PROBE + "-" + Hashes.randomId();
     try (Scratch scratch = home.scratch().child()) {
       Path sent = Files.writeString(scratch.newFile(), key);
@@ -132,14 +143,16 @@ final class DoctorCommand implements Callable<Integer> {
   }
 
   private static String temporal(Home home) {
-    Optional<Cluster> found = Cluster.find(home);
+    Optional<Cluster> found = Cluster.findAnywhere(home);
     if (found.isEmpty()) {
       return "no server, so commands use the in-process one. For schedules and the Web UI: sluice"
           + " serve";
     }
     try (Cluster cluster = found.get()) {
-      if (cluster.workers() == 0) {
-        throw SluiceException.permanent(Cluster.NO_WORKER);
+      ProjectQueue queue = ProjectQueue.of(home, cluster);
+      Optional<String> unserved = queue.whyUnserved();
+      if (unserved.isPresent()) {
+        throw SluiceException.permanent(unserved.get());
       }
       if (!cluster.hasSearchAttributes()) {
         throw SluiceException.permanent(
@@ -158,7 +171,7 @@ final class DoctorCommand implements Callable<Integer> {
           + ", namespace "
           + cluster.namespace()
           + ", "
-          + Words.count(cluster.workers(), "worker");
+          + Words.count(queue.workers(), "worker");
     }
   }
 

@@ -60,7 +60,7 @@ final class ImportCommand implements Callable<Integer> {
     try (Home home = Home.open(main.settings());
         JobRunner runner = new JobRunner(main, home, options.json)) {
       Engine engine = home.engine();
-      Work work = Work.missing(name, options.vars.resolve(home.settings(), name)).importing();
+      Work work = Work.missing(name, options.vars.resolve(home, name)).importing();
       int parallel = options.parallel(home.settings());
       List<Path> paths = files.stream().map(main.terminal().directory()::resolve).toList();
       Pipeline pipeline = engine.pipelines().current(name, work.vars());

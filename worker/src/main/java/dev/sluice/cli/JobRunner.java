@@ -15,11 +15,13 @@ import dev.sluice.plan.Planner;
 import dev.sluice.plan.RebuildPlanner;
 import dev.sluice.status.JsonOutput;
 import dev.sluice.status.Status;
+import dev.sluice.support.ProcessId;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Threads;
 import dev.sluice.support.Words;
 import dev.sluice.task.Host;
 import dev.sluice.temporal.Cluster;
+import dev.sluice.temporal.ProjectQueue;
 import dev.sluice.temporal.Runner;
 import dev.sluice.workflow.Batch;
 import dev.sluice.workflow.Outcome;
@@ -56,20 +58,19 @@ final class JobRunner implements AutoCloseable {
   private final Home home;
   private final boolean json;
   private final Planner planner;
-  private final Optional<Cluster> cluster;
+  private final Optional<ProjectQueue> queue;
 
   JobRunner(Main main, Home home, boolean json) {
     this.main = main;
     this.home = home;
     this.json = json;
     this.planner = home.engine().planner();
-    this.cluster = Cluster.find(home);
+    this.queue = Cluster.find(home).map(cluster -> ProjectQueue.owned(home, cluster));
     Logs.toFile(home.folder());
-    for (RunRow dead :
-        home.engine().recovery().sweep(cluster.isPresent() ? cluster.get() : Host.IN_PROCESS)) {
-      if (dead.owner() != null) {
-        cluster.ifPresent(
-            server -> server.terminate(dead.batch(), "The command that served it has gone."));
+    Host host = queue.isPresent() ? queue.get() : Host.IN_PROCESS;
+    for (RunRow dead : home.engine().recovery().sweep(host)) {
+      if (dead.owner() != null && ProcessId.hasEnded(dead.owner())) {
+        host.terminate(dead.batch(), "The command that served it has gone.");
       }
     }
   }
@@ -102,16 +103,11 @@ final class JobRunner implements AutoCloseable {
 
   int detach(Job job) {
     Pipeline unused = admit(job);
-    Cluster server =
-        cluster.orElseThrow(
-            () ->
-                SluiceException.invalid(
-                    "--detach needs a Temporal server. Start one with sluice serve or set"
-                        + " TEMPORAL_ADDRESS."));
     String id = Runner.backfillId(job.work(), job.range());
-    start(Runner.shared(server), id, job);
-    if (server.workers() == 0) {
-      main.terminal().err().println(main.asTyped(Cluster.NO_WORKER));
+    try (Cluster cluster = Cluster.require(home, "--detach")) {
+      ProjectQueue shared = ProjectQueue.owned(home, cluster);
+      start(Runner.shared(shared), id, job);
+      shared.whyUnserved().map(main::asTyped).ifPresent(main.terminal().err()::println);
     }
     main.terminal().out().println(json ? JsonOutput.text(Map.of("workflow_id", id)) : id);
     return ExitCode.DONE;
@@ -188,7 +184,7 @@ final class JobRunner implements AutoCloseable {
         finished.keySet().stream()
             .map(home.ledger().commits()::cost)
             .reduce(Commits.Cost.NONE, Commits.Cost::plus),
-        Notices.afterRun(home, pipeline),
+        Notices.afterRun(home, pipeline, finished.values()),
         Duration.between(began, Instant.now()));
   }
 
@@ -237,7 +233,8 @@ final class JobRunner implements AutoCloseable {
     try (ProgressView progress =
         new ProgressView(main.terminal(), home.ledger(), pipeline, windows)) {
       Instant began = Instant.now();
-      List<Job> legs = cluster.isPresent() ? List.of(job) : job.legs(windows);
+      progress.sayWhoHasTheWindows(windows);
+      List<Job> legs = queue.isPresent() ? List.of(job) : job.legs(windows);
       for (Job leg : legs) {
         try (Runner runner = runner()) {
           WorkflowStub backfill =
@@ -253,10 +250,10 @@ final class JobRunner implements AutoCloseable {
   }
 
   private Runner runner() {
-    return cluster
+    return queue
         .map(
             server ->
-                server.workers() > 0
+                server.workers() > 0 && !server.hasForeignWorkers()
                     ? Runner.shared(server)
                     : Runner.withOwnWorker(server, home.engine()))
         .orElseGet(() -> Runner.inProcess(home.engine()));
@@ -286,6 +283,7 @@ final class JobRunner implements AutoCloseable {
         }
         progress.underWay(
             home.ledger().runs().open().stream().filter(run -> run.batch().equals(id)).toList());
+        progress.stalls(runner::stalls, main::asTyped);
         if (over) {
           return result
               .handle(
@@ -327,7 +325,7 @@ final class JobRunner implements AutoCloseable {
       main.terminal()
           .err()
           .println("\nStopped. Nothing is lost: the same command goes on from here.");
-      cluster.ifPresent(server -> server.terminate(id, "The command that served it was stopped."));
+      queue.ifPresent(server -> server.terminate(id, "The command that served it was stopped."));
     } else {
       main.terminal()
           .err()
@@ -340,6 +338,6 @@ final class JobRunner implements AutoCloseable {
 
   @Override
   public void close() {
-    cluster.ifPresent(Cluster::close);
+    queue.map(ProjectQueue::cluster).ifPresent(Cluster::close);
   }
 }

@@ -3,12 +3,16 @@ package dev.sluice.cli;
 import dev.sluice.app.Home;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.support.SluiceException;
+import dev.sluice.support.Threads;
 import dev.sluice.support.Words;
+import dev.sluice.task.TaskHistory;
 import dev.sluice.task.TaskOutput;
 import dev.sluice.workflow.Window;
+import java.io.PrintWriter;
+import java.time.Duration;
 import java.time.Instant;
+import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
@@ -20,11 +24,14 @@ import picocli.CommandLine.ParentCommand;
 /** {@code sluice logs}. */
 @Command(
     name = "logs",
-    header = "Show what a task's command printed.",
+    header = "Show what a task's command printed, or is printing.",
+    description =
+        "It shows the latest attempt, and lists the earlier ones of the same interval on stderr.",
     sortOptions = false,
     abbreviateSynopsis = true)
 final class LogsCommand implements Callable<Integer> {
-  private static final int RUNS_SEARCHED = 50;
+  private static final Duration BETWEEN_LOOKS = Duration.ofMillis(400);
+  private static final int EARLIER_LISTED = 10;
 
   @ParentCommand private Main main;
 
@@ -40,31 +47,113 @@ final class LogsCommand implements Callable<Integer> {
       description = "The interval (default: that of the latest run).")
   private @Nullable Instant at;
 
+  @Option(
+      names = {"-f", "--follow"},
+      description = "Keep printing, through retries, until the task has ended.")
+  private boolean follow;
+
+  @Option(
+      names = "--attempt",
+      paramLabel = "N",
+      description = "Show this attempt. The interval's first is 1.")
+  private @Nullable Integer number;
+
+  @Option(names = "--all", description = "Show every attempt, oldest first.")
+  private boolean all;
+
   @Override
   public Integer call() {
+    if (number != null && (all || follow)) {
+      throw SluiceException.invalid("--attempt goes with neither --all nor --follow.");
+    }
     try (Home home = Home.look(main.settings())) {
-      Pipeline pipeline = home.pipelines().current(name, Map.of());
+      Pipeline pipeline = home.pipelines().forgiving().current(name, Map.of());
+      TaskHistory history =
+          new TaskHistory(
+              home.ledger(),
+              home.outputs(),
+              name,
+              task,
+              at == null ? Window.ALWAYS : pipeline.cadence().intervalAt(at));
+      List<TaskHistory.Entry> entries = history.entries();
       Set<String> known = pipeline.graph().actions().keySet();
-      if (!known.contains(task)) {
+      if (entries.isEmpty() && !known.contains(task)) {
         throw SluiceException.invalid(
             "%s has no task '%s'. %s".formatted(name, task, Words.suggest(task, known)));
       }
-      TaskOutput output = new TaskOutput(home.store(), home.scratch());
-      Optional<String> printed =
-          home
-              .ledger()
-              .runs()
-              .latest(
-                  name,
-                  at == null ? Window.ALWAYS : pipeline.cadence().intervalAt(at),
-                  RUNS_SEARCHED)
-              .stream()
-              .flatMap(run -> output.latest(run.id(), task).stream())
-              .findFirst();
-      printed.ifPresentOrElse(
-          main.terminal().out()::print,
-          () -> main.terminal().err().println("It has printed nothing."));
+      while (follow && history.awaitsStart()) {
+        Threads.sleep(BETWEEN_LOOKS);
+      }
+      show(history, follow ? history.entries() : entries);
       return ExitCode.DONE;
     }
+  }
+
+  private void show(TaskHistory history, List<TaskHistory.Entry> entries) {
+    if (number != null && (number < 1 || number > entries.size())) {
+      throw SluiceException.invalid(
+          "There is no attempt %d: %s has had %s."
+              .formatted(number, task, Words.count(entries.size(), "attempt")));
+    }
+    if (entries.isEmpty()) {
+      err().println("It has printed nothing.");
+      return;
+    }
+    int last = number == null ? entries.size() - 1 : number - 1;
+    if (number == null && !all && last > 0) {
+      for (TaskHistory.Entry earlier : entries.subList(Math.max(0, last - EARLIER_LISTED), last)) {
+        err()
+            .println(
+                Terminal.printable(
+                    earlier.words()
+                        + history.lastLine(earlier).map(line -> " | " + line).orElse("")));
+      }
+      err().println("To see one of those, add --attempt N or --all.");
+    }
+    for (TaskHistory.Entry entry : entries.subList(all ? 0 : last, last + 1)) {
+      if (entries.size() > 1 || all) {
+        (all ? out() : err()).println(entry.words());
+      }
+      if (follow && entry.equals(entries.get(last))) {
+        follow(history, entry);
+      } else {
+        String text = history.read(entry, 0).text();
+        out().print(all && !text.isEmpty() && !text.endsWith("\n") ? text + "\n" : text);
+        if (text.isEmpty() && !all) {
+          err().println("It has printed nothing.");
+        }
+      }
+    }
+  }
+
+  private void follow(TaskHistory history, TaskHistory.Entry first) {
+    TaskHistory.Entry entry = first;
+    long position = 0;
+    while (true) {
+      // Asked first, so that the output which is read next is all there is.
+      boolean over = !history.mayGoOn(entry);
+      List<TaskHistory.Entry> rest = history.from(entry);
+      TaskOutput.Piece piece = history.read(rest.get(0), position);
+      out().print(piece.text());
+      out().flush();
+      position = piece.end();
+      if (rest.size() > 1) {
+        entry = rest.get(1);
+        position = 0;
+        err().println(entry.words());
+      } else if (over || out().checkError()) {
+        return;
+      } else {
+        Threads.sleep(BETWEEN_LOOKS);
+      }
+    }
+  }
+
+  private PrintWriter out() {
+    return main.terminal().out();
+  }
+
+  private PrintWriter err() {
+    return main.terminal().err();
   }
 }

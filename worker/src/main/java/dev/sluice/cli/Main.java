@@ -11,6 +11,7 @@ import dev.sluice.workflow.Durations;
 import dev.sluice.workflow.Times;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.function.Function;
 import java.util.regex.Matcher;
@@ -40,6 +41,7 @@ import picocli.CommandLine.UnmatchedArgumentException;
       ServeCommand.class,
       WorkerCommand.class,
       ScheduleCommand.class,
+      DeployCommand.class,
       CollectCommand.class,
       LogsCommand.class,
       InitCommand.class,
@@ -62,7 +64,7 @@ public final class Main implements Callable<Integer> {
   private static final Pattern HINT =
       Pattern.compile(
           "(?<![\\w/.-])sluice"
-              + " (?=(retry|run|sql|status|import|serve|worker|schedule|collect|doctor|logs|check|test|init|maintain|verify|repair|drop)\\b)");
+              + " (?=(retry|run|sql|status|import|serve|worker|schedule|collect|doctor|logs|check|test|init|maintain|verify|repair|drop|deploy)\\b)");
 
   @Option(
       names = {"-h", "--help"},
@@ -187,8 +189,20 @@ public final class Main implements Callable<Integer> {
     return ExitCode.USAGE;
   }
 
+  /** Libraries report a full disk in many ways, few of which name it. */
+  private Optional<String> fullDisk() {
+    try {
+      return settings().disk().whyFull();
+    } catch (SluiceException e) {
+      return Optional.empty();
+    }
+  }
+
   private int fail(Exception error) {
     LoggerFactory.getLogger(Main.class).warn("The command failed", error);
+    if (!(error instanceof SluiceException known && known.kind() == SluiceException.Kind.INVALID)) {
+      fullDisk().ifPresent(full -> terminal.err().println("sluice: " + asTyped(full)));
+    }
     if (error instanceof SluiceException expected) {
       terminal.err().println("sluice: " + asTyped(expected.getMessage()));
       return expected.kind() == SluiceException.Kind.INVALID ? ExitCode.USAGE : ExitCode.FAILED;

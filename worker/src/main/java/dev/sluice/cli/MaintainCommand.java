@@ -5,6 +5,7 @@ import dev.sluice.pipeline.Schedule;
 import dev.sluice.status.Formats;
 import dev.sluice.status.JsonOutput;
 import dev.sluice.temporal.Cluster;
+import dev.sluice.temporal.ProjectQueue;
 import dev.sluice.temporal.Schedules;
 import dev.sluice.upkeep.Maintenance;
 import dev.sluice.warehouse.Upkeep;
@@ -33,6 +34,11 @@ final class MaintainCommand implements Callable<Integer> {
       paramLabel = "CRON",
       description = "Do it at these times (UTC) on the Temporal server, not now. 'off' ends that.")
   private @Nullable String schedule;
+
+  @Option(
+      names = "--take-over",
+      description = "Replace the schedule even if another project made it.")
+  private boolean takeOver;
 
   @Option(names = "--json", description = "Print JSON.")
   private boolean json;
@@ -75,13 +81,16 @@ final class MaintainCommand implements Callable<Integer> {
   }
 
   private String schedule(Home home, @Nullable String cron) {
+    String id;
     try (Cluster cluster = Cluster.require(home, "A schedule")) {
-      new Schedules(cluster).maintainAt(cron);
+      ProjectQueue queue = ProjectQueue.of(home, cluster);
+      new Schedules(queue).maintainAt(cron, takeOver);
+      id = queue.scoped(Schedules.MAINTENANCE);
     }
     return json
         ? JsonOutput.text(JsonOutput.object("schedule", cron))
         : cron == null
             ? "Maintenance is not scheduled."
-            : "Maintenance is scheduled for " + cron + " UTC, as " + Schedules.MAINTENANCE + ".";
+            : "Maintenance is scheduled for " + cron + " UTC, as " + id + ".";
   }
 }

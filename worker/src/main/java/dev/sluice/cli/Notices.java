@@ -3,23 +3,36 @@ package dev.sluice.cli;
 import static java.util.stream.Collectors.joining;
 
 import dev.sluice.app.Home;
+import dev.sluice.ledger.RawFile;
+import dev.sluice.ledger.RunRow;
+import dev.sluice.pipeline.Library;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.plan.Staleness;
 import dev.sluice.source.References;
 import dev.sluice.status.Formats;
+import dev.sluice.status.Troubles;
+import dev.sluice.support.SluiceException;
+import dev.sluice.support.Words;
 import dev.sluice.upkeep.LeftOvers;
 import dev.sluice.warehouse.TableName;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Stream;
 
 /** What needs a person although no interval has failed. Each is a field of a report. */
 final class Notices {
   private Notices() {}
 
   /** Only what is cheap to find, whatever the length of the history. */
-  static List<String> afterRun(Home home, Pipeline pipeline) {
+  static List<String> afterRun(Home home, Pipeline pipeline, Collection<RunRow> runs) {
     List<String> notices = new ArrayList<>();
+    version(home, pipeline, runs).ifPresent(words -> notices.add(Formats.field("Version", words)));
+    new Troubles(home.ledger(), home.engine().raw().clock())
+        .neverFound(pipeline, RawFile.State.ABSENT, RawFile.State.WAITING)
+        .ifPresent(trouble -> notices.add(Formats.field("Attention", trouble.message())));
     List<TableName> behind =
         new Staleness(home.ledger(), home.pipelines(), pipeline, Set.of()).behindLookups();
     if (!behind.isEmpty()) {
@@ -38,6 +51,47 @@ final class Notices {
                 .all()
                 .getOrDefault(pipeline.name(), List.of())));
     return notices;
+  }
+
+  /** Says which files the runs had, unless those are the ones in the folder. */
+  private static Optional<String> version(Home home, Pipeline pipeline, Collection<RunRow> runs) {
+    Optional<Integer> deployed = home.pipelines().version();
+    if (deployed.isPresent()) {
+      String used =
+          runs.stream()
+              .flatMap(run -> Stream.ofNullable(run.deployedVersion()))
+              .distinct()
+              .sorted()
+              .map(String::valueOf)
+              .collect(joining(", "));
+      return Optional.of(
+          (used.isEmpty() ? deployed.get().toString() : used)
+              + (isEditedInFolder(home, pipeline)
+                  ? "\nThe folder has edits that are not deployed. To use them: sluice deploy"
+                  : ""));
+    }
+    long others =
+        runs.stream()
+            .filter(run -> run.pipeline().equals(pipeline.name()))
+            .filter(run -> !run.definition().equals(pipeline.definition().hash()))
+            .count();
+    return others == 0
+        ? Optional.empty()
+        : Optional.of(
+            Words.count(others, "run")
+                + " had other files than this command began with: they were edited, or a worker has"
+                + " its own.\n"
+                + "To give all workers one version: sluice deploy");
+  }
+
+  private static boolean isEditedInFolder(Home home, Pipeline deployed) {
+    Library folder = home.settings().library();
+    try {
+      return folder.own().has(deployed.name())
+          && !folder.read(deployed.name()).hash().equals(deployed.definition().hash());
+    } catch (SluiceException e) {
+      return true;
+    }
   }
 
   static List<String> brokenEdits(List<References.Edit> edits) {

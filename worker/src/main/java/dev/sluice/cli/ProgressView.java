@@ -2,6 +2,7 @@ package dev.sluice.cli;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.sluice.alert.Trouble;
 import dev.sluice.ledger.Account;
 import dev.sluice.ledger.Ledger;
 import dev.sluice.ledger.RunRow;
@@ -13,9 +14,14 @@ import dev.sluice.workflow.Outcome;
 import dev.sluice.workflow.Window;
 import java.io.PrintWriter;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
 import me.tongfei.progressbar.ProgressBar;
 import me.tongfei.progressbar.ProgressBarBuilder;
 import me.tongfei.progressbar.ProgressBarConsumer;
@@ -26,6 +32,7 @@ import org.jspecify.annotations.Nullable;
 final class ProgressView implements AutoCloseable {
   private static final String CLEAR_LINE = "\r\033[K";
   private static final int WIDEST_BAR = 120;
+  private static final Duration BETWEEN_LOOKS = Duration.ofSeconds(5);
 
   private final PrintWriter err;
   private final Ledger ledger;
@@ -33,6 +40,8 @@ final class ProgressView implements AutoCloseable {
   private final int runs;
   private final @Nullable ProgressBar bar;
   private final Map<String, String> notes = new HashMap<>();
+  private final Set<Trouble> told = new HashSet<>();
+  private Instant nextLookForStalls = Instant.now().plus(BETWEEN_LOOKS);
   private long finishedIntervals;
   private int finished;
   private long rows;
@@ -122,6 +131,38 @@ final class ProgressView implements AutoCloseable {
     }
   }
 
+  /**
+   * A pipeline with commands waits for the runs that have its windows, which would look like a
+   * hang.
+   */
+  void sayWhoHasTheWindows(List<Window> windows) {
+    if (!windows.isEmpty() && !pipeline.graph().actions().isEmpty()) {
+      ledger.runs().open(pipeline.name(), Window.span(windows)).stream()
+          .filter(run -> windows.stream().anyMatch(run.window()::overlaps))
+          .forEach(
+              run ->
+                  print(
+                      run.window().label()
+                          + "  waits for the run that has it, "
+                          + run.workflowId()));
+    }
+  }
+
+  /**
+   * Says once what keeps the pipeline's workflows from going on. It asks seldom, and more seldom if
+   * that is slow.
+   */
+  void stalls(Supplier<List<Trouble>> ask, UnaryOperator<String> asTyped) {
+    Instant began = Instant.now();
+    if (began.isAfter(nextLookForStalls)) {
+      ask.get().stream()
+          .filter(trouble -> trouble.concerns(pipeline.name()) && told.add(trouble))
+          .forEach(trouble -> print(asTyped.apply(trouble.message())));
+      nextLookForStalls =
+          began.plus(BETWEEN_LOOKS).plus(Duration.between(began, Instant.now()).multipliedBy(10));
+    }
+  }
+
   /** Says why any run is waiting, and moves the bar by the part of each that is done. */
   void underWay(List<RunRow> open) {
     for (RunRow run : open) {
@@ -141,12 +182,10 @@ final class ProgressView implements AutoCloseable {
   /** Counts the download as half of a run, and its tables as the other half. */
   private double intervalsDone(RunRow run) {
     long intervals = pipeline.cadence().count(run.window());
-    long tasks =
-        ledger.tasks().of(run.id()).stream()
-            .filter(task -> task.state() == Tasks.State.DONE)
-            .count();
+    long tasks = ledger.tasks().count(run.id(), Tasks.State.DONE);
     double downloaded = tasks > 0 ? intervals : Math.min(intervals, run.downloadedFiles());
-    return (downloaded + intervals * Math.min(1, tasks / (pipeline.models().size() + 2.0))) / 2;
+    return (downloaded + intervals * Math.min(1, tasks / (pipeline.graph().parents().size() + 2.0)))
+        / 2;
   }
 
   private void print(String line) {

@@ -121,8 +121,7 @@ final class RepairCommand implements Callable<Integer> {
     // One run at a time: the first can rebuild a whole table, and leave the others nothing to do.
     Job found =
         new Job(
-            Work.missing(pipeline.name(), vars.resolve(home.settings(), pipeline.name()))
-                .importing(),
+            Work.missing(pipeline.name(), vars.resolve(home, pipeline.name())).importing(),
             extent.get(),
             1,
             false);

@@ -69,7 +69,7 @@ final class RetryCommand implements Callable<Integer> {
     }
     try (Home home = Home.open(main.settings());
         JobRunner runner = new JobRunner(main, home, options.json)) {
-      Map<String, String> vars = options.vars.resolve(home.settings(), name);
+      Map<String, String> vars = options.vars.resolve(home, name);
       Pipeline pipeline = home.engine().pipelines().current(name, vars);
       Optional<Window> asked = range.resolve(pipeline, home.engine().now());
       Window window =

@@ -83,8 +83,8 @@ final class RunCommand implements Callable<Integer> {
   public Integer call() {
     Settings settings = main.settings();
     try (Home home = dryRun ? Home.look(settings) : Home.open(settings)) {
-      String name = pipelineName != null ? pipelineName : makerOfRefreshedTable(settings);
-      Work work = Work.of(name, options.vars.resolve(home.settings(), name), rerun, recheck);
+      String name = pipelineName != null ? pipelineName : makerOfRefreshedTable(home);
+      Work work = Work.of(name, options.vars.resolve(home, name), rerun, recheck);
       if (stale && (rerun || recheck)) {
         throw SluiceException.invalid("--stale goes with neither --rerun nor --recheck.");
       }
@@ -172,12 +172,12 @@ final class RunCommand implements Callable<Integer> {
     return ExitCode.of(report.outcome());
   }
 
-  private String makerOfRefreshedTable(Settings settings) {
+  private String makerOfRefreshedTable(Home home) {
     if (fullRefresh.isEmpty()) {
       throw SluiceException.invalid(
           "Missing required parameter: 'PIPELINE'\nSee 'sluice run --help'.");
     }
-    Map<TableName, String> makers = settings.library().makers();
+    Map<TableName, String> makers = home.pipelines().library().makers();
     return Optional.ofNullable(makers.get(TableName.parse(fullRefresh.get(0))))
         .orElseThrow(
             () ->

@@ -7,7 +7,6 @@ import dev.sluice.ledger.Commits;
 import dev.sluice.ledger.IntervalState;
 import dev.sluice.ledger.RunRow;
 import dev.sluice.pipeline.Pipeline;
-import dev.sluice.source.Places;
 import dev.sluice.status.Formats;
 import dev.sluice.status.JsonOutput;
 import dev.sluice.status.Status;
@@ -85,6 +84,12 @@ record RunReport(
             took.toMillis() / 1000.0,
             "runs",
             runs.size(),
+            "versions",
+            runs.stream()
+                .flatMap(run -> Stream.ofNullable(run.deployedVersion()))
+                .distinct()
+                .sorted()
+                .toList(),
             "downloaded_files",
             total(RunRow::downloadedFiles),
             "downloaded_bytes",
@@ -191,17 +196,6 @@ record RunReport(
       pipeline.examples().values().stream()
           .limit(1)
           .forEach(sql -> steps.add("sluice sql " + Shell.quote(sql)));
-    } else if (outcome() == Outcome.DONE
-        && !runs.isEmpty()
-        && status.count(IntervalState.DONE) == 0) {
-      pipeline.enabledSources().stream()
-          .limit(1)
-          .forEach(
-              source ->
-                  steps.add(
-                      "Check the time and the place: no file was found at "
-                          + Places.label(pipeline, source)
-                          + "."));
     }
     if (status.total().quarantined() > 0) {
       steps.add("sluice sql \"select raw_file, raw_line, reason from audit.quarantine\"");

@@ -1,19 +1,17 @@
 package dev.sluice.cli;
 
 import dev.sluice.app.Home;
-import dev.sluice.pipeline.Pipeline;
-import dev.sluice.run.Engine;
 import dev.sluice.status.ResultWriter;
 import dev.sluice.support.SluiceException;
 import dev.sluice.temporal.Cluster;
+import dev.sluice.temporal.ProjectQueue;
 import dev.sluice.temporal.Schedules;
-import dev.sluice.temporal.StreamControl;
 import dev.sluice.warehouse.Row;
 import java.time.Instant;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.function.Consumer;
+import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -51,38 +49,22 @@ final class ScheduleCommand {
               description = "Catch up from this time (default: when it was first applied).")
           @Nullable Instant from,
       @Mixin VarOptions vars,
+      @Option(
+              names = "--take-over",
+              description = "Replace a schedule even if another project made it.")
+          boolean takeOver,
       @Option(names = "--json", description = "Print JSON.") boolean json) {
     try (Home home = Home.open(main.settings());
         Cluster cluster = Cluster.require(home, "A schedule")) {
-      Engine engine = home.engine();
-      Map<Pipeline, Map<String, String>> chosen = new LinkedHashMap<>();
+      Map<String, Map<String, String>> chosen = new LinkedHashMap<>();
       for (String name : names != null ? names : declared(home)) {
-        chosen.put(
-            engine.pipelines().current(name, vars.resolve(home.settings(), name)),
-            vars.resolve(home.settings(), name));
+        chosen.put(name, vars.resolve(home, name));
       }
-      Schedules schedules = new Schedules(cluster);
-      chosen.forEach(
-          (pipeline, values) ->
-              schedules.apply(pipeline, values, engine.tickPlanner().since(pipeline, from)));
-      chosen.forEach(
-          (pipeline, values) -> {
-            if (pipeline.isOnlyAStream()) {
-              boolean started = new StreamControl(cluster, pipeline.name()).start(values);
-              main.terminal()
-                  .err()
-                  .println(
-                      "The collector of "
-                          + pipeline.name()
-                          + (started ? " is started." : " goes on with the variables it has."));
-            }
-          });
-      print(
-          cluster,
-          chosen.keySet().stream()
-              .flatMap(pipeline -> schedules.find(pipeline.name()).stream())
-              .toList(),
-          json);
+      ProjectQueue queue = ProjectQueue.owned(home, cluster);
+      ScheduleSetter setter = new ScheduleSetter(main, home, queue);
+      setter.require(chosen.keySet(), takeOver);
+      setter.apply(chosen, from);
+      print(queue, new Schedules(queue).find(chosen.keySet()), json);
       return ExitCode.DONE;
     }
   }
@@ -95,7 +77,8 @@ final class ScheduleCommand {
   int list(@Option(names = "--json", description = "Print JSON.") boolean json) {
     try (Home home = Home.look(main.settings());
         Cluster cluster = Cluster.require(home, "A schedule")) {
-      print(cluster, new Schedules(cluster).list(home.settings().library().names()), json);
+      ProjectQueue queue = ProjectQueue.of(home, cluster);
+      print(queue, new Schedules(queue).list(home.pipelines().names()), json);
       return ExitCode.DONE;
     }
   }
@@ -103,7 +86,7 @@ final class ScheduleCommand {
   @Command(name = "pause", header = "Stop a schedule's ticks.", abbreviateSynopsis = true)
   int pause(
       @Parameters(paramLabel = "PIPELINE", description = "The pipeline's name.") String name) {
-    return change(schedules -> schedules.pause(name), "Paused " + name + ".");
+    return change((schedules, home) -> schedules.pause(name), "Paused " + name + ".");
   }
 
   @Command(
@@ -112,7 +95,8 @@ final class ScheduleCommand {
       abbreviateSynopsis = true)
   int resume(
       @Parameters(paramLabel = "PIPELINE", description = "The pipeline's name.") String name) {
-    return change(schedules -> schedules.resume(name), "Resumed " + name + ".");
+    return change(
+        (schedules, home) -> schedules.resume(name, home.pipelines()), "Resumed " + name + ".");
   }
 
   @Command(
@@ -121,13 +105,14 @@ final class ScheduleCommand {
       abbreviateSynopsis = true)
   int delete(
       @Parameters(paramLabel = "PIPELINE", description = "The pipeline's name.") String name) {
-    return change(schedules -> schedules.delete(name), "Deleted the schedule of " + name + ".");
+    return change(
+        (schedules, home) -> schedules.delete(name), "Deleted the schedule of " + name + ".");
   }
 
-  private int change(Consumer<Schedules> change, String done) {
+  private int change(BiConsumer<Schedules, Home> change, String done) {
     try (Home home = Home.look(main.settings());
         Cluster cluster = Cluster.require(home, "A schedule")) {
-      change.accept(new Schedules(cluster));
+      change.accept(new Schedules(ProjectQueue.of(home, cluster)), home);
       main.terminal().out().println(done);
       return ExitCode.DONE;
     }
@@ -136,8 +121,9 @@ final class ScheduleCommand {
   /** A built-in pipeline is scheduled only by name: it would start downloading unasked. */
   private static List<String> declared(Home home) {
     List<String> names =
-        home.settings().ownLibrary().names().stream()
-            .filter(name -> home.engine().pipelines().current(name, Map.of()).declaresSchedule())
+        home.pipelines().library().own().names().stream()
+            .filter(
+                name -> home.pipelines().current(name, Map.of()).definition().declaresSchedule())
             .toList();
     if (names.isEmpty()) {
       throw SluiceException.invalid(
@@ -147,7 +133,7 @@ final class ScheduleCommand {
     return names;
   }
 
-  private void print(Cluster cluster, List<Schedules.Entry> entries, boolean json) {
+  private void print(ProjectQueue queue, List<Schedules.Entry> entries, boolean json) {
     ResultWriter writer =
         (json ? ResultFormat.JSON : ResultFormat.TABLE).writer(main.terminal().out());
     writer.columns(List.of("pipeline", "schedule", "state", "next_tick", "catch_up_from"));
@@ -161,8 +147,8 @@ final class ScheduleCommand {
                     entry.nextTick(),
                     entry.since())));
     writer.finish();
-    if (!entries.isEmpty() && cluster.workers() == 0) {
-      main.terminal().err().println(main.asTyped(Cluster.NO_WORKER));
+    if (!entries.isEmpty()) {
+      queue.whyUnserved().map(main::asTyped).ifPresent(main.terminal().err()::println);
     }
   }
 }

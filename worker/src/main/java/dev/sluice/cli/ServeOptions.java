@@ -11,7 +11,6 @@ import dev.sluice.support.Values;
 import dev.sluice.temporal.Cluster;
 import dev.sluice.temporal.DevServer;
 import dev.sluice.temporal.TemporalCli;
-import dev.sluice.temporal.Workers;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Optional;
@@ -107,6 +106,6 @@ final class ServeOptions {
                 + ", namespace "
                 + cluster.namespace()
                 + ", task queue "
-                + Workers.TASK_QUEUE));
+                + home.settings().taskQueue()));
   }
 }

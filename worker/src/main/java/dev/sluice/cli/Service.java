@@ -7,11 +7,14 @@ import dev.sluice.console.Console;
 import dev.sluice.console.Metrics;
 import dev.sluice.support.Words;
 import dev.sluice.temporal.Cluster;
+import dev.sluice.temporal.ProjectQueue;
 import dev.sluice.temporal.TemporalControls;
 import dev.sluice.temporal.Workers;
+import dev.sluice.upkeep.Watchdog;
 import dev.sluice.workflow.Durations;
 import io.temporal.worker.WorkerFactory;
 import java.time.Duration;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.function.UnaryOperator;
@@ -19,6 +22,9 @@ import org.jspecify.annotations.Nullable;
 
 /** A process that stays: a worker, an HTTP server, or both. */
 record Service(Main main, Home home, Access access, boolean withWorker, boolean withPages) {
+  /** Stopped commands have this long to die, and to be recorded as interrupted. */
+  private static final Duration LAST_WORDS = Duration.ofSeconds(5);
+
   /**
    * Prints the banner once everything is up, and returns when the worker has drained.
    *
@@ -29,38 +35,61 @@ record Service(Main main, Home home, Access access, boolean withWorker, boolean 
     Terminal terminal = main.terminal();
     Duration drain = home.settings().get(Setting.DRAIN_TIMEOUT, Durations::parse);
     Metrics metrics = new Metrics();
-    try (Cluster cluster = plain.reportingTo(metrics.registry());
-        Console console =
-            new Console(
-                home.queries(), new TemporalControls(cluster, ui), metrics, access, withPages)) {
-      WorkerFactory factory = WorkerFactory.newInstance(cluster.client());
+    try (Cluster cluster = plain.reportingTo(metrics.registry())) {
+      ProjectQueue queue = ProjectQueue.owned(home, cluster);
       if (withWorker) {
-        if (!cluster.addSearchAttributes()) {
-          terminal
-              .err()
-              .println(
-                  main.asTyped(
-                      "The namespace lacks Sluice's search attributes, so runs will have none. See:"
-                          + " sluice doctor"));
-        }
-        Workers.add(factory, Workers.TASK_QUEUE, home.engine(), cluster);
-        factory.start();
+        queue.requireOwn();
       }
-      terminal.out().println(main.asTyped(banner.apply(console.url())));
-      terminal.out().flush();
-      stop.join();
-      terminal
-          .err()
-          .println("Stopping. Tasks in progress have " + Words.roughly(drain) + " to finish.");
-      factory.shutdown();
-      factory.awaitTermination(drain.toMillis(), TimeUnit.MILLISECONDS);
-      terminal
+      try (Watchdog watchdog =
+              home.engine()
+                  .watchdog(queue, withWorker ? Watchdog.Role.WORKER : Watchdog.Role.CONSOLE)
+                  .start();
+          Console console =
+              new Console(
+                  home.queries(),
+                  new TemporalControls(queue, home.pipelines(), watchdog, ui),
+                  metrics,
+                  access,
+                  withPages)) {
+        Optional<WorkerFactory> worker =
+            withWorker ? Optional.of(startWorker(queue)) : Optional.empty();
+        terminal.out().println(main.asTyped(banner.apply(console.url())));
+        terminal.out().flush();
+        stop.join();
+        terminal
+            .err()
+            .println("Stopping. Tasks in progress have " + Words.roughly(drain) + " to finish.");
+        terminal
+            .err()
+            .println(
+                worker.map(factory -> drain(factory, drain)).orElse(true)
+                    ? "Stopped."
+                    : "Stopped. Temporal will hand the unfinished tasks to the next worker.");
+      }
+    }
+  }
+
+  private WorkerFactory startWorker(ProjectQueue queue) {
+    if (!queue.cluster().addSearchAttributes()) {
+      main.terminal()
           .err()
           .println(
-              factory.isTerminated()
-                  ? "Stopped."
-                  : "Stopped. Temporal will hand the unfinished tasks to the next worker.");
-      factory.shutdownNow();
+              main.asTyped(
+                  "The namespace lacks Sluice's search attributes, so runs will have none. See:"
+                      + " sluice doctor"));
     }
+    return Workers.start(queue, home.engine());
+  }
+
+  /** Returns whether every task finished in time. */
+  private static boolean drain(WorkerFactory worker, Duration patience) {
+    worker.shutdown();
+    worker.awaitTermination(patience.toMillis(), TimeUnit.MILLISECONDS);
+    boolean finished = worker.isTerminated();
+    if (!finished) {
+      worker.shutdownNow();
+      worker.awaitTermination(LAST_WORDS.toMillis(), TimeUnit.MILLISECONDS);
+    }
+    return finished;
   }
 }

@@ -2,23 +2,26 @@ package dev.sluice.cli;
 
 import static java.util.stream.Collectors.joining;
 
+import dev.sluice.alert.Trouble;
 import dev.sluice.app.Home;
+import dev.sluice.ledger.Incidents;
 import dev.sluice.ledger.IntervalState;
-import dev.sluice.ledger.RunRow;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.pipeline.Source;
+import dev.sluice.plan.Pipelines;
 import dev.sluice.source.StreamState;
 import dev.sluice.status.Formats;
 import dev.sluice.status.JsonOutput;
 import dev.sluice.status.Status;
 import dev.sluice.status.StatusReport;
-import dev.sluice.support.SluiceException;
+import dev.sluice.status.Troubles;
 import dev.sluice.support.Words;
-import dev.sluice.task.Host;
-import dev.sluice.temporal.Cluster;
 import dev.sluice.upkeep.LeftOvers;
 import dev.sluice.warehouse.TableName;
 import dev.sluice.workflow.Times;
+import dev.sluice.workflow.Window;
+import java.nio.file.Path;
+import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -28,6 +31,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.concurrent.Callable;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -61,48 +65,51 @@ final class StatusCommand implements Callable<Integer> {
   @Override
   public Integer call() {
     try (Home home = Home.look(main.settings())) {
-      Temporal temporal = sweep(home);
-      Instant now = Instant.now();
+      Pipelines pipelines = home.pipelines().pinned();
+      if (name != null) {
+        Path unused = pipelines.library().folder(name);
+      }
+      ServerState server = ServerState.ask(home);
+      Troubles finder = new Troubles(home.ledger(), Clock.systemUTC());
+      List<Trouble> troubles = new ArrayList<>();
+      Stream.of(
+              home
+                  .settings()
+                  .disk()
+                  .whyFull()
+                  .map(words -> new Trouble(Incidents.Kind.FULL_DISK, "", words))
+                  .stream(),
+              finder.ofWorkers().stream(),
+              server.stalls().stream())
+          .flatMap(found -> found)
+          .distinct()
+          .filter(trouble -> name == null || trouble.concerns(name))
+          .forEach(troubles::add);
+      SortedMap<String, List<TableName>> leftOver = new LeftOvers(home.ledger(), pipelines).all();
+      Map<String, List<Trouble>> stalls =
+          troubles.stream().collect(Collectors.groupingBy(Trouble::pipeline));
       List<Object> objects = new ArrayList<>();
       List<String> paragraphs = new ArrayList<>();
       List<String> untouched = new ArrayList<>();
-      Set<String> own = home.settings().ownLibrary().names();
-      SortedMap<String, List<TableName>> leftOver =
-          new LeftOvers(home.ledger(), home.pipelines()).all();
-      for (String each : name == null ? home.settings().library().names() : Set.of(name)) {
+      Set<String> shown = name == null ? pipelines.names() : Set.of(name);
+      for (String each : shown) {
         if (name == null
-            && !own.contains(each)
-            && isUntouched(home, each)) { // Reading it would only take time.
+            && !pipelines.library().own().has(each)
+            && isUntouched(home, each)
+            && !stalls.containsKey(each)) {
+          // Reading it would only take time.
           untouched.add(each);
           objects.add(json(Status.never(each), Findings.NONE));
           continue;
         }
-        Pipeline pipeline = home.pipelines().current(each, Map.of());
-        Optional<Status> status =
-            range
-                .resolve(pipeline, now)
-                .or(() -> Status.extent(home.ledger(), pipeline))
-                .map(window -> Status.of(home.ledger(), pipeline, window));
-        Findings findings =
-            Findings.of(
-                home,
-                pipeline,
-                status,
-                range.resolve(pipeline, now).isPresent(),
-                leftOver.getOrDefault(each, List.of()));
-        objects.add(json(status.orElseGet(() -> Status.never(each)), findings));
-        paragraphs.add(
-            status
-                    .map(found -> text(found, findings, now))
-                    .orElse(
-                        each
-                            + ": never run. "
-                            + (findings.lines().isEmpty()
-                                ? howToStart(pipeline)
-                                : "\n" + String.join("\n", findings.lines())))
-                + collector(home, pipeline, now));
+        List<Trouble> own = finder.of(pipelines, each);
+        troubles.addAll(own);
+        Paragraph paragraph =
+            paragraph(home, pipelines, each, own, leftOver.getOrDefault(each, List.of()));
+        objects.add(paragraph.json());
+        paragraphs.add(paragraph.text() + attention(stalls.getOrDefault(each, List.of())));
       }
-      leftOver.keySet().removeAll(home.settings().library().names());
+      leftOver.keySet().removeIf(pipelines::has);
       leftOver.forEach(
           (gone, tables) ->
               paragraphs.add("The pipeline " + gone + " is gone. " + LeftOvers.words(tables)));
@@ -113,22 +120,89 @@ final class StatusCommand implements Callable<Integer> {
                 + ".\nFor how to start one: sluice status "
                 + untouched.get(0));
       }
-      Optional.ofNullable(temporal.warning()).ifPresent(paragraphs::add);
+      pipelines
+          .version()
+          .ifPresent(version -> paragraphs.add("Version " + version + " is deployed."));
+      troubles.stream()
+          .filter(trouble -> !shown.contains(trouble.pipeline()))
+          .forEach(trouble -> paragraphs.add(trouble.underItsPipeline()));
+      Optional<String> unsent = finder.unsentAlerts();
+      unsent.ifPresent(paragraphs::add);
+      Optional.ofNullable(server.warning()).ifPresent(paragraphs::add);
       Object report =
           JsonOutput.object(
-              "pipelines",
-              objects,
-              "workers",
-              temporal.workers(),
-              "warning",
-              temporal.warning(),
+              "pipelines", objects,
+              "workers", server.workers(),
+              "warning", server.warning(),
               "left_over",
-              leftOver.values().stream().flatMap(List::stream).map(TableName::toString).toList());
+                  leftOver.values().stream()
+                      .flatMap(List::stream)
+                      .map(TableName::toString)
+                      .toList(),
+              "version", pipelines.version().orElse(null),
+              "troubles", troubles.stream().map(Troubles::json).toList(),
+              "unsent_alerts", unsent.orElse(null));
       main.terminal()
           .out()
           .println(json ? JsonOutput.text(report) : main.asTyped(String.join("\n\n", paragraphs)));
-      return ExitCode.DONE;
+      main.terminal().out().flush();
+      List<Trouble> mistakes = troubles.stream().filter(StatusCommand::isMistake).toList();
+      mistakes.forEach(
+          mistake -> main.terminal().err().println("sluice: " + main.asTyped(mistake.message())));
+      return mistakes.isEmpty() ? ExitCode.DONE : ExitCode.USAGE;
     }
+  }
+
+  private record Paragraph(String text, Object json) {}
+
+  /** A pipeline whose files have a mistake is shown as it was last run. */
+  private Paragraph paragraph(
+      Home home,
+      Pipelines pipelines,
+      String each,
+      List<Trouble> troubles,
+      List<TableName> leftOver) {
+    if (troubles.stream().anyMatch(StatusCommand::isMistake) && pipelines.lastRun(each).isEmpty()) {
+      return new Paragraph(
+          each + ": never run. Its files have a mistake.", json(Status.never(each), Findings.NONE));
+    }
+    Instant now = Instant.now();
+    Pipeline pipeline = pipelines.forgiving().current(each, Map.of());
+    Optional<Window> asked = range.resolve(pipeline, now);
+    Optional<Status> status =
+        asked
+            .or(() -> Status.extent(home.ledger(), pipeline))
+            .map(window -> Status.of(home.ledger(), pipeline, window));
+    Findings findings = Findings.of(home, pipeline, status, asked.isPresent(), leftOver);
+    String text =
+        status
+            .map(found -> text(found, findings, now))
+            .orElse(
+                each
+                    + ": never run. "
+                    + (findings.lines().isEmpty()
+                        ? howToStart(pipeline)
+                        : "\n" + String.join("\n", findings.lines())));
+    return new Paragraph(
+        text + collector(home, pipeline, now) + attention(troubles),
+        json(status.orElseGet(() -> Status.never(each)), findings));
+  }
+
+  private static String attention(List<Trouble> troubles) {
+    return troubles.stream()
+        .map(
+            trouble ->
+                isMistake(trouble)
+                    ? "Its files have a mistake, so it is shown as it was last run. See: sluice"
+                        + " check "
+                        + trouble.pipeline()
+                    : trouble.message())
+        .map(words -> "\n" + Formats.field("Attention", words))
+        .collect(joining());
+  }
+
+  private static boolean isMistake(Trouble trouble) {
+    return trouble.kind() == Incidents.Kind.UNREADABLE;
   }
 
   private static boolean isUntouched(Home home, String pipeline) {
@@ -140,33 +214,6 @@ final class StatusCommand implements Callable<Integer> {
     Map<String, @Nullable Object> object = new StatusReport(status).json();
     object.putAll(findings.json());
     return object;
-  }
-
-  /** {@code workers} is absent where there is no server to ask. */
-  private record Temporal(@Nullable Long workers, @Nullable String warning) {}
-
-  /**
-   * Closes dead runs, so that they do not show as running. The ledger answers with Temporal down.
-   */
-  private static Temporal sweep(Home home) {
-    Temporal temporal = new Temporal(null, null);
-    Optional<Cluster> cluster = Optional.empty();
-    try {
-      cluster = Cluster.find(home);
-      temporal =
-          cluster
-              .map(Cluster::workers)
-              .map(count -> new Temporal(count, count == 0 ? Cluster.NO_WORKER : null))
-              .orElse(temporal);
-    } catch (SluiceException e) {
-      temporal = new Temporal(null, e.getMessage());
-    }
-    if (!home.ledger().runs().open().isEmpty()) {
-      List<RunRow> unused =
-          home.engine().recovery().sweep(cluster.isPresent() ? cluster.get() : Host.IN_PROCESS);
-    }
-    cluster.ifPresent(Cluster::close);
-    return temporal;
   }
 
   static String howToStart(Pipeline pipeline) {

@@ -9,6 +9,7 @@ import dev.sluice.status.JsonOutput;
 import dev.sluice.warehouse.Sandbox;
 import java.io.PrintWriter;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
@@ -33,7 +34,7 @@ final class TestCommand implements Callable<Integer> {
   @Option(names = "--json", description = "Print JSON.")
   private boolean json;
 
-  private record Verdict(UnitTest test, List<String> differences) {
+  record Verdict(UnitTest test, List<String> differences) {
     boolean ok() {
       return differences.isEmpty();
     }
@@ -41,23 +42,9 @@ final class TestCommand implements Callable<Integer> {
 
   @Override
   public Integer call() {
-    List<Verdict> verdicts = new ArrayList<>();
+    List<Verdict> verdicts;
     try (Home home = Home.look(main.settings())) {
-      Library library = home.settings().library();
-      for (String name : home.settings().chosen(names)) {
-        for (UnitTest test : UnitTest.readAll(library, name)) {
-          try (Sandbox sandbox = home.newSandbox()) {
-            verdicts.add(
-                new Verdict(
-                    test,
-                    new UnitTestRunner(
-                            sandbox,
-                            Pipeline.read(library.read(name), test.vars(), sandbox.dialect()),
-                            test)
-                        .run()));
-          }
-        }
-      }
+      verdicts = run(home, home.settings().library(), home.settings().chosen(names));
     }
     long failed = verdicts.stream().filter(verdict -> !verdict.ok()).count();
     PrintWriter out = main.terminal().out();
@@ -78,7 +65,7 @@ final class TestCommand implements Callable<Integer> {
               .toList();
       out.println(JsonOutput.text(JsonOutput.object("ok", failed == 0, "tests", tests)));
     } else {
-      verdicts.forEach(this::print);
+      verdicts.forEach(verdict -> print(out, verdict));
       out.println(
           verdicts.isEmpty()
               ? "There are no tests. Put them in sql/PIPELINE/tests/*.yaml."
@@ -87,8 +74,20 @@ final class TestCommand implements Callable<Integer> {
     return failed == 0 ? ExitCode.DONE : ExitCode.FAILED;
   }
 
-  private void print(Verdict verdict) {
-    PrintWriter out = main.terminal().out();
+  static List<Verdict> run(Home home, Library library, Collection<String> names) {
+    List<Verdict> verdicts = new ArrayList<>();
+    for (String name : names) {
+      for (UnitTest test : UnitTest.readAll(library, name)) {
+        try (Sandbox sandbox = home.newSandbox()) {
+          Pipeline pipeline = Pipeline.read(library.read(name), test.vars(), sandbox.dialect());
+          verdicts.add(new Verdict(test, new UnitTestRunner(sandbox, pipeline, test).run()));
+        }
+      }
+    }
+    return verdicts;
+  }
+
+  static void print(PrintWriter out, Verdict verdict) {
     out.println(
         (verdict.ok() ? "ok      " : "FAILED  ")
             + verdict.test().model()

@@ -1,11 +1,14 @@
 package dev.sluice.cli;
 
+import dev.sluice.app.Home;
 import dev.sluice.app.Settings;
+import dev.sluice.pipeline.Pipeline;
 import dev.sluice.pipeline.Source;
 import dev.sluice.source.Places;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import picocli.CommandLine.Option;
 
@@ -17,13 +20,25 @@ final class VarOptions {
       description = "Set one of the pipeline's variables. Can be repeated.")
   private Map<String, String> vars = new LinkedHashMap<>();
 
-  /** Returns the variables with folders made absolute: a worker or a retry may start elsewhere. */
+  /**
+   * Returns the variables of a run, with folders made absolute: a worker or a retry may start
+   * elsewhere.
+   */
+  Map<String, String> resolve(Home home, String pipeline) {
+    return resolve(home.settings(), () -> home.pipelines().current(pipeline, vars));
+  }
+
+  /** The same for a pipeline as it is in the project's folder, whatever is deployed. */
   Map<String, String> resolve(Settings settings, String pipeline) {
+    return resolve(settings, () -> settings.pipeline(pipeline, vars));
+  }
+
+  private Map<String, String> resolve(Settings settings, Supplier<Pipeline> pipeline) {
     Map<String, String> absolute = new TreeMap<>(vars);
     if (vars.isEmpty()) {
       return absolute;
     }
-    for (Source source : settings.pipeline(pipeline, vars).sources().values()) {
+    for (Source source : pipeline.get().sources().values()) {
       if (source instanceof Source.Stream) {
         continue; // It cannot be a folder, and "host:9092" would be taken for one.
       }

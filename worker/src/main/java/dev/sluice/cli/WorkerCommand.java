@@ -6,7 +6,6 @@ import dev.sluice.app.Setting;
 import dev.sluice.console.Access;
 import dev.sluice.support.Values;
 import dev.sluice.temporal.Cluster;
-import dev.sluice.temporal.Workers;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
@@ -17,7 +16,7 @@ import picocli.CommandLine.ParentCommand;
 /** {@code sluice worker}. */
 @Command(
     name = "worker",
-    header = "Serve the task queue 'sluice' on a Temporal cluster.",
+    header = "Serve the project's task queue on a Temporal cluster.",
     description = {
       "It connects as the TEMPORAL_* variables or temporal.toml say, or to this home's server.",
       "On SIGTERM it takes no more tasks, and finishes those it has."
@@ -49,7 +48,7 @@ final class WorkerCommand implements Callable<Integer> {
                   .orElse(Access.USUAL_OR_ANY_PORT);
       String banner =
           "Serving task queue %s in namespace %s at %s."
-              .formatted(Workers.TASK_QUEUE, cluster.namespace(), cluster.address());
+              .formatted(home.settings().taskQueue(), cluster.namespace(), cluster.address());
       new Service(main, home, home.settings().access(chosen), true, false)
           .run(cluster, null, url -> banner + " Metrics are at " + url + "/metrics", stop);
       return ExitCode.DONE;

@@ -2,52 +2,53 @@ package dev.sluice.temporal;
 
 import static java.util.Objects.requireNonNullElse;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import com.google.common.base.Throwables;
 import com.uber.m3.tally.RootScopeBuilder;
 import com.uber.m3.tally.Scope;
 import dev.sluice.app.Home;
-import dev.sluice.ledger.RunRow;
+import dev.sluice.support.Json;
 import dev.sluice.support.ProcessId;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Words;
-import dev.sluice.task.Host;
 import dev.sluice.workflow.Payloads;
 import io.grpc.StatusRuntimeException;
 import io.micrometer.core.instrument.MeterRegistry;
-import io.temporal.api.enums.v1.TaskQueueType;
-import io.temporal.api.enums.v1.WorkflowExecutionStatus;
-import io.temporal.api.taskqueue.v1.TaskQueue;
+import io.temporal.api.common.v1.Payload;
+import io.temporal.api.common.v1.WorkflowExecution;
+import io.temporal.api.history.v1.HistoryEvent;
 import io.temporal.api.workflowservice.v1.DescribeNamespaceRequest;
-import io.temporal.api.workflowservice.v1.DescribeTaskQueueRequest;
+import io.temporal.api.workflowservice.v1.DescribeWorkflowExecutionRequest;
+import io.temporal.api.workflowservice.v1.DescribeWorkflowExecutionResponse;
+import io.temporal.api.workflowservice.v1.GetWorkflowExecutionHistoryRequest;
+import io.temporal.api.workflowservice.v1.GetWorkflowExecutionHistoryReverseRequest;
+import io.temporal.api.workflowservice.v1.WorkflowServiceGrpc;
 import io.temporal.client.WorkflowClient;
 import io.temporal.client.WorkflowClientOptions;
 import io.temporal.client.WorkflowNotFoundException;
-import io.temporal.client.WorkflowServiceException;
 import io.temporal.common.reporter.MicrometerClientStatsReporter;
+import io.temporal.envconfig.ClientConfig;
 import io.temporal.envconfig.ClientConfigProfile;
 import io.temporal.envconfig.LoadClientConfigProfileOptions;
 import io.temporal.serviceclient.WorkflowServiceStubs;
 import io.temporal.serviceclient.WorkflowServiceStubsOptions;
 import java.io.IOException;
-import java.time.Duration;
-import java.time.Instant;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
 import org.slf4j.LoggerFactory;
 
 /** A connection to a real Temporal server. */
-public final class Cluster implements Host, AutoCloseable {
-  public static final String NO_WORKER =
-      "No worker is polling the task queue 'sluice', so nothing will run. Start one with: sluice"
-          + " worker";
+public final class Cluster implements AutoCloseable {
   private static final List<String> CHOOSING_VARIABLES =
       List.of("TEMPORAL_ADDRESS", "TEMPORAL_PROFILE", "TEMPORAL_CONFIG_FILE");
-  private static final long CONNECT_SECONDS = 5;
-
-  /** The server lists a poller for five minutes after it has gone. A live one polls each minute. */
-  private static final Duration POLLER_SILENCE = Duration.ofSeconds(75);
+  private static final long CONNECT_SECONDS = 10;
+  private static final int LAST_EVENTS = 100;
 
   private final ClientConfigProfile profile;
   private final WorkflowClient client;
@@ -66,9 +67,45 @@ public final class Cluster implements Host, AutoCloseable {
         .or(() -> ServerNote.read(home.folder()).map(note -> at(note.address())));
   }
 
+  /**
+   * For work that only a server can do. It also takes the default profile of temporal.toml, as a
+   * worker does.
+   */
+  public static Optional<Cluster> findAnywhere(Home home) {
+    Map<String, String> environment = home.settings().environment();
+    return find(home)
+        .or(
+            () ->
+                Optional.of(environment).filter(Cluster::hasDefaultProfile).map(Cluster::standard));
+  }
+
+  private static boolean hasDefaultProfile(Map<String, String> environment) {
+    try {
+      Optional<Path> file = configFile(environment);
+      return file.isPresent()
+          && ClientConfig.fromToml(Files.readAllBytes(file.get()))
+              .getProfiles()
+              .containsKey("default");
+    } catch (IOException e) {
+      throw SluiceException.invalid("Cannot read temporal.toml: " + Words.reason(e)).causedBy(e);
+    }
+  }
+
+  /** Looks where Temporal's command line does. The SDK would ignore HOME and XDG_CONFIG_HOME. */
+  private static Optional<Path> configFile(Map<String, String> environment) {
+    return Stream.concat(
+            Stream.ofNullable(environment.get("XDG_CONFIG_HOME")),
+            Stream.ofNullable(environment.get("HOME"))
+                .flatMap(
+                    home -> Stream.of(home + "/.config", home + "/Library/Application Support")))
+        .map(folder -> Path.of(folder, "temporalio", "temporal.toml"))
+        .filter(Files::isRegularFile)
+        .findFirst();
+  }
+
   /** {@code what} is the subject of "… needs a Temporal server". */
   public static Cluster require(Home home, String what) {
-    return find(home)
+    return findAnywhere(home)
         .orElseThrow(
             () ->
                 SluiceException.invalid(
@@ -94,6 +131,9 @@ public final class Cluster implements Host, AutoCloseable {
   public static Cluster standard(Map<String, String> environment) {
     LoadClientConfigProfileOptions.Builder options =
         LoadClientConfigProfileOptions.newBuilder().setEnvOverrides(environment);
+    if (environment.getOrDefault("TEMPORAL_CONFIG_FILE", "").isEmpty()) {
+      configFile(environment).ifPresent(file -> options.setConfigFilePath(file.toString()));
+    }
     // An address alone must not pick up the credentials of the file's default profile.
     boolean addressAlone =
         CHOOSING_VARIABLES.stream()
@@ -179,24 +219,54 @@ public final class Cluster implements Host, AutoCloseable {
     return client.getOptions().getNamespace();
   }
 
-  /** Returns how many workers poll the shared task queue. */
-  public long workers() {
-    DescribeTaskQueueRequest request =
-        DescribeTaskQueueRequest.newBuilder()
-            .setNamespace(namespace())
-            .setTaskQueue(TaskQueue.newBuilder().setName(Workers.TASK_QUEUE))
-            .setTaskQueueType(TaskQueueType.TASK_QUEUE_TYPE_ACTIVITY)
-            .build();
-    long recently = Instant.now().minus(POLLER_SILENCE).getEpochSecond();
-    return client
-        .getWorkflowServiceStubs()
-        .blockingStub()
-        .describeTaskQueue(request)
-        .getPollersList()
-        .stream()
-        .filter(poller -> poller.getLastAccessTime().getSeconds() >= recently)
-        .filter(poller -> !ProcessId.hasEnded(poller.getIdentity().replaceFirst("^sluice@", "")))
-        .count();
+  WorkflowServiceGrpc.WorkflowServiceBlockingStub service() {
+    return client.getWorkflowServiceStubs().blockingStub();
+  }
+
+  DescribeWorkflowExecutionResponse describe(WorkflowExecution workflow) {
+    return service()
+        .describeWorkflowExecution(
+            DescribeWorkflowExecutionRequest.newBuilder()
+                .setNamespace(namespace())
+                .setExecution(workflow)
+                .build());
+  }
+
+  /** Returns the end of a workflow's history, newest first. */
+  List<HistoryEvent> lastEvents(WorkflowExecution workflow) {
+    return service()
+        .getWorkflowExecutionHistoryReverse(
+            GetWorkflowExecutionHistoryReverseRequest.newBuilder()
+                .setNamespace(namespace())
+                .setExecution(workflow)
+                .setMaximumPageSize(LAST_EVENTS)
+                .build())
+        .getHistory()
+        .getEventsList();
+  }
+
+  /** Returns a workflow's first argument, if that is JSON. */
+  Optional<JsonNode> firstInput(WorkflowExecution workflow) {
+    List<Payload> arguments =
+        service()
+            .getWorkflowExecutionHistory(
+                GetWorkflowExecutionHistoryRequest.newBuilder()
+                    .setNamespace(namespace())
+                    .setExecution(workflow)
+                    .setMaximumPageSize(1)
+                    .build())
+            .getHistory()
+            .getEvents(0)
+            .getWorkflowExecutionStartedEventAttributes()
+            .getInput()
+            .getPayloadsList();
+    try {
+      return arguments.stream()
+          .findFirst()
+          .map(first -> Json.readRecord(first.getData().toStringUtf8(), JsonNode.class));
+    } catch (UncheckedIOException e) {
+      return Optional.empty();
+    }
   }
 
   /**
@@ -211,22 +281,8 @@ public final class Cluster implements Host, AutoCloseable {
     return SearchIndex.check(client, false);
   }
 
-  @Override
-  public boolean isIndexed() {
+  boolean isIndexed() {
     return indexed;
-  }
-
-  @Override
-  public boolean hasStopped(RunRow run) {
-    try {
-      return run.owner() == null
-          && client.newUntypedWorkflowStub(run.workflowId()).describe().getStatus()
-              != WorkflowExecutionStatus.WORKFLOW_EXECUTION_STATUS_RUNNING;
-    } catch (WorkflowNotFoundException e) {
-      return true;
-    } catch (WorkflowServiceException e) {
-      return false; // The next sweep asks again.
-    }
   }
 
   /** Ends a workflow and its children, unless it has ended already. */

@@ -1,18 +1,22 @@
 package dev.sluice.temporal;
 
+import dev.sluice.alert.Trouble;
 import dev.sluice.run.Engine;
 import dev.sluice.support.Hashes;
 import dev.sluice.support.ProcessId;
 import dev.sluice.support.Threads;
 import dev.sluice.task.Host;
+import dev.sluice.upkeep.Watchdog;
 import dev.sluice.workflow.BackfillInput;
 import dev.sluice.workflow.BackfillRequest;
 import dev.sluice.workflow.BackfillWorkflow;
 import dev.sluice.workflow.Batch;
 import dev.sluice.workflow.Payloads;
 import dev.sluice.workflow.Progress;
+import dev.sluice.workflow.TaskQueues;
 import dev.sluice.workflow.Window;
 import dev.sluice.workflow.Work;
+import io.grpc.StatusRuntimeException;
 import io.temporal.client.WorkflowClient;
 import io.temporal.client.WorkflowClientOptions;
 import io.temporal.client.WorkflowOptions;
@@ -21,19 +25,30 @@ import io.temporal.testing.TestEnvironmentOptions;
 import io.temporal.testing.TestWorkflowEnvironment;
 import io.temporal.worker.WorkerFactory;
 import java.time.Instant;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Where a one-shot command's workflows run, and which worker serves them. */
 public final class Runner implements AutoCloseable {
   private final WorkflowClient client;
   private final String taskQueue;
-  private final boolean ownWorker;
+  private final @Nullable Watchdog watchdog;
+  private final Supplier<List<Trouble>> stalls;
   private final Runnable closer;
 
-  private Runner(WorkflowClient client, String taskQueue, boolean ownWorker, Runnable closer) {
+  /** A runner with a worker of its own has a watchdog too. */
+  private Runner(
+      WorkflowClient client,
+      String taskQueue,
+      @Nullable Watchdog watchdog,
+      Supplier<List<Trouble>> stalls,
+      Runnable closer) {
     this.client = client;
     this.taskQueue = taskQueue;
-    this.ownWorker = ownWorker;
+    this.watchdog = watchdog;
+    this.stalls = stalls;
     this.closer = closer;
   }
 
@@ -48,7 +63,7 @@ public final class Runner implements AutoCloseable {
                         .setDataConverter(Payloads.converter())
                         .build())
                 .build());
-    Workers.add(server.getWorkerFactory(), Workers.TASK_QUEUE, engine, Host.IN_PROCESS);
+    Workers.addInProcess(server.getWorkerFactory(), engine);
     server.start();
     Runnable closer =
         () -> {
@@ -57,27 +72,48 @@ public final class Runner implements AutoCloseable {
               .newThread(server::close)
               .start(); // It idles for most of a second.
         };
-    return new Runner(server.getWorkflowClient(), Workers.TASK_QUEUE, true, closer);
+    return new Runner(
+        server.getWorkflowClient(),
+        TaskQueues.DEFAULT,
+        engine.watchdog(Host.IN_PROCESS, Watchdog.Role.COMMAND).start(),
+        List::of,
+        closer);
   }
 
   /** Leaves the work to the cluster's workers. */
-  public static Runner shared(Cluster cluster) {
-    return new Runner(cluster.client(), Workers.TASK_QUEUE, false, () -> {});
+  public static Runner shared(ProjectQueue queue) {
+    queue.requireNoForeignWorkers();
+    return new Runner(queue.client(), queue.name(), null, queue::stalls, () -> {});
   }
 
   /** Serves a task queue that is this command's alone, so that it takes on no one else's work. */
-  public static Runner withOwnWorker(Cluster cluster, Engine engine) {
-    String taskQueue = Workers.TASK_QUEUE + "-" + Hashes.randomId().substring(0, 8);
-    WorkerFactory factory = WorkerFactory.newInstance(cluster.client());
-    boolean unused = cluster.addSearchAttributes();
-    Workers.add(factory, taskQueue, engine, cluster);
-    factory.start();
-    return new Runner(cluster.client(), taskQueue, true, factory::shutdownNow);
+  public static Runner withOwnWorker(ProjectQueue shared, Engine engine) {
+    ProjectQueue queue = shared.ofOwnWorker();
+    boolean unused = queue.cluster().addSearchAttributes();
+    WorkerFactory factory = Workers.start(queue, engine);
+    return new Runner(
+        queue.client(),
+        queue.name(),
+        engine.watchdog(queue, Watchdog.Role.COMMAND).start(),
+        queue::stalls,
+        factory::shutdownNow);
+  }
+
+  /**
+   * Returns what keeps the workflows of its task queue from going on, or nothing if the server does
+   * not say.
+   */
+  public List<Trouble> stalls() {
+    try {
+      return stalls.get();
+    } catch (StatusRuntimeException e) {
+      return List.of();
+    }
   }
 
   /** Tells whether the work stops when this process does. */
   public boolean hasOwnWorker() {
-    return ownWorker;
+    return watchdog != null;
   }
 
   /** Returns a new workflow id. */
@@ -100,7 +136,8 @@ public final class Runner implements AutoCloseable {
    */
   public WorkflowStub continueBackfill(
       String id, Work work, Window range, int parallel, boolean newestFirst, Instant began) {
-    BackfillRequest request = new BackfillRequest(work, range, parallel, newestFirst, owner());
+    BackfillRequest request =
+        new BackfillRequest(work, range, parallel, newestFirst, owner(), true);
     WorkflowStub backfill = stub(id);
     backfill.start(
         BackfillInput.of(request),
@@ -115,11 +152,12 @@ public final class Runner implements AutoCloseable {
   }
 
   private @Nullable String owner() {
-    return ownWorker ? ProcessId.current() : null;
+    return hasOwnWorker() ? ProcessId.current() : null;
   }
 
   @Override
   public void close() {
+    Optional.ofNullable(watchdog).ifPresent(Watchdog::close);
     closer.run();
   }
 }

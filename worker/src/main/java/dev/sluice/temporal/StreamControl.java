@@ -11,16 +11,17 @@ import java.time.Duration;
 import java.util.Map;
 
 /** Starts and stops the collector of a pipeline. */
-public record StreamControl(Cluster cluster, String pipeline) {
+public record StreamControl(ProjectQueue queue, String pipeline) {
   /** Returns false if it is running already. */
   public boolean start(Map<String, String> vars) {
+    queue.requireNoForeignWorkers();
     WorkflowOptions options =
         WorkflowOptions.newBuilder()
-            .setWorkflowId(CollectorWorkflow.id(pipeline))
-            .setTaskQueue(Workers.TASK_QUEUE)
+            .setWorkflowId(queue.scoped(CollectorWorkflow.id(pipeline)))
+            .setTaskQueue(queue.name())
             .build();
     try {
-      cluster
+      queue
           .client()
           .newUntypedWorkflowStub(CollectorWorkflow.TYPE, options)
           .start(Map.of("pipeline", pipeline, "vars", vars));
@@ -37,8 +38,9 @@ public record StreamControl(Cluster cluster, String pipeline) {
     if (!isRunning()) {
       return false;
     }
+    queue.requireNoForeignWorkers(); // The collector would be theirs.
     workflow().cancel();
-    while (isRunning() && cluster.workers() > 0) {
+    while (isRunning() && queue.workers() > 0) {
       Threads.sleep(Duration.ofMillis(200));
     }
     return true;
@@ -54,6 +56,6 @@ public record StreamControl(Cluster cluster, String pipeline) {
   }
 
   private WorkflowStub workflow() {
-    return cluster.client().newUntypedWorkflowStub(CollectorWorkflow.id(pipeline));
+    return queue.client().newUntypedWorkflowStub(queue.scoped(CollectorWorkflow.id(pipeline)));
   }
 }

@@ -1,15 +1,23 @@
 package dev.sluice.temporal;
 
+import com.google.common.collect.Iterables;
+import dev.sluice.alert.Trouble;
 import dev.sluice.console.Controls;
 import dev.sluice.console.Display;
 import dev.sluice.ledger.RunRow;
+import dev.sluice.plan.Pipelines;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Threads;
 import dev.sluice.support.Words;
+import dev.sluice.upkeep.Watchdog;
 import dev.sluice.workflow.BackfillRequest;
 import dev.sluice.workflow.Window;
 import dev.sluice.workflow.Work;
 import io.grpc.Context;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.concurrent.Executors;
@@ -22,8 +30,11 @@ import org.jspecify.annotations.Nullable;
  * The console's hand on a Temporal server. {@code ui} is the address of its Web UI, if that is
  * known.
  */
-public record TemporalControls(Cluster cluster, @Nullable String ui) implements Controls {
+public record TemporalControls(
+    ProjectQueue queue, Pipelines pipelines, Watchdog watchdog, @Nullable String ui)
+    implements Controls {
   private static final long PATIENCE_SECONDS = 5;
+  private static final int SCHEDULES_AT_ONCE = 40;
   private static final ScheduledExecutorService TIMER =
       Executors.newSingleThreadScheduledExecutor(Threads.named("deadline"));
 
@@ -31,7 +42,7 @@ public record TemporalControls(Cluster cluster, @Nullable String ui) implements 
   public String startBackfill(Work work, Window range) {
     return ask(
         () ->
-            Runner.shared(cluster)
+            Runner.shared(queue)
                 .startBackfill(
                     Runner.backfillId(work, range),
                     work,
@@ -43,15 +54,25 @@ public record TemporalControls(Cluster cluster, @Nullable String ui) implements 
   }
 
   @Override
-  public Optional<Ticks> schedule(String pipeline) {
-    return ask(() -> new Schedules(cluster).find(pipeline))
-        .map(entry -> new Ticks(entry.timing(), entry.paused(), entry.nextTick()));
+  public Map<String, Ticks> schedules(Collection<String> pipelines) {
+    Map<String, Ticks> found = new HashMap<>();
+    // Each batch has its own deadline, so that many pipelines do not pass for a server that is
+    // down.
+    for (List<String> some : Iterables.partition(pipelines, SCHEDULES_AT_ONCE)) {
+      ask(() -> new Schedules(queue).find(some))
+          .forEach(
+              entry ->
+                  found.put(
+                      entry.pipeline(),
+                      new Ticks(entry.timing(), entry.paused(), entry.nextTick())));
+    }
+    return found;
   }
 
   @Override
   public void setPaused(String pipeline, boolean paused) {
-    Schedules schedules = new Schedules(cluster);
-    Consumer<String> change = paused ? schedules::pause : schedules::resume;
+    Schedules schedules = new Schedules(queue);
+    Consumer<String> change = paused ? schedules::pause : name -> schedules.resume(name, pipelines);
     ask(
         () -> {
           change.accept(pipeline);
@@ -61,7 +82,7 @@ public record TemporalControls(Cluster cluster, @Nullable String ui) implements 
 
   @Override
   public boolean isCollecting(String pipeline) {
-    return ask(new StreamControl(cluster, pipeline)::isRunning);
+    return ask(new StreamControl(queue, pipeline)::isRunning);
   }
 
   @Override
@@ -70,11 +91,11 @@ public record TemporalControls(Cluster cluster, @Nullable String ui) implements 
       return Optional.ofNullable(ui)
           .map(
               address -> {
-                ask(() -> cluster.client().newUntypedWorkflowStub(run.workflowId()).describe());
+                ask(() -> queue.client().newUntypedWorkflowStub(run.workflowId()).describe());
                 return "%s/namespaces/%s/workflows/%s/%s/timeline"
                     .formatted(
                         address.replaceFirst("/$", ""),
-                        Display.query(cluster.namespace()),
+                        Display.query(queue.cluster().namespace()),
                         Display.query(run.workflowId()),
                         run.id());
               });
@@ -84,8 +105,13 @@ public record TemporalControls(Cluster cluster, @Nullable String ui) implements 
   }
 
   @Override
-  public long workers() {
-    return ask(cluster::workers);
+  public Optional<String> whyUnserved() {
+    return ask(queue::whyUnserved);
+  }
+
+  @Override
+  public List<Trouble> troubles() {
+    return watchdog.troubles();
   }
 
   /** The client would go on trying for a minute, and a page cannot wait that long. */
@@ -97,7 +123,7 @@ public record TemporalControls(Cluster cluster, @Nullable String ui) implements 
       throw e;
     } catch (Exception e) {
       throw SluiceException.retryable(
-              "Temporal at " + cluster.address() + " does not answer: " + Words.reason(e))
+              "Temporal at " + queue.cluster().address() + " does not answer: " + Words.reason(e))
           .causedBy(e);
     }
   }

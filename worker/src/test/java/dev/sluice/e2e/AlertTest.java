@@ -9,6 +9,7 @@ import dev.sluice.support.Json;
 import dev.sluice.testing.Counter;
 import dev.sluice.testing.Feed;
 import dev.sluice.testing.FeedServer;
+import dev.sluice.testing.Jobs;
 import dev.sluice.testing.Project;
 import dev.sluice.workflow.Window;
 import java.io.IOException;
@@ -112,6 +113,35 @@ class AlertTest {
 
     assertThat(texts()).singleElement().asString().contains("2025-01-15 failed");
     assertThat(counter.status(DAYS).count(IntervalState.FAILED)).isEqualTo(2);
+  }
+
+  @Test
+  void aRefusedAlertHoldsUpNoOther() throws IOException {
+    slack.fault =
+        request -> {
+          String text = request.getBody().utf8();
+          return FeedServer.status(text.contains("poison") || text.contains("unwanted") ? 400 : 200)
+              .build();
+        };
+
+    for (String name : List.of("poison", "wordy", "plain")) {
+      String output = name.equals("wordy") ? "unwanted" : "fine";
+      project
+          .sluice(
+              Jobs.in(
+                      project,
+                      name,
+                      "tasks: {a: {command: [sh, -c, 'echo " + output + "; false']}}")
+                  .run(1))
+          .exits(1);
+    }
+
+    assertThat(texts())
+        .filteredOn(text -> !text.contains("poison") && !text.contains("unwanted"))
+        .satisfiesExactly(
+            wordy ->
+                assertThat(wordy).contains("wordy 2025-01-01 failed", "The details were refused"),
+            plain -> assertThat(plain).contains("plain 2025-01-01 failed", "| fine"));
   }
 
   private Project.Result run(String... flags) {

@@ -5,7 +5,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.sluice.demo.GdeltSample;
 import dev.sluice.support.ProcessId;
 import dev.sluice.temporal.DevServer;
-import dev.sluice.testing.Eventually;
 import dev.sluice.testing.Feed;
 import dev.sluice.testing.FeedServer;
 import dev.sluice.testing.GdeltFixture;
@@ -152,24 +151,12 @@ class ChaosIT extends GdeltFixture {
 
   private void restart(int worker) throws Exception {
     Optional.ofNullable(workers[worker]).ifPresent(Launched::kill);
-    Launched started = project.launch(List.of("worker"));
-    workers[worker] = started;
-    Eventually.holds(
-        "the worker polls",
-        () -> started.output().contains("Serving") || !started.process().isAlive());
-    assertThat(started.output()).contains("Serving");
+    workers[worker] = project.worker();
   }
 
   private void freezeAndThaw(Launched worker) throws Exception {
-    signal("STOP", worker);
+    worker.signal("STOP");
     Thread.sleep(FREEZE.toMillis());
-    signal("CONT", worker);
-  }
-
-  private void signal(String name, Launched worker) throws Exception {
-    Launched.start(
-            temp, Map.of(), List.of("sh", "-c", "kill -" + name + " " + worker.process().pid()))
-        .finish()
-        .exits(0);
+    worker.signal("CONT");
   }
 }

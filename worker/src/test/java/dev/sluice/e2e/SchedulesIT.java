@@ -5,22 +5,23 @@ import static dev.sluice.testing.Temporal.result;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.sluice.ledger.IntervalState;
-import dev.sluice.support.Json;
 import dev.sluice.testing.Counter;
 import dev.sluice.testing.Eventually;
 import dev.sluice.testing.Feed;
-import dev.sluice.testing.FeedServer;
 import dev.sluice.testing.Histories;
+import dev.sluice.testing.Jobs;
 import dev.sluice.testing.Project;
 import dev.sluice.testing.Served;
+import dev.sluice.testing.Slack;
 import dev.sluice.testing.Temporal;
+import dev.sluice.workflow.Times;
 import dev.sluice.workflow.Window;
 import io.temporal.client.WorkflowStub;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
+import java.time.ZoneOffset;
 import java.time.temporal.ChronoUnit;
-import java.util.List;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.MethodOrderer;
@@ -41,16 +42,14 @@ class SchedulesIT {
   private static Project project;
   private static Served served;
   private static Temporal temporal;
-  private static FeedServer slack;
+  private static Slack slack;
   private static Counter ticker;
   private static Instant pausedAt;
 
   @BeforeAll
   static void serve() throws Exception {
     project = new Project(temp.resolve("a project"));
-    slack = new FeedServer(temp);
-    slack.fault = request -> FeedServer.status(200).build();
-    project.environment.put("SLUICE_ALERT_WEBHOOK", slack.url());
+    slack = Slack.of(project);
     served = Served.start(project);
     temporal = served.temporal();
   }
@@ -136,20 +135,20 @@ class SchedulesIT {
     temporal.find("WorkflowId='late/tick-" + past + "' AND ExecutionStatus='Completed'");
     Window absent = counter.cadence().intervalAt(yesterday.from().minusSeconds(1));
     assertThat(counter.status(absent).count(IntervalState.ABSENT)).isEqualTo(1);
-    assertThat(alertsOf("late")).isEmpty();
+    assertThat(slack.subjectsOf("late")).isEmpty();
 
     counter.fill(absent);
     WorkflowStub tick = temporal.start("Tick", "{'pipeline':'late'}");
     temporal.cli("schedule", "trigger", "--schedule-id", "late");
-    Eventually.holds("it alerts", () -> !alertsOf("late").isEmpty());
+    Eventually.holds("it alerts", () -> !slack.subjectsOf("late").isEmpty());
     counter.fill(yesterday);
     result(tick);
     temporal.cli("schedule", "trigger", "--schedule-id", "late");
 
     Eventually.holds(
         "both files are in",
-        () -> counter.isDone(absent.span(yesterday)) && alertsOf("late").size() > 1);
-    assertThat(alertsOf("late"))
+        () -> counter.isDone(absent.span(yesterday)) && slack.subjectsOf("late").size() > 1);
+    assertThat(slack.subjectsOf("late"))
         .containsExactly(
             "late " + yesterday.label() + " missed its deadline",
             "late " + yesterday.label() + " has recovered");
@@ -160,8 +159,90 @@ class SchedulesIT {
     Histories.offer("tick-late", temporal, id(tick));
   }
 
+  /** Its next tick is up to a day away, so only the resume itself can have started anything. */
   @Test
   @Order(4)
+  void aResumeCatchesUpAtOnce() throws Exception {
+    Instant today = Instant.now().truncatedTo(ChronoUnit.DAYS);
+    int hour = (Instant.now().atZone(ZoneOffset.UTC).getHour() + 22) % 24;
+    Jobs jobs =
+        Jobs.in(
+            project,
+            "resumed",
+            """
+            schedule: {cron: "0 %d * * *", deadline: 10m}
+            tasks:
+              note: {command: [sh, -c, "echo $SLUICE_DS >> 'FOLDER/days'"]}
+            """
+                .formatted(hour));
+    project
+        .sluice(
+            "schedule", "apply", "resumed", "--from", today.minus(Duration.ofDays(5)).toString())
+        .exits(0);
+    project.sluice("schedule", "pause", "resumed").exits(0);
+    assertThat(
+            temporal
+                .cli("schedule", "describe", "--schedule-id", "resumed", "--output", "json")
+                .json()
+                .at("/schedule/policies/catchupWindow")
+                .asText())
+        .as("how late a tick that the server missed still fires")
+        .isEqualTo("86400s");
+
+    project.sluice("schedule", "resume", "resumed").exits(0);
+
+    String oldest = Times.day(today.minus(Duration.ofDays(5)));
+    Eventually.holds("it has caught up", () -> jobs.lines("days").contains(oldest));
+    assertThat(jobs.lines("days")).doesNotHaveDuplicates();
+    assertThat(slack.subjectsOf("resumed")).isEmpty();
+  }
+
+  @Test
+  @Order(5)
+  void ticksNeitherDoubleARunningCommandNorRepeatAFinishedOne() throws Exception {
+    Jobs jobs =
+        Jobs.in(
+            project,
+            "often",
+            """
+            schedule: {every: 2s}
+            tasks:
+              send: {command: [sh, -c, "cd 'FOLDER'; echo $SLUICE_DS >> sent; until test -e go; do sleep 0.2; done"]}
+              archive: {command: [sh, -c, "cd 'FOLDER'; echo $SLUICE_DS >> tried; exit 1"], depends_on: send}
+            """);
+    project
+        .sluice(
+            "schedule",
+            "apply",
+            "often",
+            "--from",
+            Instant.now().minus(Duration.ofDays(2)).toString())
+        .exits(0);
+    jobs.await("sent", 2);
+    Eventually.holds(
+        "more ticks have come",
+        () -> temporal.find("WorkflowId STARTS_WITH 'often/tick'").size() > 3);
+    jobs.touch("go");
+    jobs.await("tried", 6);
+    project.sluice("schedule", "delete", "often").exits(0);
+
+    assertThat(jobs.lines("sent")).doesNotHaveDuplicates();
+  }
+
+  @Test
+  @Order(6)
+  void theDefaultProfileOfTemporalTomlIsUsed(@TempDir Path user) throws Exception {
+    Project laptop = new Project(user);
+    laptop.environment.put("HOME", user.toString());
+    laptop.write(
+        ".config/temporalio/temporal.toml",
+        "[profile.default]\naddress = \"" + served.note().address() + "\"\n");
+
+    assertThat(laptop.sluice("schedule", "list").exits(0).out()).contains("ticker");
+  }
+
+  @Test
+  @Order(7)
   void theResumedScheduleFillsItsGap() throws Exception {
     // The tick itself runs the last whole minute, so the gap must be longer than that.
     Window gap = Window.of(pausedAt, Duration.ofMinutes(2));
@@ -175,17 +256,6 @@ class SchedulesIT {
 
     Eventually.holds("the gap is filled", () -> ticker.isDone(gap));
     Histories.offer("backfill-catch-up", temporal, "ticker/catch-up");
-  }
-
-  private static List<String> alertsOf(String pipeline) {
-    return slack.requests.stream()
-        .map(
-            request ->
-                Json.readMap(request.getBody().utf8())
-                    .get("text")
-                    .replaceFirst("(?s)\\*Sluice: (.*?)\\*.*", "$1"))
-        .filter(subject -> subject.startsWith(pipeline + " "))
-        .toList();
   }
 
   private static Instant minute() {

@@ -3,7 +3,6 @@ package dev.sluice.e2e;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.sluice.app.Home;
-import dev.sluice.support.Threads;
 import dev.sluice.temporal.DevServer;
 import dev.sluice.temporal.Schedules;
 import dev.sluice.testing.Counter;
@@ -37,13 +36,13 @@ class TasksIT {
   private Launched worker;
 
   @BeforeAll
-  void start(@TempDir Path temp) throws IOException {
+  void start(@TempDir Path temp) throws Exception {
     project = new Project(temp.resolve("project"));
     server = Temporal.startServer(temp.resolve("temporal"), 0);
     temporal = Temporal.at(temp, server.note().address());
     project.environment.putAll(
         Map.of("TEMPORAL_ADDRESS", server.note().address(), "SHOP_LOGIN", "hunter2"));
-    startWorker();
+    worker = project.worker();
   }
 
   @AfterAll
@@ -165,7 +164,7 @@ class TasksIT {
     ProcessHandle first = awaitCommand(1);
 
     worker.kill();
-    startWorker();
+    worker = project.worker();
     ProcessHandle second = awaitCommand(2);
     assertThat(isAlive(first)).isFalse();
 
@@ -207,13 +206,6 @@ class TasksIT {
         () -> Files.exists(started) && Files.readAllLines(started).size() >= number);
     return ProcessHandle.of(Long.parseLong(Files.readAllLines(started).get(number - 1)))
         .orElseThrow();
-  }
-
-  private void startWorker() throws IOException {
-    worker = project.launch(List.of("worker"));
-    while (worker.process().isAlive() && !worker.output().contains("Serving")) {
-      Threads.sleep(Duration.ofMillis(100));
-    }
   }
 
   private void pipeline(String name, String yaml) throws IOException {

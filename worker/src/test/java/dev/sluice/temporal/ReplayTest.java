@@ -6,6 +6,7 @@ import dev.sluice.pipeline.Library;
 import dev.sluice.support.Disk;
 import dev.sluice.testing.Histories;
 import dev.sluice.workflow.Payloads;
+import dev.sluice.workflow.TaskQueues;
 import io.temporal.client.WorkflowClientOptions;
 import io.temporal.common.WorkflowExecutionHistory;
 import io.temporal.testing.TestEnvironmentOptions;
@@ -54,7 +55,7 @@ class ReplayTest {
             TestEnvironmentOptions.newBuilder().setWorkflowClientOptions(client).build())) {
       Worker worker =
           temporal.newWorker(
-              Workers.TASK_QUEUE,
+              TaskQueues.DEFAULT,
               WorkerOptions.newBuilder().setDefaultDeadlockDetectionTimeout(30_000).build());
       worker.registerWorkflowImplementationTypes(Workers.WORKFLOWS.toArray(Class<?>[]::new));
 

@@ -50,6 +50,12 @@ public record Launched(Process process, Path out, Path err) implements AutoClose
     return Library.text(err) + Library.text(out);
   }
 
+  public void signal(String name) throws IOException, InterruptedException {
+    start(out.getParent(), Map.of(), List.of("sh", "-c", "kill -" + name + " " + process.pid()))
+        .finish()
+        .exits(0);
+  }
+
   /** As {@code kill -9} does. */
   public void kill() {
     process.destroyForcibly().onExit().join();

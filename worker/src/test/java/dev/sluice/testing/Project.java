@@ -100,6 +100,24 @@ public final class Project {
     return Launched.start(folder, environment, command);
   }
 
+  /** Starts a worker, and returns once it polls. */
+  public Launched worker() throws Exception {
+    Launched worker = launch(List.of("worker"));
+    Eventually.holds(
+        "the worker polls",
+        () -> worker.output().contains("Serving") || !worker.process().isAlive());
+    assertThat(worker.output()).contains("Serving");
+    return worker;
+  }
+
+  /** Returns another folder in which commands have these settings, and this project's home. */
+  public Project elsewhere(Path other) {
+    Project same = new Project(other);
+    same.environment.putAll(environment);
+    same.environment.put("SLUICE_HOME", folder.resolve(".sluice").toString());
+    return same;
+  }
+
   public Path write(String path, String content) throws IOException {
     Path file = folder.resolve(path);
     Files.createDirectories(file.getParent());

@@ -1,0 +1,124 @@
+package dev.sluice.deploy;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.sluice.ledger.Deployment;
+import dev.sluice.ledger.Deployments;
+import dev.sluice.support.Disk;
+import dev.sluice.support.Hashes;
+import dev.sluice.support.SluiceException;
+import dev.sluice.support.Words;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** Finds the files of a version. A deployed one is unpacked in the home when it is first needed. */
+public final class Checkouts {
+  private final Checkout undeployed;
+  private final Path cache;
+  private final Deployments deployments;
+  private final Supplier<Archives> archives;
+  private final Map<Integer, Unpacked> unpacked = new ConcurrentHashMap<>();
+
+  private record Unpacked(Checkout checkout, Path origin) {}
+
+  public Checkouts(
+      Checkout undeployed, Path cache, Deployments deployments, Supplier<Archives> archives) {
+    this.undeployed = undeployed;
+    this.cache = cache;
+    this.deployments = deployments;
+    this.archives = archives;
+  }
+
+  /** Returns the version that new runs get. */
+  public Checkout current() {
+    return of(deployments.inUse().orElse(null));
+  }
+
+  public Checkout of(@Nullable Integer version) {
+    return version == null ? undeployed : unpacked(version).checkout();
+  }
+
+  /** Returns the folder that this process was started in. */
+  public Path workingFolder() {
+    return undeployed.folder();
+  }
+
+  /**
+   * Resolves the path of a folder whose files come and go, and so are in no version. A worker that
+   * lacks it looks where the project was deployed from.
+   */
+  public Path dataFolder(String path) {
+    return deployments
+        .inUse()
+        .map(version -> dataFolder(path, unpacked(version).origin()))
+        .orElseGet(() -> workingFolder().resolve(path).normalize());
+  }
+
+  /** Resolves the path of a folder of lookups, which are deployed with the project. */
+  public Path lookupFolder(String path) {
+    Path deployed = current().folder().resolve(path).normalize();
+    return Files.isDirectory(deployed) ? deployed : dataFolder(path);
+  }
+
+  private Path dataFolder(String path, Path origin) {
+    Path own = workingFolder().resolve(path).normalize();
+    Path there = origin.resolve(path).normalize();
+    return !Files.isDirectory(own) && Files.isDirectory(there) ? there : own;
+  }
+
+  private Unpacked unpacked(int version) {
+    Unpacked known = unpacked.get(version);
+    if (known != null && Files.isDirectory(known.checkout().folder())) {
+      return known;
+    }
+    Deployment.Contents contents =
+        deployments
+            .find(version)
+            .orElseThrow(
+                () -> SluiceException.permanent("The ledger has no version " + version + "."))
+            .contents();
+    Path folder = cache.resolve(version + "-" + contents.hash().substring(0, 8));
+    unpack(version, contents, folder);
+    Unpacked fresh =
+        new Unpacked(
+            new Checkout(
+                undeployed.library().withOwn(folder.resolve(contents.pipelines())),
+                folder,
+                version),
+            Path.of(contents.origin()));
+    unpacked.put(version, fresh);
+    return fresh;
+  }
+
+  private synchronized void unpack(int version, Deployment.Contents contents, Path folder) {
+    if (Files.isDirectory(folder)) {
+      return;
+    }
+    Path partial = cache.resolve("." + Hashes.randomId());
+    try {
+      archives.get().unpack(contents, Files.createDirectories(partial));
+      // A command that reads or writes a source's folder must see the files that the source does.
+      for (String path : contents.dataFolders()) {
+        Path link = partial.resolve(path);
+        Files.createDirectories(requireNonNull(link.getParent()));
+        Files.createSymbolicLink(link, dataFolder(path, Path.of(contents.origin())));
+      }
+      Files.move(partial, folder, StandardCopyOption.ATOMIC_MOVE);
+    } catch (IOException e) {
+      if (!Files.isDirectory(folder)) { // Else another process has unpacked it meanwhile.
+        throw SluiceException.retryable(
+                "Cannot unpack version %d in %s: %s. Every worker needs the home or the bucket that it was deployed to."
+                    .formatted(version, cache, Words.reason(e)))
+            .causedBy(e);
+      }
+    } finally {
+      Disk.discard(partial);
+    }
+  }
+}

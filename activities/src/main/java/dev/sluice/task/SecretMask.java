@@ -1,0 +1,60 @@
+package dev.sluice.task;
+
+import java.util.BitSet;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+
+/** Replaces secrets in text that comes in pieces, also where one is split between two. */
+final class SecretMask {
+  /** A shorter value is too likely to stand in the output by chance. */
+  private static final int SHORTEST_SECRET = 4;
+
+  private final List<String> longestFirst;
+  private final BitSet firstLetters = new BitSet();
+  private String heldBack = "";
+
+  SecretMask(Collection<String> secrets) {
+    this.longestFirst =
+        secrets.stream()
+            .filter(value -> value.length() >= SHORTEST_SECRET)
+            .sorted(Comparator.comparing(String::length).reversed())
+            .toList();
+    longestFirst.forEach(secret -> firstLetters.set(secret.charAt(0)));
+  }
+
+  /**
+   * Returns the masked text. An end that may be the start of a secret is kept for the next piece,
+   * unless this is the last.
+   */
+  String apply(String piece, boolean last) {
+    String text = heldBack + piece;
+    StringBuilder masked = new StringBuilder(text.length());
+    int at = 0;
+    while (at < text.length()) {
+      Optional<String> secret =
+          firstLetters.get(text.charAt(at)) ? secretAt(text, at, last) : Optional.empty();
+      if (secret.isEmpty()) {
+        masked.append(text.charAt(at++));
+      } else if (secret.get().length() > text.length() - at) {
+        break;
+      } else {
+        masked.append("***");
+        at += secret.get().length();
+      }
+    }
+    heldBack = text.substring(at);
+    return masked.toString();
+  }
+
+  private Optional<String> secretAt(String text, int at, boolean whole) {
+    for (String secret : longestFirst) {
+      int length = whole ? secret.length() : Math.min(secret.length(), text.length() - at);
+      if (text.regionMatches(at, secret, 0, length)) {
+        return Optional.of(secret);
+      }
+    }
+    return Optional.empty();
+  }
+}
