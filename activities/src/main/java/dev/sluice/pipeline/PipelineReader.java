@@ -36,7 +36,7 @@ final class PipelineReader {
                 "description",
                 "interval",
                 "start",
-                "before_start",
+                "timezone", "before_start",
                 "grace",
                 "intervals_per_run",
                 "max_bad_share",
@@ -48,7 +48,7 @@ final class PipelineReader {
                 "tasks",
                 "pools",
                 "examples");
-    Variables variables = new Variables(definition.pipeline(), settings.get("vars"), vars);
+    Variables variables = new Variables(definition.pipeline(), settings.get("vars"), vars, settings.get("timezone").as("UTC", Schedule::zoneNamed));
     Timing timing = Timing.read(settings, variables);
     Map<String, Integer> pools = new TreeMap<>();
     settings

@@ -64,7 +64,7 @@ public record Schedule(
     return new Schedule(
         cron,
         every,
-        variables.fill(section.get("timezone")).as("UTC", Schedule::zone),
+        variables.fill(section.get("timezone")).as("UTC", Schedule::zoneNamed),
         variables.fill(section.get("delay")).as("0s", Durations::parse),
         variables.fill(section.get("catchup")).as("true", Values::flag),
         setting.apply("start").map(value -> value.as(Times::parse)).orElse(null),
@@ -126,7 +126,7 @@ public record Schedule(
     return length;
   }
 
-  private static ZoneId zone(String text) {
+  static ZoneId zoneNamed(String text) {
     if (!ZoneId.getAvailableZoneIds().contains(text)) {
       throw SluiceException.invalid(
           "'" + text + "' is not a time zone. Write a name such as Europe/Oslo.");

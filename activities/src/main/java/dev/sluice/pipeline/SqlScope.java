@@ -69,7 +69,7 @@ record SqlScope(Variables variables, Macros macros, Dialect dialect, Window wind
     values.put("dialect", dialect.name());
     values.put("data_interval_start", time.apply(window.from()));
     values.put("data_interval_end", time.apply(window.to()));
-    values.put("ds", literals.text(Times.day(window.from())));
+    values.put("ds", literals.text(Times.day(window.from(), variables.zone())));
     relations.self().ifPresent(relation -> values.put("this", relation));
     Map<String, Jinja.Function> functions =
         Map.of(

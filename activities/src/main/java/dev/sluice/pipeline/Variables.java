@@ -1,5 +1,7 @@
 package dev.sluice.pipeline;
 
+import java.time.ZoneId;
+
 import dev.sluice.support.Section;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Values;
@@ -25,7 +27,10 @@ public final class Variables {
   private final Map<String, String> defaults = new LinkedHashMap<>();
   private final Map<String, String> values = new LinkedHashMap<>();
 
-  Variables(String pipeline, Section declared, Map<String, String> given) {
+  private final ZoneId zone;
+
+  Variables(String pipeline, Section declared, Map<String, String> given, ZoneId zone) {
+    this.zone = zone;
     declared.entries().forEach((name, value) -> defaults.put(name, value.textOr("")));
     values.putAll(defaults);
     given.forEach(
@@ -44,6 +49,11 @@ public final class Variables {
           values.put(name, value);
           Object unused = get(name);
         });
+  }
+
+  /** Returns the pipeline's time zone, in which {@code ds} is a day. */
+  public ZoneId zone() {
+    return zone;
   }
 
   public Set<String> names() {
@@ -131,7 +141,7 @@ public final class Variables {
         times(window));
   }
 
-  private static Map<String, Object> times(@Nullable Window window) {
+  private Map<String, Object> times(@Nullable Window window) {
     return window == null
         ? Map.of()
         : Map.of(
@@ -140,7 +150,7 @@ public final class Variables {
             "data_interval_end",
             window.to().toString(),
             "ds",
-            Times.day(window.from()));
+            Times.day(window.from(), zone));
   }
 
   public Map<String, String> values() {

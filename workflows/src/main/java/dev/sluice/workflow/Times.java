@@ -1,5 +1,8 @@
 package dev.sluice.workflow;
 
+import java.time.LocalDate;
+import java.time.ZoneId;
+
 import java.time.Instant;
 import java.time.OffsetDateTime;
 import java.time.ZoneOffset;
@@ -49,6 +52,13 @@ public final class Times {
 
   public static String day(Instant time) {
     return minute(time).substring(0, 10);
+  }
+
+  /** Returns the local day. The ends of {@link Window#ALWAYS} are the same days everywhere. */
+  public static String day(Instant time, ZoneId zone) {
+    return time.equals(Window.ALWAYS.from()) || time.equals(Window.ALWAYS.to())
+        ? day(time)
+        : LocalDate.ofInstant(time, zone).toString();
   }
 
   public static String minute(Instant time) {
