@@ -43,6 +43,9 @@ public record Attempt(
     RUNNING,
     DONE,
     FAILED,
+    SKIPPED,
+    /** A sensor's look, which the next one replaces. */
+    NOT_YET,
     /** It was cancelled, or its worker stopped or died. */
     INTERRUPTED
   }

@@ -145,6 +145,11 @@ public final class CommandAttempts {
         .fetch(CommandAttempts::row);
   }
 
+  public void remove(Attempt attempt) {
+    new LiveOutput(sql).clear(attempt);
+    sql.deleteFrom(ATTEMPTS).where(is(attempt)).execute();
+  }
+
   public long keptBytes() {
     return sql.select(Fields.total(KEPT)).from(ATTEMPTS).where(HAS_OUTPUT).fetchSingle().value1();
   }

@@ -96,6 +96,14 @@ public final class Ledger implements AutoCloseable {
     return new CommandAttempts(sql);
   }
 
+  public Outputs outputs() {
+    return new Outputs(sql);
+  }
+
+  public Decisions decisions() {
+    return new Decisions(sql);
+  }
+
   public LiveOutput liveOutput() {
     return new LiveOutput(sql);
   }

@@ -27,14 +27,31 @@ public final class Tasks {
   private static final Field<Instant> STARTED_AT = Fields.time("started_at");
   private static final Field<Instant> FINISHED_AT = Fields.time("finished_at");
 
+  private static final Field<Long> WRITES_SOURCE = Fields.number("writes_source");
+
   /** Where a task stands. */
   public enum State {
     RUNNING,
-    /** What the run depends on is not there yet, so it did nothing. */
+    /** A sensor or an approval waits. For the download, what the run depends on is not there yet. */
     WAITING,
     DONE,
     BLOCKED,
-    FAILED
+    FAILED,
+    SKIPPED,
+    UPSTREAM_FAILED;
+
+    public static State of(Ending ending) {
+      return switch (ending) {
+        case DONE -> DONE;
+        case SKIPPED -> SKIPPED;
+        case UPSTREAM_FAILED -> UPSTREAM_FAILED;
+        case FAILED, FAILED_ALLOWED -> FAILED;
+      };
+    }
+
+    public boolean hasEnded() {
+      return this != RUNNING && this != WAITING;
+    }
   }
 
   /** A task of a run. {@code rows} is how many it published, if it makes a table. */
@@ -53,9 +70,41 @@ public final class Tasks {
   }
 
   public List<Entry> of(String runId) {
+    return where(RUN_ID.eq(runId));
+  }
+
+  public Optional<Entry> find(String runId, String task) {
+    return where(RUN_ID.eq(runId).and(TASK.eq(task))).stream().findAny();
+  }
+
+  public List<Entry> itemsOf(String runId, String task) {
+    return where(Outputs.itemsOf(runId, task));
+  }
+
+  public List<Entry> in(String runId, State state) {
+    return where(RUN_ID.eq(runId).and(STATE.eq(state)));
+  }
+
+  /** Removes the entry of a task, with its output, even if it is done. */
+  public void remove(String runId, String task) {
+    sql.deleteFrom(TASKS).where(RUN_ID.eq(runId), TASK.eq(task)).execute();
+    new Outputs(sql).put(runId, task, null);
+  }
+
+  /** Keeps these tasks, and their items, from being forgotten when a new file comes. */
+  public void keepThroughDownload(String runId, List<String> tasks) {
+    for (String task : tasks) {
+      sql.update(TASKS)
+          .set(WRITES_SOURCE, 1L)
+          .where(RUN_ID.eq(runId).and(TASK.eq(task)).or(Outputs.itemsOf(runId, task)))
+          .execute();
+    }
+  }
+
+  private List<Entry> where(Condition condition) {
     return sql.select(TASK, STATE, FINGERPRINT, ROWS, STARTED_AT, FINISHED_AT)
         .from(TASKS)
-        .where(RUN_ID.eq(runId))
+        .where(condition)
         .orderBy(STARTED_AT, TASK)
         .fetch(
             row ->
@@ -75,12 +124,8 @@ public final class Tasks {
         .fetchSet(TASK);
   }
 
-  public boolean isDone(String runId, String task) {
-    return sql.fetchExists(TASKS, RUN_ID.eq(runId), TASK.eq(task), STATE.eq(State.DONE));
-  }
-
   public boolean hasEnded(String runId, String task) {
-    return sql.fetchExists(TASKS, RUN_ID.eq(runId), TASK.eq(task), STATE.ne(State.RUNNING));
+    return find(runId, task).filter(entry -> entry.state().hasEnded()).isPresent();
   }
 
   public int count(String runId, State state) {
@@ -101,12 +146,12 @@ public final class Tasks {
         .max(Comparator.naturalOrder());
   }
 
-  /** Fails the tasks that are on record as running. */
+  /** Fails the tasks that are on record as running or waiting, but for a download that was held back. */
   public void failRunning(String runId, Instant now) {
     sql.update(TASKS)
         .set(STATE, State.FAILED)
         .set(FINISHED_AT, now)
-        .where(RUN_ID.eq(runId), STATE.eq(State.RUNNING))
+        .where(RUN_ID.eq(runId), STATE.eq(State.RUNNING).or(STATE.eq(State.WAITING).and(TASK.ne(Task.DOWNLOAD))))
         .execute();
   }
 
@@ -141,6 +186,11 @@ public final class Tasks {
   }
 
   void forget(String runId) {
-    sql.deleteFrom(TASKS).where(RUN_ID.eq(runId), TASK.ne(Task.DOWNLOAD)).execute();
+    Condition undone = RUN_ID.eq(runId).and(TASK.ne(Task.DOWNLOAD)).and(WRITES_SOURCE.eq(0L));
+    sql.deleteFrom(Fields.table("outputs"))
+        .where(RUN_ID.eq(runId), TASK.in(DSL.select(TASK).from(TASKS).where(undone)))
+        .execute();
+    sql.deleteFrom(TASKS).where(undone).execute();
+    new Runs(sql).find(runId).ifPresent(run -> new Decisions(sql).forgetBefore(runId, run.startedAt()));
   }
 }

@@ -21,34 +21,111 @@ import java.util.stream.Stream;
  *
  * @param parents what each task comes after, with every task after its own parents
  * @param pools how many tasks each may have going at once
+ * @param usedOutputs the tasks whose outputs other tasks or models use
+ * @param beforeDownload the tasks that come before a model which reads a source, and may write its
+ *     file. They are the first of {@code parents}.
  */
 public record Graph(
     Map<String, Action> actions,
     Map<String, Policy> policies,
     Map<String, List<String>> parents,
-    Map<String, Integer> pools) {
+    Map<String, Integer> pools, Set<String> usedOutputs, List<String> beforeDownload) {
+  private static final Pattern REF = Pattern.compile("\\bref\\(\\s*['\"]([\\w.]+)['\"]");
+
   static Graph of(
-      Map<TableName, Model> models, Map<String, Action> actions, Map<String, Integer> pools) {
+      Map<TableName, Model> models, Map<String, Action> actions, Map<String, Integer> pools, Map<String, Source> sources) {
     Map<String, Policy> policies = new LinkedHashMap<>();
     Map<String, List<Policy.Dependency>> edges = new HashMap<>();
+    Set<String> usedOutputs = new HashSet<>();
+    Set<String> tables = models.keySet().stream().map(TableName::toString).collect(Collectors.toSet());
     models.forEach(
         (name, model) -> {
           policies.put(name.toString(), model.policy());
-          Stream<Policy.Dependency> read =
-              model.refs().stream()
-                  .filter(models::containsKey)
-                  .map(ref -> new Policy.Dependency(ref.toString(), model.sql().place()));
-          edges.put(
-              name.toString(), Stream.concat(read, model.policy().dependsOn().stream()).toList());
+          List<Policy.Dependency> all = new ArrayList<>();
+          model.refs().stream()
+              .filter(models::containsKey)
+              .forEach(ref -> all.add(new Policy.Dependency(ref.toString(), model.sql().place())));
+          all.addAll(model.policy().dependsOn());
+          all.addAll(outputs(templatesOf(model), actions, usedOutputs));
+          edges.put(name.toString(), all);
         });
     actions.forEach(
         (name, action) -> {
           policies.put(name, action.policy());
-          edges.put(name, action.policy().dependsOn());
+          List<Policy.Dependency> all = new ArrayList<>(action.policy().dependsOn());
+          all.addAll(outputs(action.templates(), actions, usedOutputs));
+          if (action.step() instanceof Action.Sql sql) {
+            REF.matcher(TaskData.code(sql.statement()))
+                .results()
+                .filter(ref -> tables.contains(ref.group(1)))
+                .forEach(ref -> all.add(new Policy.Dependency(ref.group(1), action.place())));
+          }
+          edges.put(name, all);
         });
     Map<String, List<String>> ordered = new LinkedHashMap<>();
     policies.keySet().forEach(task -> place(task, edges, ordered));
-    return new Graph(actions, policies, ImmutableMap.copyOf(ordered), pools);
+
+    List<String> readers =
+        models.values().stream()
+            .filter(model -> model.sources().stream().anyMatch(source -> sources.get(source) instanceof Source.Files))
+            .map(model -> model.name().toString())
+            .toList();
+    Set<String> early = reach(ordered, readers, true);
+    early.removeAll(reach(ordered, tables, false));
+    List<String> first = ordered.keySet().stream().filter(early::contains).toList();
+    Map<String, List<String>> all = new LinkedHashMap<>();
+    first.forEach(task -> all.put(task, requireNonNull(ordered.get(task))));
+    all.putAll(ordered);
+    Graph graph = new Graph(actions, policies, ImmutableMap.copyOf(all), pools, usedOutputs, first);
+    new GraphRules(graph).check();
+    return graph;
+  }
+
+  /** Returns the tasks, and all that come before them or all that come after them. */
+  public Set<String> reach(Collection<String> tasks, boolean upstream) {
+    return reach(parents, tasks, upstream);
+  }
+
+  private static Set<String> reach(Map<String, List<String>> parents, Collection<String> tasks, boolean upstream) {
+    Set<String> found = new HashSet<>(tasks);
+    List<Map.Entry<String, List<String>>> ordered = List.copyOf(parents.entrySet());
+    for (Map.Entry<String, List<String>> task : upstream ? Lists.reverse(ordered) : ordered) {
+      if (upstream && found.contains(task.getKey())) {
+        found.addAll(task.getValue());
+      } else if (!upstream && task.getValue().stream().anyMatch(found::contains)) {
+        found.add(task.getKey());
+      }
+    }
+    return found;
+  }
+
+  private static Stream<Template> templatesOf(Model model) {
+    return Stream.of(
+            Stream.of(model.sql()),
+            model.checks().stream().map(Check::measure),
+            Stream.ofNullable(model.records()).flatMap(RecordRules::templates))
+        .flatMap(some -> some);
+  }
+
+  /** Returns the edges that the use of outputs gives. */
+  private static List<Policy.Dependency> outputs(Stream<Template> templates, Map<String, Action> actions, Set<String> used) {
+    List<Policy.Dependency> edges = new ArrayList<>();
+    for (Template template : templates.toList()) {
+      for (String task : TaskData.outputsIn(template)) {
+        Action source = actions.get(task);
+        if (source == null) {
+          throw SluiceException.invalid("there is no task '" + task + "' to have an output. " + Words.suggest(task, actions.keySet()))
+              .at(template.place());
+        }
+        if (source.step() instanceof Action.Approval || source.step() instanceof Action.OtherPipeline) {
+          throw SluiceException.invalid(task + " has no output. Only commands, activities, sql and http tasks have one.")
+              .at(template.place());
+        }
+        used.add(task);
+        edges.add(new Policy.Dependency(task, template.place()));
+      }
+    }
+    return edges;
   }
 
   /**
@@ -91,7 +168,12 @@ public record Graph(
   }
 
   public Policy policy(String task) {
-    return policies.getOrDefault(task, Policy.DEFAULT);
+    return policies.getOrDefault(Task.withoutItem(task), Policy.DEFAULT);
+  }
+
+  /** Returns the task that a name is of, which can be that of an item, unless it is a model. */
+  public Optional<Action> action(String name) {
+    return Optional.ofNullable(actions.get(Task.withoutItem(name)));
   }
 
   /** Returns the tasks that must have succeeded for one interval before the next can run. */

@@ -36,6 +36,7 @@ final class Jinja {
 
   static {
     Context global = ENGINE.getGlobalContext();
+    DateFilters.all().forEach(global::registerFilter);
     List.copyOf(global.getAllFilters())
         .forEach(filter -> global.registerFilter(new Literals.Keeping(filter)));
   }
@@ -58,7 +59,7 @@ final class Jinja {
   /** What a template can call. */
   @FunctionalInterface
   interface Function {
-    Object apply(Call call);
+    @Nullable Object apply(Call call);
   }
 
   private Jinja() {}
@@ -69,7 +70,40 @@ final class Jinja {
 
   static String text(
       Template template, Map<String, Function> functions, Map<String, Object> values) {
-    return render(template, List.of(), functions, values, new Literals(text -> text));
+    return text(template, functions, values, String::valueOf);
+  }
+
+  /** {@code writer} gives the text of each expression's value. */
+  static String text(
+      Template template, Map<String, Function> functions, Map<String, Object> values,
+      java.util.function.Function<Object, String> writer) {
+    return render(template, List.of(), functions, values, new Literals(text -> text), writer);
+  }
+
+  static boolean isTrue(Object value) {
+    return ObjectTruthValue.evaluate(value);
+  }
+
+  /** Refuses a template that could not be parsed, without evaluating it. */
+  static void checkSyntax(Template template) {
+    JinjavaInterpreter interpreter = ENGINE.newInterpreter();
+    Node tree = interpreter.parse(template.text());
+    check(template, interpreter, List.of());
+    for (Node node : tree.getChildren()) {
+      if (node.getMaster() instanceof ExpressionToken token) {
+        try {
+          var unused = new ExtendedSyntaxBuilder().build("#{" + token.getExpr() + "}");
+        } catch (TreeBuilderException e) {
+          throw SluiceException.invalid("'%s' is not a valid expression: %s was not expected.".formatted(token.getExpr().strip(), e.getEncountered()))
+              .causedBy(e)
+              .at(template.place());
+        }
+      }
+    }
+  }
+
+  static boolean isFilter(String name) {
+    return ENGINE.getGlobalContext().getFilter(name) != null;
   }
 
   static String sql(
@@ -80,7 +114,7 @@ final class Jinja {
       Literals literals) {
     String text =
         QUOTED_VALUE.matcher(withBracesApart(template.text())).replaceAll("{{ literal($1) }}");
-    return render(new Template(template.place(), text), macros, functions, values, literals)
+    return render(new Template(template.place(), text), macros, functions, values, literals, literals::write)
         .strip()
         .replaceFirst(";$", "");
   }
@@ -118,7 +152,7 @@ final class Jinja {
       List<Template> macros,
       Map<String, Function> functions,
       Map<String, Object> values,
-      Literals literals) {
+      Literals literals, java.util.function.Function<Object, String> writer) {
     if (!template.text().contains("{")) {
       return template.text();
     }
@@ -126,6 +160,9 @@ final class Jinja {
     Context context = new Context(ENGINE.getGlobalContext(), values);
     context.setExpressionStrategy(
         (token, interpreter) -> {
+          if (literals.isUnknown(token.getExpr())) {
+            return new RenderedOutputNode("null");
+          }
           int before = literals.bareUses();
           Object value = interpreter.resolveELExpression(token.getExpr(), token.getLineNumber());
           if (value == null && interpreter.getErrorsCopy().isEmpty()) {
@@ -137,12 +174,12 @@ final class Jinja {
           String head = expression.replaceFirst("(?s)\\(.*", "");
           // A macro has written its own values, and a choice between constants holds no user text.
           boolean derived =
-              literals.bareUses() > before
-                  && value instanceof String text
+              value instanceof String text
+                  && (literals.bareUses() > before || literals.holdsBareData(text))
                   && !expression.contains(text)
                   && (functions.containsKey(head) || !context.isGlobalMacro(head));
           return new RenderedOutputNode(
-              Literals.write(derived ? literals.text(String.valueOf(value)) : value));
+              value == null ? "" : writer.apply(derived ? literals.text(String.valueOf(value)) : value));
         });
     JinjavaInterpreter interpreter =
         new JinjavaInterpreter(ENGINE, context, ENGINE.getGlobalConfig());
@@ -200,7 +237,7 @@ final class Jinja {
     }
 
     @Override
-    public Object doEvaluate(
+    public @Nullable Object doEvaluate(
         Map<String, Object> declared, Map<String, Object> named, List<Object> arguments) {
       try {
         if (arguments.stream().anyMatch(Objects::isNull)) {

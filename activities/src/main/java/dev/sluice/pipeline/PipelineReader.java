@@ -45,10 +45,9 @@ final class PipelineReader {
                 "vars",
                 "sources",
                 "models",
-                "tasks",
-                "pools",
+                "tasks", "defaults", "pools",
                 "examples");
-    Variables variables = new Variables(definition.pipeline(), settings.get("vars"), vars, settings.get("timezone").as("UTC", Schedule::zoneNamed));
+    Variables variables = new Variables(definition.pipeline(), settings.get("vars"), vars, settings.get("timezone").as("UTC", Schedule::zoneNamed), outputsOfModels(definition));
     Timing timing = Timing.read(settings, variables);
     Map<String, Integer> pools = new TreeMap<>();
     settings
@@ -68,11 +67,8 @@ final class PipelineReader {
                   + " at most. Split it in two.");
     }
     Map<String, Action> actions = new LinkedHashMap<>();
-    settings
-        .get("tasks")
-        .entries()
-        .forEach(
-            (name, task) -> actions.put(name, Action.read(name, task, variables, pools.keySet())));
+    ActionReader reader = new ActionReader(variables, pools.keySet(), settings.get("defaults"));
+    settings.get("tasks").entries().forEach((name, task) -> actions.put(name, reader.read(name, task)));
     Map<String, Source> sources = new LinkedHashMap<>();
     settings
         .get("sources")
@@ -116,7 +112,14 @@ final class PipelineReader {
         upstream,
         sources,
         models,
-        Graph.of(models, actions, pools),
+        Graph.of(models, actions, pools, sources),
         examples);
+  }
+
+private static Set<String> outputsOfModels(Definition definition) {
+    Section declared = definition.settings().get("models");
+    return Stream.concat(definition.models().values().stream(), Stream.of(new Template(declared.place(), declared.toString())))
+        .flatMap(template -> TaskData.outputsIn(template).stream())
+        .collect(Collectors.toCollection(TreeSet::new));
   }
 }

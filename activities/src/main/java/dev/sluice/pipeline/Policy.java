@@ -20,6 +20,7 @@ import org.jspecify.annotations.Nullable;
  * @param retries attempts after the first; if absent, the default for its kind
  * @param timeout for one attempt
  * @param priority among the tasks that wait for the same pool, the highest goes first
+ * @param rule how its parents must have ended
  */
 public record Policy(
     List<Policy.Dependency> dependsOn,
@@ -28,12 +29,12 @@ public record Policy(
     @Nullable Duration retryDelay,
     @Nullable Duration timeout,
     @Nullable String pool,
-    int priority) {
-  public static final Policy DEFAULT = new Policy(List.of(), false, null, null, null, null, 0);
+    int priority, TriggerRule rule) {
+  public static final Policy DEFAULT = new Policy(List.of(), false, null, null, null, null, 0, TriggerRule.ALL_SUCCESS);
 
   static final List<String> KEYS =
       List.of(
-          "depends_on", "depends_on_past", "retries", "retry_delay", "timeout", "pool", "priority");
+          "depends_on", "depends_on_past", "retries", "retry_delay", "timeout", "pool", "priority", "trigger_rule");
 
   /** The name of another task, and where it is written. */
   public record Dependency(String task, String place) {}
@@ -52,7 +53,8 @@ public record Policy(
         setting.apply("retry_delay").map(value -> value.as(Policy::length)).orElse(null),
         setting.apply("timeout").map(value -> value.as(Policy::length)).orElse(null),
         setting.apply("pool").map(value -> value.as(name -> declared(name, pools))).orElse(null),
-        variables.fill(section.get("priority")).as("0", Policy::wholeNumber));
+        variables.fill(section.get("priority")).as("0", Policy::wholeNumber),
+        section.get("trigger_rule").as("all_success", text -> Values.choice(TriggerRule.class, text)));
   }
 
   private static int wholeNumber(String text) {
@@ -65,7 +67,7 @@ public record Policy(
     return Integer.parseInt(text);
   }
 
-  private static Duration length(String text) {
+  static Duration length(String text) {
     if (Durations.parse(text).isZero()) {
       throw SluiceException.invalid("it must be longer than " + text + ".");
     }

@@ -52,13 +52,37 @@ record SqlScope(Variables variables, Macros macros, Dialect dialect, Window wind
     default void config(Map<String, Object> settings) {}
   }
 
+  /** For a task's statement, which names tables as a person's query does. */
+  static final Relations BY_NAME =
+      new Relations() {
+        @Override
+        public String ref(Ref ref) {
+          return ref.table().toString();
+        }
+
+        @Override
+        public String source(String name) {
+          throw SluiceException.invalid("A task cannot read source(). Use ref().");
+        }
+      };
+
   String render(Template template, Relations relations) {
     return render(template, relations, Map.of());
   }
 
   /** Each of {@code texts} is a further name, whose value is written as a literal. */
   String render(Template template, Relations relations, Map<String, String> texts) {
+    return render(template, relations, texts, variables.dataOfModels());
+  }
+
+  String render(Template template, Relations relations, Map<String, String> texts, TaskData data) {
     Literals literals = new Literals(dialect::text);
+    if (template.text().contains("output(")) {
+      literals.withoutOutputsOf(
+          TaskData.outputsIn(template).stream()
+              .filter(task -> TaskData.isUnknown(data.outputs().apply(task)))
+              .collect(Collectors.toSet()));
+    }
     Function<Instant, Object> time =
         instant ->
             literals.of(
@@ -67,6 +91,8 @@ record SqlScope(Variables variables, Macros macros, Dialect dialect, Window wind
     Map<String, Object> values = new HashMap<>();
     texts.forEach((name, text) -> values.put(name, literals.text(text)));
     values.put("dialect", dialect.name());
+    values.put("timezone", literals.text(variables.zone().getId()));
+    data.names().forEach((name, value) -> values.put(name, literals.data(value)));
     values.put("data_interval_start", time.apply(window.from()));
     values.put("data_interval_end", time.apply(window.to()));
     values.put("ds", literals.text(Times.day(window.from(), variables.zone())));
@@ -80,6 +106,7 @@ record SqlScope(Variables variables, Macros macros, Dialect dialect, Window wind
                     variables.call(call) instanceof String value
                         ? literals.text(value)
                         : variables.call(call),
+            "output", data.function(template, literals::data),
             "literal", call -> literals.text(call.text(0)),
             "literal_of_hex",
                 call -> literals.text(new String(HexFormat.of().parseHex(call.text(0)), UTF_8)),

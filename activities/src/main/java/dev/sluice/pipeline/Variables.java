@@ -24,21 +24,38 @@ public final class Variables {
 
   private static final Jinja.Function FOLDER_OF = call -> FileNames.folderOf(call.text(0));
 
-  private final Map<String, String> defaults = new LinkedHashMap<>();
+  /**
+   * An output that a model uses is kept among its interval's variables, under this prefix and the
+   * task's name. So a rebuild has it, and a new one makes the model stale.
+   */
+  public static final String OUTPUT = "output:";
+
+  private final String pipeline;
+  private final Map<String, Variable> declared = new LinkedHashMap<>();
+  private final Set<String> names = new LinkedHashSet<>();
+  private final Map<String, String> outputs = new HashMap<>();
   private final Map<String, String> values = new LinkedHashMap<>();
 
   private final ZoneId zone;
 
-  Variables(String pipeline, Section declared, Map<String, String> given, ZoneId zone) {
+  /** {@code usedOutputs} are the tasks whose outputs the models use. */
+  Variables(String pipeline, Section section, Map<String, String> given, ZoneId zone, Set<String> usedOutputs) {
+    this.pipeline = pipeline;
     this.zone = zone;
-    declared.entries().forEach((name, value) -> defaults.put(name, value.textOr("")));
-    values.putAll(defaults);
+    section.entries().forEach((name, value) -> declared.put(name, Variable.read(name, value)));
+    declared.forEach((name, variable) -> values.put(name, variable.fallbackOrExample()));
+    names.addAll(declared.keySet());
+    usedOutputs.forEach(task -> names.add(OUTPUT + task));
     given.forEach(
         (name, value) -> {
-          if (!defaults.containsKey(name)) {
+          if (name.startsWith(OUTPUT)) {
+            outputs.put(name.substring(OUTPUT.length()), value);
+            return;
+          }
+          if (!declared.containsKey(name)) {
             throw SluiceException.invalid(
                 "%s has no variable '%s'. %s"
-                    .formatted(pipeline, name, Words.suggest(name, defaults.keySet())));
+                    .formatted(pipeline, name, Words.suggest(name, declared.keySet())));
           }
           if (CREDENTIALS.matcher(value).matches()) {
             throw SluiceException.invalid(
@@ -57,10 +74,34 @@ public final class Variables {
   }
 
   public Set<String> names() {
-    return defaults.keySet();
+    return names;
   }
 
-  /** Returns a value, as a boolean or a number if its default is one. */
+  public Collection<Variable> declared() {
+    return declared.values();
+  }
+
+  /** Refuses to start a run without a value for each variable that has no default. */
+  public void requireGiven(Set<String> given) {
+    for (Variable variable : declared.values()) {
+      if (variable.fallback() == null && !given.contains(variable.name())) {
+        throw SluiceException.invalid(
+            "%s needs a value for the variable '%s'%s. Give it with --var %2$s=%s."
+                .formatted(
+                    pipeline,
+                    variable.name(),
+                    variable.description().isEmpty() ? "" : " (" + variable.description() + ")",
+                    variable.choices().isEmpty() ? variable.type().name() : String.join("|", variable.choices())));
+      }
+    }
+  }
+
+  /** Returns what models see of tasks' outputs. Before a run has them, they are unknown. */
+  TaskData dataOfModels() {
+    return new TaskData(task -> outputs.containsKey(task) ? Json.readValue(outputs.get(task)) : TaskData.UNKNOWN, Map.of());
+  }
+
+  /** Returns a value, as a boolean or a number if its type is one. */
   Object get(String name) {
     String value = values.get(name);
     if (value == null) {
@@ -68,21 +109,7 @@ public final class Variables {
           "Variable '%s' is not declared under vars. %s"
               .formatted(name, Words.suggest(name, values.keySet())));
     }
-    String example = defaults.getOrDefault(name, "");
-    try {
-      if (example.matches("true|false")) {
-        return Values.flag(value);
-      }
-      if (example.matches("-?(0|[1-9]\\d*)(\\.\\d+)?")) {
-        if (!value.matches("-?\\d+(\\.\\d+)?")) {
-          throw SluiceException.invalid("'" + value + "' is not a number.");
-        }
-        return new BigDecimal(value);
-      }
-      return value;
-    } catch (SluiceException e) {
-      throw e.at("Variable '" + name + "'");
-    }
+    return requireNonNull(declared.get(name)).typed(value);
   }
 
   /** Returns the setting with its {@code var()} calls filled in. */
@@ -104,16 +131,12 @@ public final class Variables {
    * Renders a url or a header. The result may hold a secret, so it must not be stored or logged.
    */
   public String reveal(Template template, Map<String, String> environment) {
-    return reveal(template, environment, null, secret -> {});
+    return Jinja.text(template, functions(revealing(environment, secret -> {})));
   }
 
-  /** The same for a part of a command, which may also name its window. */
-  public String reveal(
-      Template template,
-      Map<String, String> environment,
-      @Nullable Window window,
-      Consumer<String> secrets) {
-    Jinja.Function envVar =
+  /** Returns an {@code env_var()} that reads this environment, and reports each value that it gives. */
+  static Jinja.Function revealing(Map<String, String> environment, Consumer<String> secrets) {
+    return
         call -> {
           String value = environment.get(call.text(0));
           if (value == null && call.arguments().size() < 2) {
@@ -123,10 +146,10 @@ public final class Variables {
           Optional.ofNullable(value).ifPresent(secrets);
           return value == null ? call.text(1) : value;
         };
-    return Jinja.text(
-        template,
-        Map.of("var", this::call, "folder_of", FOLDER_OF, "env_var", envVar),
-        times(window));
+    }
+
+  Map<String, Jinja.Function> functions(Jinja.Function envVar) {
+    return Map.of("var", this::call, "folder_of", FOLDER_OF, "env_var", envVar);
   }
 
   /** Renders a url for messages, with the name of each environment variable for its value. */
@@ -137,11 +160,11 @@ public final class Variables {
   String mask(Template template, @Nullable Window window) {
     return Jinja.text(
         template,
-        Map.of("var", this::call, "folder_of", FOLDER_OF, "env_var", call -> "$" + call.text(0)),
+        functions(call -> "$" + call.text(0)),
         times(window));
   }
 
-  private Map<String, Object> times(@Nullable Window window) {
+  Map<String, Object> times(@Nullable Window window) {
     return window == null
         ? Map.of()
         : Map.of(
@@ -149,7 +172,7 @@ public final class Variables {
             window.from().toString(),
             "data_interval_end",
             window.to().toString(),
-            "ds",
+            "timezone", zone.getId(), "ds",
             Times.day(window.from(), zone));
   }
 

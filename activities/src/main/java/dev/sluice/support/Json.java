@@ -30,7 +30,19 @@ public final class Json {
     }
   }
 
-  public static String writeRecord(Object value) {
+  /** Returns maps, lists, text, exact numbers, booleans or null. */
+  public static @Nullable Object readValue(String json) {
+    try {
+      return MAPPER
+          .readerFor(Object.class)
+          .with(DeserializationFeature.USE_BIG_DECIMAL_FOR_FLOATS, DeserializationFeature.FAIL_ON_TRAILING_TOKENS)
+          .readValue(json);
+    } catch (JsonProcessingException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  public static String writeRecord(@Nullable Object value) {
     try {
       return MAPPER.writeValueAsString(value);
     } catch (JsonProcessingException e) {

@@ -31,6 +31,7 @@ public final class Section {
   private final @Nullable String text;
   private final @Nullable List<Section> items;
   private final Map<String, Section> entries;
+  private boolean unquoted;
 
   private Section(
       String place,
@@ -97,7 +98,9 @@ public final class Section {
       merged.putAll(entries);
       return new Section(place, null, null, merged);
     }
-    return of(place, node.getTag().equals(Tag.NULL) ? null : ((ScalarNode) node).getValue());
+    Section scalar = of(place, node.getTag().equals(Tag.NULL) ? null : ((ScalarNode) node).getValue());
+    scalar.unquoted = ((ScalarNode) node).isPlain();
+    return scalar;
   }
 
   public String place() {
@@ -179,6 +182,15 @@ public final class Section {
 
   public boolean isText() {
     return text != null;
+  }
+
+  public boolean isList() {
+    return items != null;
+  }
+
+  /** Tells whether the value is written without quotes, and so may be meant as a number or a boolean. */
+  public boolean isUnquoted() {
+    return unquoted;
   }
 
   public String text() {

@@ -27,7 +27,7 @@ public final class BackfillInput {
           "stale",
           "newestFirst",
           "retry",
-          "fullRefresh");
+          "fullRefresh", "only");
   private static final List<String> COMMAND_FIELDS = List.of("imported", "owner");
 
   private BackfillInput() {}
@@ -49,14 +49,19 @@ public final class BackfillInput {
                 .orElse(null),
             null,
             input.flag("stale"),
-            fullRefresh.isEmpty() ? null : new Work.Rebuild(fullRefresh, null));
+            fullRefresh.isEmpty() ? null : new Work.Rebuild(fullRefresh, null),
+            input
+                .object("only", List.of("tasks", "upstream", "downstream"))
+                .map(only -> new Work.Only(only.textList("tasks"), only.flag("upstream"), only.flag("downstream")))
+                .orElse(null));
     String last = input.text("last");
     if (last != null && (input.text("from") != null || input.text("to") != null)) {
       throw TypedInput.invalid("give either \"last\", or \"from\" and \"to\".");
     }
-    Instant to = last == null ? input.time("to") : now;
-    Instant from =
-        last == null ? input.time("from") : now.minus(input.parse("last", Durations::parse));
+    // Only the planner knows whether the pipeline is a job, which needs no time.
+    boolean timeless = last == null && input.text("from") == null && input.text("to") == null;
+    Instant to = timeless ? Window.moment(now).to() : last == null ? input.time("to") : now;
+    Instant from = timeless ? now : last == null ? input.time("from") : now.minus(input.parse("last", Durations::parse));
     if (!from.isBefore(to)) {
       throw TypedInput.invalid("\"to\" must be after \"from\". The end is excluded.");
     }
@@ -85,6 +90,7 @@ public final class BackfillInput {
     json.put("newestFirst", request.newestFirst());
     json.put("retry", work.retry());
     json.put("fullRefresh", work.rebuild() == null ? null : work.rebuild().fullRefresh());
+    json.put("only", work.only());
     json.put("imported", work.imported());
     json.put("owner", request.owner());
     json.values().removeIf(value -> value == null || value.equals(false));

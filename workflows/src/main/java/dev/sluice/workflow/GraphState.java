@@ -1,44 +1,29 @@
 package dev.sluice.workflow;
 
-import static java.util.Objects.requireNonNull;
-import static java.util.stream.Collectors.joining;
-
-import java.util.ArrayList;
-import java.util.HashMap;
-import java.util.List;
-import java.util.Map;
-import java.util.Optional;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
-
 /**
  * Which tasks of a run have ended, and how. It calls nothing, and knows a task by its position in
  * the plan, where parents come first.
  */
 final class GraphState {
-  /** Where a task stands. Histories keep the letters. */
-  enum State {
-    PENDING('.'),
-    DONE('d'),
-    FAILED('f'),
-    UPSTREAM_FAILED('u');
-
-    private final char letter;
-
-    State(char letter) {
-      this.letter = letter;
-    }
-
-    static State of(char letter) {
-      return Stream.of(values()).filter(state -> state.letter == letter).findAny().orElseThrow();
-    }
-  }
+  private static final Set<Ending> FAILURES = Set.of(Ending.FAILED, Ending.UPSTREAM_FAILED, Ending.FAILED_ALLOWED);
 
   private static final class Node {
-    final List<Node> parents = new ArrayList<>();
+    final Task task;
     final List<Integer> children = new ArrayList<>();
-    State state = State.PENDING;
+    final Set<Ending> ofParents = EnumSet.noneOf(Ending.class);
+    Set<Ending> endings = Set.of();
     int pendingParents;
+    boolean handedOut;
+
+    Node(Task task) {
+      this.task = task;
+    }
+
+    /** A table waits for all its parents whatever its rule, since any of them may yet fail. */
+    boolean isReady() {
+      return endings.isEmpty()
+          && (pendingParents == 0 || (!task.isSql() && !task.done() && task.control().rule().firesEarly(ofParents)));
+    }
   }
 
   private final List<Node> nodes = new ArrayList<>();
@@ -47,51 +32,74 @@ final class GraphState {
   GraphState(List<Task> tasks, String letters) {
     Map<String, Node> byName = new HashMap<>();
     for (Task task : tasks) {
-      Node node = new Node();
+      Node node = new Node(task);
       if (!letters.isEmpty()) {
-        node.state = State.of(letters.charAt(nodes.size()));
+        node.endings = Ending.ofLetter(letters.charAt(nodes.size()));
       }
       for (String name : task.after()) {
         Node parent = requireNonNull(byName.get(name));
-        node.parents.add(parent);
         parent.children.add(nodes.size());
-        node.pendingParents += parent.state == State.PENDING ? 1 : 0;
+        node.ofParents.addAll(parent.endings);
+        node.pendingParents += parent.endings.isEmpty() ? 1 : 0;
       }
       byName.put(task.name(), node);
       nodes.add(node);
     }
   }
 
-  /** Returns the pending tasks whose parents have all ended. */
+  /** Returns the tasks whose turn has come. Like {@link #end}, it gives each only once. */
   List<Integer> ready() {
-    return IntStream.range(0, nodes.size()).filter(this::isReady).boxed().toList();
+    return handOut(IntStream.range(0, nodes.size()).boxed().toList());
   }
 
-  /** Returns the state in which a ready task ends without being run, if its parents decide that. */
-  Optional<State> verdict(int task) {
-    return nodes.get(task).parents.stream().allMatch(parent -> parent.state == State.DONE)
-        ? Optional.empty()
-        : Optional.of(State.UPSTREAM_FAILED);
+  /** Returns how a ready task ends without being run, if its parents decide that. */
+  Optional<Ending> verdict(int task) {
+    Node node = nodes.get(task);
+    if (node.task.isSql() && hasFailedParent(task)) {
+      return Optional.of(Ending.UPSTREAM_FAILED);
+    }
+    return node.task.after().isEmpty() ? Optional.empty() : node.task.control().rule().verdict(node.ofParents);
   }
 
   /** Records the end of a task, and returns the tasks that this makes ready. */
-  List<Integer> end(int task, State state) {
+  List<Integer> end(int task, Set<Ending> endings) {
     Node node = nodes.get(task);
-    node.state = state;
-    node.children.forEach(child -> nodes.get(child).pendingParents--);
-    return node.children.stream().filter(this::isReady).distinct().toList();
+    node.endings = endings;
+    for (int child : node.children) {
+      nodes.get(child).pendingParents--;
+      nodes.get(child).ofParents.addAll(endings);
+    }
+    return handOut(node.children);
   }
 
-  boolean isOver() {
-    return nodes.stream().noneMatch(node -> node.state == State.PENDING);
+  boolean hasFailedParent(int task) {
+    return !Collections.disjoint(nodes.get(task).ofParents, FAILURES);
+  }
+
+  /** Tells whether any of the first {@code count} tasks has failed. */
+  boolean anyFailed(int count) {
+    return nodes.stream().limit(count).anyMatch(node -> !Collections.disjoint(node.endings, FAILURES));
+  }
+
+  /** Tells whether the first {@code count} tasks have ended. */
+  boolean haveEnded(int count) {
+    return nodes.stream().limit(count).noneMatch(node -> node.endings.isEmpty());
   }
 
   /** Returns a letter for each task. */
   String letters() {
-    return nodes.stream().map(node -> String.valueOf(node.state.letter)).collect(joining());
+    return nodes.stream().map(node -> String.valueOf(Ending.letter(node.endings))).collect(joining());
   }
 
-  private boolean isReady(int task) {
-    return nodes.get(task).state == State.PENDING && nodes.get(task).pendingParents == 0;
+  private List<Integer> handOut(List<Integer> candidates) {
+    List<Integer> ready = new ArrayList<>();
+    for (int task : candidates) {
+      Node node = nodes.get(task);
+      if (!node.handedOut && node.isReady()) {
+        node.handedOut = true;
+        ready.add(task);
+      }
+    }
+    return ready;
   }
 }

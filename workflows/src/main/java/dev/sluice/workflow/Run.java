@@ -10,15 +10,20 @@ import org.jspecify.annotations.Nullable;
  * @param definition names the stored copy of the pipeline's files that the run keeps to
  * @param vars the request's variables, on top of those of the run that it resumes
  * @param version the deployed version of the project; absent if it works from its folder
+ * @param zone the pipeline's time zone; absent for UTC
  */
 public record Run(
     String id,
     RunRequest request,
     String definition,
     Map<String, String> vars,
-    @Nullable Integer version) {
+    @Nullable Integer version, @Nullable String zone) {
   public Run(String id, RunRequest request, String definition, Map<String, String> vars) {
-    this(id, request, definition, vars, null);
+    this(id, request, definition, vars, null, null);
+  }
+
+  public Run with(RunRequest other, Map<String, String> otherVars) {
+    return new Run(id, other, definition, otherVars, version, zone);
   }
 
   public Work work() {
@@ -48,6 +53,6 @@ public record Run(
             "interval_end",
             window().to().toString(),
             "ds",
-            Times.day(window().from())));
+            Times.day(window().from(), ZoneId.of(requireNonNullElse(zone, "UTC")))));
   }
 }

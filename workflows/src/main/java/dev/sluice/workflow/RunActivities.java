@@ -24,6 +24,11 @@ public interface RunActivities {
     throw Problem.failure(Problem.FAILED, "This worker cannot list a run's tasks.");
   }
 
+  /** Tells whether what the window depends on is there, as {@link #download} does before it fetches anything. */
+  default boolean ready(Run run) {
+    return true;
+  }
+
   Downloaded download(Run run);
 
   /** Fetches a reference source, unless raw has a fresh copy. */

@@ -11,8 +11,11 @@ import org.jspecify.annotations.Nullable;
 
 /** Plans a run, carries out the plan, and records how it ended. */
 public final class RunWorkflowImpl implements RunWorkflow {
+  private final Inbox inbox = new Inbox();
+
   @Override
   public RunResult run(RunRequest request) {
+    Workflow.registerListener(inbox);
     for (Handover from = request.handover(); ; from = null) {
       RunResult result = attempt(request.with(null), from);
       if (result.outcome() == Outcome.DONE) {
@@ -27,7 +30,7 @@ public final class RunWorkflowImpl implements RunWorkflow {
     }
   }
 
-  private static RunResult attempt(RunRequest request, @Nullable Handover from) {
+  private RunResult attempt(RunRequest request, @Nullable Handover from) {
     RunActivities steps = Steps.run(request.window().label());
     try {
       RunPlan plan = from != null ? from.plan() : planInTurn(steps, request);
@@ -36,7 +39,7 @@ public final class RunWorkflowImpl implements RunWorkflow {
       }
       Attributes attributes = new Attributes(plan.indexed());
       attributes.begin(request.work().pipeline(), request.window());
-      TaskGraph graph = new TaskGraph(plan);
+      TaskGraph graph = new TaskGraph(plan, inbox);
       graph.execute(from).ifPresent(handover -> Workflow.continueAsNew(request.with(handover)));
       RunResult result = Steps.regardless(() -> steps.finish(plan.run(), graph.problems()));
       attributes.end(result.outcome());

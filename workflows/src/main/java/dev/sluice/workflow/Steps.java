@@ -45,12 +45,13 @@ final class Steps {
   static ActivityOptions options(Task task) {
     ActivityOptions usual = options(task.name());
     Task.Options own = task.settings();
+    int attempts = task.control().waits() ? 0 : MAX_ATTEMPTS + requireNonNullElse(own.retries(), 0);
     return ActivityOptions.newBuilder(usual)
         .setStartToCloseTimeout(
             Duration.ofDays(365).plus(requireNonNullElse(own.timeout(), Duration.ZERO)))
         .setRetryOptions(
             usual.getRetryOptions().toBuilder()
-                .setMaximumAttempts(MAX_ATTEMPTS + requireNonNullElse(own.retries(), 0))
+                .setMaximumAttempts(attempts)
                 .build())
         .build();
   }
@@ -83,6 +84,10 @@ final class Steps {
                 .setMaximumInterval(Duration.ofSeconds(3))
                 .build())
         .build();
+  }
+
+  static ActionActivities actions(String summary) {
+    return Workflow.newActivityStub(ActionActivities.class, options(summary));
   }
 
   static RunActivities run(String summary) {

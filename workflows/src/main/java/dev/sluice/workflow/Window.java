@@ -25,6 +25,16 @@ public record Window(Instant from, Instant to) {
     return new Window(from, from.plus(length));
   }
 
+  /** Returns the window of a job's run, which is the millisecond in which it was asked for. */
+  public static Window moment(Instant time) {
+    return of(time.truncatedTo(ChronoUnit.MILLIS), Duration.ofMillis(1));
+  }
+
+  @JsonIgnore
+  public boolean isMoment() {
+    return equals(moment(from));
+  }
+
   /** Returns the fewest windows that cover the given ones, oldest first. */
   public static List<Window> join(Collection<Window> windows) {
     List<Window> joined = new ArrayList<>();
@@ -72,6 +82,9 @@ public record Window(Instant from, Instant to) {
 
   /** Returns "2025-01-15" for a day, "2025-01-15T13:30..14:00" for part of one, else both ends. */
   public String label() {
+    if (isMoment()) {
+      return from.toString().replace("Z", "");
+    }
     Instant midnight = from.truncatedTo(ChronoUnit.DAYS);
     Instant nextMidnight = midnight.plus(1, ChronoUnit.DAYS);
     if (to.isAfter(nextMidnight)) {

@@ -17,6 +17,7 @@ import org.jspecify.annotations.Nullable;
  * @param stale run only what was built with other SQL, and of that only the changed models and what
  *     follows them
  * @param rebuild work on whole tables, which the run's interval only stands for in the ledger
+ * @param only run just some tasks, also where they are done
  */
 public record Work(
     String pipeline,
@@ -27,7 +28,16 @@ public record Work(
     @Nullable Retry retry,
     @Nullable CatchUp catchUp,
     boolean stale,
-    @Nullable Rebuild rebuild) {
+    @Nullable Rebuild rebuild, @Nullable Only only) {
+  public Work(
+      String pipeline, Map<String, String> vars, boolean rerun, boolean recheck, boolean imported,
+      @Nullable Retry retry, @Nullable CatchUp catchUp, boolean stale, @Nullable Rebuild rebuild) {
+    this(pipeline, vars, rerun, recheck, imported, retry, catchUp, stale, rebuild, null);
+  }
+
+  /** Some tasks, and perhaps all that come before them or after them. */
+  public record Only(List<String> tasks, boolean upstream, boolean downstream) {}
+
 
   public Work(
       String pipeline,
@@ -83,6 +93,10 @@ public record Work(
 
   public static Work of(String pipeline, Map<String, String> vars, boolean rerun, boolean recheck) {
     return new Work(pipeline, vars, rerun, recheck, false, null, null, false);
+  }
+
+  public Work limitedTo(@Nullable Only some) {
+    return new Work(pipeline, vars, rerun, recheck, imported, retry, catchUp, stale, rebuild, some);
   }
 
   public Work importing() {

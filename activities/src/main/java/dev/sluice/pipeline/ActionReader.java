@@ -1,0 +1,145 @@
+package dev.sluice.pipeline;
+
+/** Reads the {@code tasks} of a pipeline.yaml. */
+record ActionReader(Variables variables, Set<String> pools, Section defaults) {
+  /** The key that gives a task its kind, and the further keys of that kind. */
+  private static final Map<String, List<String>> KINDS =
+      ImmutableMap.of(
+          "command", List.of("env", "skip_on_exit_code", "wait", "for_each", "max_parallel"),
+          "activity", List.of("task_queue", "input"),
+          "sql", List.of("database", "wait", "for_each", "max_parallel"),
+          "http", List.of("method", "headers", "body", "json", "wait", "for_each", "max_parallel"),
+          "pipeline", List.of("vars", "wait", "for_each", "max_parallel"),
+          "approval", List.of());
+
+  private static final List<String> SHARED = Stream.concat(Policy.KEYS.stream(), Control.KEYS.stream()).toList();
+  private static final List<String> NOT_FOR_APPROVALS = List.of("retries", "retry_delay", "pool", "priority");
+  private static final Set<String> METHODS = Set.of("GET", "HEAD", "POST", "PUT", "PATCH", "DELETE");
+
+  ActionReader {
+    defaults.allow(
+        "retries", "retry_delay", "timeout", "pool", "priority", "trigger_rule", "allow_failure", "depends_on_past",
+        "skip_on_exit_code", "env", "max_parallel", "task_queue", "database");
+  }
+
+  Action read(String name, Section own) {
+    if (Section.of(own.place(), name).as(Values::name).equals(Task.DOWNLOAD)) {
+      throw own.error("'download' is the name of a built-in task. Choose another.");
+    }
+    own.allow(SHARED, KINDS.entrySet().stream().flatMap(kind -> Stream.concat(Stream.of(kind.getKey()), kind.getValue().stream())).distinct().toArray(String[]::new));
+    List<String> kinds = KINDS.keySet().stream().filter(key -> own.find(key).isPresent()).toList();
+    if (kinds.size() != 1) {
+      throw own.error("a task needs either a command or an activity, or else one of sql, http, pipeline and approval.");
+    }
+    String kind = kinds.get(0);
+    Section task = withDefaults(own, kind);
+    Control control = Control.read(task, variables);
+    Action.Step step =
+        switch (kind) {
+          case "command" -> command(task);
+          case "activity" -> activity(task);
+          case "sql" -> new Action.Sql(Template.of(task.require("sql")), task.find("database").map(Template::of).orElse(null));
+          case "http" -> http(task);
+          case "pipeline" ->
+              new Action.OtherPipeline(
+                  task.require("pipeline").as(Values::name), templates(task.get("vars")), variables.fill(task.get("wait")).as("true", Values::flag));
+          default -> new Action.Approval(Template.of(task.require("approval")));
+        };
+    control.templates().forEach(template -> TemplateCheck.run(template, variables, false));
+    step.templates()
+        .filter(template -> TaskScope.usesData(template) && !(step instanceof Action.Sql))
+        .forEach(template -> TemplateCheck.run(template, variables, control.forEach() != null));
+    return new Action(name, own.place(), Policy.read(task, variables, pools), control, step, fingerprint(task, control, step));
+  }
+
+  /** A default is passed over where it has no meaning. */
+  private Section withDefaults(Section own, String kind) {
+    List<String> keys = new ArrayList<>(SHARED);
+    keys.addAll(requireNonNull(KINDS.get(kind)));
+    if (kind.equals("approval")) {
+      keys.removeAll(NOT_FOR_APPROVALS);
+    }
+    own.allow(keys, kind);
+    Set<String> unfit = new HashSet<>(Sets.difference(defaults.entries().keySet(), Set.copyOf(keys)));
+    if (own.find("for_each").isEmpty()) {
+      unfit.add("max_parallel");
+    }
+    if (kind.equals("approval")) {
+      unfit.add("timeout");
+    }
+    return Section.of(own.place(), null).with(defaults.without(unfit)).with(own);
+  }
+
+  private Action.Command command(Section task) {
+    Section command = task.require("command");
+    if (command.isText() || command.items().isEmpty()) {
+      throw command.error("write the command as a list, such as [python3, export.py]. For a shell, write [sh, -c, \"...\"].");
+    }
+    Map<String, Template> environment = templates(defaults.get("env"));
+    environment.putAll(templates(task.get("env")));
+    return new Action.Command(
+        command.items().stream().map(Template::of).toList(),
+        environment,
+        task.get("skip_on_exit_code").items().stream().map(code -> variables.fill(code).as(ActionReader::exitCode)).collect(Collectors.toSet()));
+  }
+
+  private Action.Activity activity(Section task) {
+    Map<String, String> input = new TreeMap<>();
+    task.get("input").entries().forEach((key, value) -> input.put(key, variables.fill(value).text()));
+    return new Action.Activity(task.require("activity").text(), variables.fill(task.require("task_queue")).text(), input);
+  }
+
+  /** The request's keys can stand beside its URL, or under {@code http} with a {@code url}. */
+  private Action.Http http(Section task) {
+    Section given = task.require("http");
+    Section request = given.isText() ? task : task.with(given.allow("url", "method", "headers", "body", "json"));
+    boolean hasBody = request.find("body").isPresent() || request.find("json").isPresent();
+    if (request.find("body").isPresent() && request.find("json").isPresent()) {
+      throw request.require("json").error("give either body or json, not both.");
+    }
+    String method = request.get("method").textOr(hasBody ? "POST" : "GET").toUpperCase(Locale.ROOT);
+    if (!METHODS.contains(method) || (hasBody && Set.of("GET", "HEAD").contains(method))) {
+      throw request.require("method").error("use GET or HEAD with no body, or POST, PUT, PATCH or DELETE.");
+    }
+    return new Action.Http(
+        method,
+        Template.of(given.isText() ? given : given.require("url")),
+        templates(request.get("headers")),
+        request.find("body").map(Template::of).orElse(null),
+        request.find("json").map(Structure::of).orElse(null));
+  }
+
+  /** What can be rendered before a run is, so that only a variable which the task uses changes it. */
+  private String fingerprint(Section task, Control control, Action.Step step) {
+    if (step instanceof Action.Activity activity) {
+      return withCondition(Hashes.of(activity.type(), activity.input()), control);
+    }
+    Stream<Object> rendered =
+        step.templates()
+            .map(
+                template ->
+                    TaskScope.usesData(template) || step instanceof Action.Sql
+                        ? template.text()
+                        : variables.mask(template, Window.ALWAYS));
+    Stream<Object> settings = Stream.of("pipeline", "method", "json").flatMap(key -> task.find(key).stream());
+    return withCondition(Hashes.of(Stream.concat(rendered, settings).toArray()), control);
+  }
+
+  private static String withCondition(String fingerprint, Control control) {
+    return control.when() == null && control.forEach() == null
+        ? fingerprint
+        : Hashes.of(
+            fingerprint, control.when() == null ? "" : control.when().text(), control.forEach() == null ? "" : control.forEach().list());
+  }
+
+  private static Map<String, Template> templates(Section section) {
+    return new TreeMap<>(Maps.transformValues(section.entries(), Template::of));
+  }
+
+  private static int exitCode(String text) {
+    if (Values.positive(text) > 255) {
+      throw SluiceException.invalid("an exit code is at most 255.");
+    }
+    return Values.positive(text);
+  }
+}
