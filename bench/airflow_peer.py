@@ -16,13 +16,26 @@ import psycopg
 from measure import Failure, free_port, require_equal, running, say, timed, wait_until
 
 # A function in the task's own process is the least that Airflow really executes. It only marks an EmptyOperator done.
-DAG = """
+CHAIN = """
 from datetime import datetime
 from airflow.providers.standard.operators.python import PythonOperator
 from airflow.sdk import DAG, chain
 
 with DAG("chain", schedule="@daily", start_date=datetime(2020, 1, 1), end_date=datetime(2024, 1, 1), catchup=False):
     chain(*[PythonOperator(task_id=f"t{{n}}", python_callable=lambda: None) for n in range({tasks})])
+"""
+
+MAPS = """
+import subprocess
+from airflow.sdk import DAG, task
+
+@task
+def each(item):
+    subprocess.run(["true"], check=True)
+
+for name, items in {sizes}.items():
+    with DAG(name, schedule=None):
+        each.expand(item=list(range(items)))
 """
 
 
@@ -52,6 +65,25 @@ class Airflow:
         say(f"Airflow: {seconds:.1f} s")
         return seconds
 
+    def trigger(self, dag: str) -> float:
+        """Seconds from the start of a new run to its end. That leaves out the command, which expands a literal list."""
+        run = secrets.token_hex(8)
+        timed(["airflow", "dags", "trigger", dag, f"--run-id={run}"], self.folder, self.settings)
+        this = f"from dag_run where run_id = '{run}'"
+        ended = f"select count(*) {this} and state in ('success', 'failed')"
+        wait_until("Airflow has finished", lambda: self.number(ended) == 1, seconds=3600, pause=1)
+        if not self.number(f"select count(*) {this} and state = 'success'"):
+            raise Failure(f"Airflow's run of {dag} failed.")
+        seconds = self.number(f"select extract(epoch from end_date - start_date) {this}")
+        say(f"Airflow: {seconds:.1f} s")
+        return seconds
+
+    def finished_items(self, dag: str) -> list[str]:
+        """The items that have succeeded in any run, each named as `task[0]`."""
+        sql = "select task_id, map_index from task_instance where dag_id = %s and state = 'success'"
+        with psycopg.connect(f"postgresql://{self.database}") as connection:
+            return [f"{task}[{index}]" for task, index in connection.execute(sql, [dag])]
+
     def finished_tasks(self) -> int:
         return int(self.number("select count(*) from task_instance where state = 'success'"))
 
@@ -61,9 +93,10 @@ class Airflow:
 
 
 @contextmanager
-def started(folder: Path, tasks: int, parallel: int) -> Iterator[Airflow]:
+def started(folder: Path, dags: str, parallel: int) -> Iterator[Airflow]:
+    """`dags` is the text of a DAG file."""
     (folder / "dags").mkdir()
-    (folder / "dags/chain.py").write_text(DAG.format(tasks=tasks))
+    (folder / "dags/bench.py").write_text(dags)
     port = free_port()
     with postgres() as database:
         settings = {

@@ -19,6 +19,7 @@ SUITES: dict[str, Callable[[Bench], Iterator[Result]]] = {
     "scale": loading.against_itself,
     "chain": scheduling.chain,
     "backfill": scheduling.backfill,
+    "map": scheduling.mapped,
     "live": latency.live_file,
     "answers": latency.answers,
     "upkeep": loading.after_upkeep,
@@ -49,7 +50,11 @@ def main() -> int:
         help="a kind of model for delivery to time; can be repeated (default: all)",
     )
     parser.add_argument(
-        "--shrink", type=positive, default=1, metavar="N", help="divide the sizes of graphs, project and schedules (1)"
+        "--shrink",
+        type=positive,
+        default=1,
+        metavar="N",
+        help="divide the sizes of map, graphs, project and schedules (1)",
     )
     arguments = parser.parse_args()
     long_days = arguments.long_days or 10 * arguments.days

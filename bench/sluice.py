@@ -2,11 +2,13 @@
 
 import json
 import re
+import urllib.request
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
+from typing import Any
 
 from measure import ROOT, Timing, running, timed
 from mirror import Mirror
@@ -44,10 +46,19 @@ class Server:
     console: str
 
     def backfill(self, pipeline: str, start: datetime, end: datetime, more: Mapping[str, object]) -> float:
+        return self.execute({"pipeline": pipeline, "from": start.isoformat(), "to": end.isoformat(), **more})
+
+    def job(self, pipeline: str) -> float:
+        return self.execute({"pipeline": pipeline})
+
+    def execute(self, request: Mapping[str, object]) -> float:
         """Seconds from typing `temporal workflow execute` until it returns."""
-        request = {"pipeline": pipeline, "from": start.isoformat(), "to": end.isoformat(), **more}
         what = ["--task-queue=sluice", "--type=Backfill", f"--input={json.dumps(request)}"]
         return self.temporal("workflow", "execute", *what).seconds
+
+    def runs(self, pipeline: str) -> list[dict[str, Any]]:
+        with urllib.request.urlopen(f"{self.console.rstrip('/')}/api/pipelines/{pipeline}/runs") as answer:
+            return list(json.load(answer))
 
     def count(self, query: str) -> int:
         """The number of workflows that match. Temporal leaves a count of 0 out."""
