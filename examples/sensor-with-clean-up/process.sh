@@ -1,0 +1,3 @@
+set -eu
+sort orders.txt > work/sorted.txt
+echo "The first order is $(head -n 1 work/sorted.txt)"
