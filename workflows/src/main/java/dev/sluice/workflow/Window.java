@@ -2,7 +2,9 @@ package dev.sluice.workflow;
 
 import java.time.Duration;
 import java.time.Instant;
-import java.time.temporal.ChronoUnit;
+import java.time.LocalDate;
+import java.time.ZoneId;
+import java.time.ZoneOffset;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Comparator;
@@ -23,6 +25,17 @@ public record Window(Instant from, Instant to) {
 
   public static Window of(Instant from, Duration length) {
     return new Window(from, from.plus(length));
+  }
+
+  /** Returns a local day, which has 23 or 25 hours when the clocks change. */
+  public static Window ofDay(LocalDate day, ZoneId zone) {
+    return dayAt(Times.startOf(day, zone), zone);
+  }
+
+  /** Returns the local day that holds a time. */
+  public static Window dayAt(Instant time, ZoneId zone) {
+    LocalDate day = Times.dayOf(time, zone);
+    return new Window(Times.startOf(day, zone), Times.startOf(day.plusDays(1), zone));
   }
 
   /** Returns the fewest windows that cover the given ones, oldest first. */
@@ -72,15 +85,19 @@ public record Window(Instant from, Instant to) {
 
   /** Returns "2025-01-15" for a day, "2025-01-15T13:30..14:00" for part of one, else both ends. */
   public String label() {
-    Instant midnight = from.truncatedTo(ChronoUnit.DAYS);
-    Instant nextMidnight = midnight.plus(1, ChronoUnit.DAYS);
-    if (to.isAfter(nextMidnight)) {
-      return Times.format(from) + ".." + Times.format(to);
+    return label(ZoneOffset.UTC);
+  }
+
+  /** The same, by the clocks of a zone. */
+  public String label(ZoneId zone) {
+    Window day = dayAt(from, zone);
+    if (to.isAfter(day.to)) {
+      return Times.format(from, zone) + ".." + Times.format(to, zone);
     }
-    if (from.equals(midnight) && to.equals(nextMidnight)) {
-      return Times.format(from);
+    if (equals(day)) {
+      return Times.format(from, zone);
     }
-    String end = to.equals(nextMidnight) ? "24:00" : Times.minute(to).substring(11);
-    return Times.minute(from) + ".." + end;
+    String end = to.equals(day.to) ? "24:00" : Times.minute(to, zone).substring(11);
+    return Times.minute(from, zone) + ".." + end;
   }
 }
