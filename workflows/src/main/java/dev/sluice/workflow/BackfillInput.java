@@ -63,7 +63,20 @@ public final class BackfillInput {
     int parallel =
         input.number("parallel", 1, BackfillRequest.MAX_PARALLEL, BackfillRequest.DEFAULT_PARALLEL);
     return new BackfillRequest(
-        work, new Window(from, to), parallel, input.flag("newestFirst"), input.text("owner"));
+        work,
+        new Window(from, to),
+        parallel,
+        input.flag("newestFirst"),
+        input.text("owner"),
+        false,
+        last == null ? typed(input) : null);
+  }
+
+  /** Only an activity can know the pipeline's zone. */
+  private static BackfillRequest.@Nullable Typed typed(TypedInput input) {
+    TypedTime from = input.parse("from", TypedTime::new);
+    TypedTime to = input.parse("to", TypedTime::new);
+    return from.hasOffset() && to.hasOffset() ? null : new BackfillRequest.Typed(from, to);
   }
 
   private static Work.Retry retry(TypedInput input) {
