@@ -44,7 +44,7 @@ record Neighbours(Warehouse warehouse, Ledger ledger, Pipelines pipelines) {
     if (!model.dedupes()) {
       return Optional.empty();
     }
-    List<Window> around = model.dedupeScope().around(time);
+    List<Window> around = model.dedupeScope().around(time, model.zone());
     boolean alone =
         model.dedupeScope() != KeyScope.TABLE
             && !model.isByEventTime()
@@ -68,7 +68,7 @@ record Neighbours(Warehouse warehouse, Ledger ledger, Pipelines pipelines) {
     }
     Model model = build.model();
     Dialect dialect = warehouse.dialect();
-    List<Window> around = model.dedupeScope().around(time);
+    List<Window> around = model.dedupeScope().around(time, model.zone());
     Query valid = new Verdicts(candidate, dialect, Optional.empty()).valid();
     List<Instant> rivals = new ArrayList<>();
     // In a feed that is loaded in order there is no later interval, and nothing need be read.

@@ -247,7 +247,8 @@ record PartitionsTable(Warehouse warehouse, Ledger ledger, Pipelines pipelines, 
           new Variant(byFingerprint.values().stream().findAny().orElse(build.pipeline()), ALWAYS));
     }
     Window extent =
-        Grain.DAY.widen(ledger.intervals().extent(build.pipeline().name()).orElseThrow());
+        Grain.DAY.widen(
+            ledger.intervals().extent(build.pipeline().name()).orElseThrow(), build.model().zone());
     Function<Window, Map<String, String>> vars = provenance.varsIn(extent);
     Map<Pipeline, List<Window>> days = new LinkedHashMap<>();
     new Slicing(Slicing.Basis.EVENT_TIME, Grain.DAY)

@@ -58,7 +58,7 @@ record RecordTable(Warehouse warehouse, Ledger ledger, Pipelines pipelines, Stag
             slice ->
                 !model.dataflow().separable()
                     ? together(build).cover(slice.span(), build.pipeline().cadence())
-                    : parses ? Grain.DAY.widen(slice.span()) : ""),
+                    : parses ? Grain.DAY.widen(slice.span(), model.zone()) : ""),
         (piece, select) -> select);
   }
 
@@ -132,7 +132,7 @@ record RecordTable(Warehouse warehouse, Ledger ledger, Pipelines pipelines, Stag
     String delivered = dialect.within(Lineage.INTERVAL, build.plan().spans());
     // Whether a record is a duplicate, or what it is computed with, depends on the time around it.
     Window guard =
-        Window.span(model.dedupes() ? model.dedupeScope().around(written) : written)
+        Window.span(model.dedupes() ? model.dedupeScope().around(written, model.zone()) : written)
             .span(together(build).cover(Window.span(build.spans()), build.pipeline().cadence()));
     Change change =
         build.plan().replacesAll()

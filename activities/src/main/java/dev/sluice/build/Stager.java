@@ -123,7 +123,10 @@ record Stager(Warehouse warehouse, RawArchive raw, Pipelines pipelines, Scratch 
         pieces.stream()
             .collect(
                 Collectors.groupingBy(
-                    piece -> parses ? Grain.DAY.widen(piece.span()) : Window.ALWAYS,
+                    piece ->
+                        parses
+                            ? Grain.DAY.widen(piece.span(), build.model().zone())
+                            : Window.ALWAYS,
                     LinkedHashMap::new,
                     Collectors.toList()))
             .values()

@@ -82,7 +82,7 @@ public final class Verifier {
    */
   public List<Result> verify(Pipeline pipeline, Window range) {
     return pipeline.models().values().stream()
-        .map(model -> verify(pipeline, model, Grain.DAY.widen(range)))
+        .map(model -> verify(pipeline, model, Grain.DAY.widen(range, model.zone())))
         .toList();
   }
 

@@ -6,9 +6,11 @@ import static dev.sluice.ledger.Fields.RUN_ID;
 
 import com.google.common.collect.Iterators;
 import dev.sluice.support.Json;
+import dev.sluice.workflow.Times;
 import dev.sluice.workflow.Window;
 import java.time.Duration;
 import java.time.Instant;
+import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
@@ -223,14 +225,35 @@ public final class Intervals {
   public record Tally(IntervalRow example, long intervals) {}
 
   public List<Tally> byDay(String pipeline) {
+    return tallies(pipeline, Duration.ofDays(1));
+  }
+
+  /** The same for local days. */
+  public List<Tally> byDay(String pipeline, ZoneId zone) {
+    if (Times.isUtc(zone)) {
+      return byDay(pipeline);
+    }
+    // Every zone's days begin on a quarter of an hour. The database need not know its rules.
+    Map<IntervalRow, Long> counts = new HashMap<>();
+    for (Tally tally : tallies(pipeline, Duration.ofMinutes(15))) {
+      IntervalRow row = tally.example();
+      counts.merge(
+          new IntervalRow(Window.dayAt(row.start(), zone).from(), row.state(), null, row.settled()),
+          tally.intervals(),
+          Long::sum);
+    }
+    return counts.entrySet().stream().map(day -> new Tally(day.getKey(), day.getValue())).toList();
+  }
+
+  private List<Tally> tallies(String pipeline, Duration length) {
     Field<Long> millis = Fields.number(INTERVAL.getName());
-    Field<Long> day = DSL.inline(Duration.ofDays(1).toMillis());
-    Field<Long> midnight = millis.minus(millis.mod(day).plus(day).mod(day));
+    Field<Long> step = DSL.inline(length.toMillis());
+    Field<Long> start = millis.minus(millis.mod(step).plus(step).mod(step));
     Map<String, Map<String, String>> parsed = new HashMap<>();
-    return sql.select(midnight, STATE, SETTLED, DSL.count())
+    return sql.select(start, STATE, SETTLED, DSL.count())
         .from(INTERVALS)
         .where(PIPELINE.eq(pipeline))
-        .groupBy(midnight, STATE, SETTLED)
+        .groupBy(start, STATE, SETTLED)
         .fetch(
             row ->
                 new Tally(

@@ -3,6 +3,7 @@ package dev.sluice.pipeline;
 import static java.util.stream.Collectors.joining;
 
 import dev.sluice.support.SluiceException;
+import dev.sluice.workflow.Window;
 import java.time.Instant;
 import java.time.LocalDate;
 import java.time.LocalDateTime;
@@ -102,6 +103,15 @@ public record Cron(
         time.atZone(zone).toLocalDate(),
         1,
         day -> timesOn(day, zone).filter(time::isBefore).min(Comparator.naturalOrder()));
+  }
+
+  /** Counts the ticks in a window. */
+  long count(Window window, ZoneId zone) {
+    return LocalDate.ofInstant(window.from(), zone)
+        .minusDays(1)
+        .datesUntil(LocalDate.ofInstant(window.to(), zone).plusDays(2))
+        .mapToLong(day -> timesOn(day, zone).filter(window::contains).count())
+        .sum();
   }
 
   /** This ends, since {@link #parse} refuses a day that never comes. */

@@ -4,11 +4,15 @@ import static java.util.stream.Collectors.joining;
 
 import dev.sluice.format.Packing;
 import dev.sluice.support.SluiceException;
+import dev.sluice.workflow.Times;
 import java.time.DateTimeException;
 import java.time.Instant;
 import java.time.LocalDateTime;
+import java.time.ZoneId;
 import java.time.ZoneOffset;
+import java.time.format.DateTimeFormatter;
 import java.util.List;
+import java.util.Locale;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -17,8 +21,10 @@ import org.jspecify.annotations.Nullable;
 
 /** A pattern such as {@code %Y%m%d%H%M%S.export.CSV.zip}, which names the file of each interval. */
 public final class FileNames {
-  private static final Pattern TOKEN = Pattern.compile("%-?[YmdHMS]|%%|%|[^%]+");
-  private static final String FIELDS = "YmdHMS";
+  private static final Pattern TOKEN = Pattern.compile("%-?[YmdHMS]|%z|%%|%|[^%]+");
+  private static final String FIELDS = "YmdHMSz";
+  private static final int OFFSET = FIELDS.indexOf('z');
+  private static final DateTimeFormatter OFFSETS = DateTimeFormatter.ofPattern("xx", Locale.ROOT);
 
   private final String pattern;
   private final Pattern exact;
@@ -26,16 +32,23 @@ public final class FileNames {
 
   private final @Nullable FileNames earlier;
   private final Instant since;
+  private final ZoneId zone;
 
   public FileNames(String pattern) {
-    this(pattern, null, Instant.MIN);
+    this(pattern, ZoneOffset.UTC);
+  }
+
+  /** The names tell the time by the clocks of {@code zone}. */
+  FileNames(String pattern, ZoneId zone) {
+    this(pattern, zone, null, Instant.MIN);
   }
 
   static FileNames succeed(FileNames earlier, Instant change, FileNames later) {
-    return new FileNames(later.pattern, earlier, change);
+    return new FileNames(later.pattern, later.zone, earlier, change);
   }
 
-  private FileNames(String pattern, @Nullable FileNames earlier, Instant since) {
+  private FileNames(String pattern, ZoneId zone, @Nullable FileNames earlier, Instant since) {
+    this.zone = zone;
     this.earlier = earlier;
     this.since = since;
     this.pattern = checkPath(pattern);
@@ -75,7 +88,7 @@ public final class FileNames {
     if (earlier != null && intervalStart.isBefore(since)) {
       return earlier.of(intervalStart);
     }
-    LocalDateTime time = LocalDateTime.ofInstant(intervalStart, ZoneOffset.UTC);
+    LocalDateTime time = LocalDateTime.ofInstant(intervalStart, zone);
     int[] values = {
       time.getYear(),
       time.getMonthValue(),
@@ -92,9 +105,22 @@ public final class FileNames {
               if (field < 0) {
                 return Matcher.quoteReplacement(match.group().replace("%%", "%"));
               }
+              if (field == OFFSET) {
+                return OFFSETS.format(intervalStart.atZone(zone));
+              }
               boolean padded = values[field] < 10 && !match.group().contains("-");
               return (padded ? "0" : "") + values[field];
             });
+  }
+
+  /**
+   * Returns the start of the interval whose file has the name that {@link #timeOf} read as {@code
+   * named}. A name with a day alone can be that of an interval which starts later on that day.
+   */
+  public Instant intervalOf(Instant named, Cadence cadence) {
+    Instant floor = cadence.floor(named);
+    Instant ceiling = cadence.ceiling(named);
+    return !of(floor).equals(of(named)) && of(ceiling).equals(of(named)) ? ceiling : floor;
   }
 
   /** Tells whether a name in a listing is one of this source's. */
@@ -127,12 +153,17 @@ public final class FileNames {
     }
     int[] values = {0, 1, 1, 0, 0, 0};
     for (int i = 0; i < fields.size(); i++) {
-      values[fields.get(i)] = Integer.parseInt(matcher.group(i + 1));
+      if (fields.get(i) != OFFSET) {
+        values[fields.get(i)] = Integer.parseInt(matcher.group(i + 1));
+      }
     }
     try {
       return Optional.of(
-          LocalDateTime.of(values[0], values[1], values[2], values[3], values[4], values[5])
-              .toInstant(ZoneOffset.UTC));
+          Times.first(
+              LocalDateTime.of(values[0], values[1], values[2], values[3], values[4], values[5]),
+              fields.contains(OFFSET)
+                  ? ZoneOffset.of(matcher.group(fields.indexOf(OFFSET) + 1))
+                  : zone));
     } catch (DateTimeException e) {
       return Optional.empty();
     }
@@ -141,7 +172,7 @@ public final class FileNames {
   private static int field(String token) {
     if (token.equals("%")) {
       throw SluiceException.invalid(
-          "A file pattern knows %Y, %m, %d, %H, %M and %S, and %-H for no padding.");
+          "A file pattern knows %Y, %m, %d, %H, %M, %S and %z, and %-H for no padding.");
     }
     return token.startsWith("%") ? FIELDS.indexOf(token.charAt(token.length() - 1)) : -1;
   }
@@ -156,7 +187,10 @@ public final class FileNames {
                 switch (field(token)) {
                   case -1 -> Pattern.quote(token.replace("%%", "%"));
                   case 0 -> "(\\d{4})";
-                  default -> token.contains("-") ? "(\\d{1,2})" : "(\\d{2})";
+                  default ->
+                      token.equals("%z")
+                          ? "([-+]\\d{4})"
+                          : token.contains("-") ? "(\\d{1,2})" : "(\\d{2})";
                 })
         .collect(joining());
   }

@@ -1,6 +1,9 @@
 package dev.sluice.pipeline;
 
 import dev.sluice.workflow.Window;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.ZoneId;
 import java.time.temporal.ChronoUnit;
 
 /** The span of time whose rows a model can only compute together. Finest first. */
@@ -9,13 +12,30 @@ public enum Grain {
   HOUR,
   DAY;
 
-  public Window widen(Window window) {
-    if (this == INTERVAL || window.equals(Window.ALWAYS)) {
-      return window;
+  /** A time from which on zones keep the rules that they have now. */
+  private static final Instant SETTLED = Instant.parse("2100-01-01T00:00:00Z");
+
+  /** Returns the whole hours or days of a zone that the window touches. */
+  public Window widen(Window window, ZoneId zone) {
+    return this == INTERVAL || window.equals(Window.ALWAYS)
+        ? window
+        : at(window.from(), zone).span(at(window.to().minusNanos(1), zone));
+  }
+
+  /** Returns the hour, or else the day, that holds a time. */
+  Window at(Instant time, ZoneId zone) {
+    if (this != HOUR) {
+      return Window.dayAt(time, zone);
     }
-    ChronoUnit unit = this == HOUR ? ChronoUnit.HOURS : ChronoUnit.DAYS;
-    return new Window(
-        window.from().truncatedTo(unit), window.to().minusNanos(1).truncatedTo(unit).plus(1, unit));
+    Duration past = pastTheHour(zone);
+    return Window.of(
+        time.minus(past).truncatedTo(ChronoUnit.HOURS).plus(past), Duration.ofHours(1));
+  }
+
+  /** Returns how long after an hour of UTC a zone's hours begin: 30 minutes in India. */
+  public static Duration pastTheHour(ZoneId zone) {
+    return Duration.ofSeconds(
+        Math.floorMod(-zone.getRules().getOffset(SETTLED).getTotalSeconds(), 3600));
   }
 
   Grain coarser(Grain other) {

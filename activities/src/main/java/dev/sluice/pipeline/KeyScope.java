@@ -4,6 +4,7 @@ import static java.util.stream.Collectors.joining;
 
 import dev.sluice.warehouse.Dialect;
 import dev.sluice.workflow.Window;
+import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -24,11 +25,13 @@ public enum KeyScope {
   }
 
   /** Returns the time whose rows can share a scope with those in the windows. */
-  public List<Window> around(List<Window> windows) {
+  public List<Window> around(List<Window> windows, ZoneId zone) {
     return this == TABLE
         ? List.of(Window.ALWAYS)
         : Window.join(
-            windows.stream().map((this == HOUR ? Grain.HOUR : Grain.DAY)::widen).toList());
+            windows.stream()
+                .map(window -> (this == HOUR ? Grain.HOUR : Grain.DAY).widen(window, zone))
+                .toList());
   }
 
   /**

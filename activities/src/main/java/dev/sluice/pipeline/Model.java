@@ -9,7 +9,9 @@ import dev.sluice.support.Values;
 import dev.sluice.warehouse.Column;
 import dev.sluice.warehouse.TableName;
 import dev.sluice.warehouse.TableSpec;
+import dev.sluice.workflow.Times;
 import dev.sluice.workflow.Window;
+import java.time.ZoneId;
 import java.util.List;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -22,6 +24,7 @@ import org.jspecify.annotations.Nullable;
  * @param records present if the table carries a source's records one for one
  * @param profile the columns whose share of nulls is recorded
  * @param refs the models that its SQL, rules and checks read
+ * @param zone that of its pipeline, in which its hours, days and dates are local
  * @param fingerprint changes with anything in the pipeline that could change the model's rows
  */
 public record Model(
@@ -38,6 +41,7 @@ public record Model(
     List<String> sources,
     Dataflow dataflow,
     Policy policy,
+    ZoneId zone,
     String fingerprint) {
 
   Model asTable() {
@@ -55,6 +59,7 @@ public record Model(
         sources,
         dataflow,
         policy,
+        zone,
         fingerprint);
   }
 
@@ -104,20 +109,21 @@ public record Model(
 
   /** Returns the time that a run over {@code window} builds. */
   public Window scope(Window window) {
-    return materialization.isIncremental() ? grain.widen(window) : Window.ALWAYS;
+    return materialization.isIncremental() ? grain.widen(window, zone) : Window.ALWAYS;
   }
 
   /** Returns a text that changes when slices that were built before can no longer be built upon. */
   public String layout() {
     return String.join(
-        " ",
-        Values.label(materialization),
-        String.valueOf(records != null),
-        String.valueOf(spec.timeColumn()),
-        Values.label(slicing().basis()),
-        Values.label(slicing().grain()),
-        key.toString(),
-        String.valueOf(newestBy));
+            " ",
+            Values.label(materialization),
+            String.valueOf(records != null),
+            String.valueOf(spec.timeColumn()),
+            Values.label(slicing().basis()),
+            Values.label(slicing().grain()),
+            key.toString(),
+            String.valueOf(newestBy))
+        + (Times.isUtc(zone) ? "" : " " + zone.getId());
   }
 
   /**

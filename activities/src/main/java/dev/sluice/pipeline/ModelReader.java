@@ -212,6 +212,7 @@ final class ModelReader {
         List.copyOf(usage.sources),
         flow.read(kind, time, carriesRecords, grain),
         Policy.read(settings, scope.variables(), pools),
+        scope.variables().zone(),
         Hashes.of(usage.content.toArray()));
   }
 

@@ -20,6 +20,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * When a pipeline runs by itself. Exactly one of {@code cron} and {@code every} is set.
  *
+ * @param offset how long after each multiple of {@code every} since 1970 a tick is due
  * @param delay how long after its due time a tick starts
  * @param start where catching up starts; if absent, when the schedule was first applied
  * @param recheck how far back a tick looks again for files that were absent
@@ -29,6 +30,7 @@ import org.jspecify.annotations.Nullable;
 public record Schedule(
     @Nullable String cron,
     @Nullable Duration every,
+    Duration offset,
     ZoneId zone,
     Duration delay,
     boolean catchUp,
@@ -39,47 +41,102 @@ public record Schedule(
 
   /** With neither {@code cron} nor {@code every}, a tick is due at the end of each interval. */
   static Schedule read(Section section, Variables variables, Cadence cadence) {
-    section.allow(
-        "cron", "every", "timezone", "delay", "catchup", "start", "recheck", "poll", "deadline");
+    Ticks ticks =
+        given(section, variables)
+            .map(given -> local(given, variables.zone()))
+            .orElseGet(cadence::ticks);
     Function<String, Optional<Section>> setting = key -> section.find(key).map(variables::fill);
-    String cron = setting.apply("cron").map(value -> value.as(Schedule::checkCron)).orElse(null);
-    Duration every =
-        setting.apply("every").map(value -> value.as(Schedule::wholeSeconds)).orElse(null);
-    if (cron != null && every != null) {
-      throw section.error("give either cron or every, not both.");
-    }
-    if (cron == null && section.find("timezone").isPresent()) {
-      throw section
-          .require("timezone")
-          .error("a timezone needs a cron. Intervals count from midnight UTC.");
-    }
-    if (cron == null && every == null) {
-      switch (cadence.unit()) {
-        case YEARS -> cron = "0 0 1 1 *";
-        case MONTHS -> cron = "0 0 1 * *";
-        case WEEKS -> cron = "0 0 * * 1";
-        default -> every = Duration.ofMinutes(cadence.amount());
-      }
-    }
     return new Schedule(
-        cron,
-        every,
-        variables.fill(section.get("timezone")).as("UTC", Schedule::zoneNamed),
+        ticks.cron(),
+        ticks.every(),
+        ticks.offset(),
+        zone(section, variables),
         variables.fill(section.get("delay")).as("0s", Durations::parse),
         variables.fill(section.get("catchup")).as("true", Values::flag),
-        setting.apply("start").map(value -> value.as(Times::parse)).orElse(null),
+        setting
+            .apply("start")
+            .map(value -> value.as(text -> Times.parse(text, variables.zone())))
+            .orElse(null),
         variables.fill(section.get("recheck")).as("3d", Durations::parse),
         variables.fill(section.get("poll")).as("1m", Schedule::wholeSeconds),
         setting.apply("deadline").map(value -> value.as(Durations::parse)).orElse(null));
   }
 
+  /** Returns the intervals from each tick to the next, for {@code interval: schedule}. */
+  static Cadence intervals(Section section, Variables variables) {
+    ZoneId zone = variables.zone();
+    Ticks ticks =
+        given(section, variables)
+            .orElseThrow(
+                () ->
+                    SluiceException.invalid(
+                        "'schedule' needs a schedule with a cron or an every."));
+    if (!zone(section, variables).getRules().equals(zone.getRules())) {
+      throw SluiceException.invalid(
+          "intervals are in the pipeline's time zone, and its schedule has another. Move timezone"
+              + " to the top of pipeline.yaml.");
+    }
+    if (ticks.cron() != null) {
+      return Cadence.parse(ticks.cron(), zone, Instant.EPOCH);
+    }
+    Duration every = requireNonNull(ticks.every());
+    return byTheClock(every, zone).orElseGet(() -> Cadence.every(every, zone));
+  }
+
+  private static Optional<Ticks> given(Section section, Variables variables) {
+    section.allow(
+        "cron", "every", "timezone", "delay", "catchup", "start", "recheck", "poll", "deadline");
+    Optional<Ticks> cron =
+        section.find("cron").map(value -> Ticks.at(variables.fill(value).as(Schedule::checkCron)));
+    Optional<Ticks> every =
+        section
+            .find("every")
+            .map(
+                value ->
+                    Ticks.every(variables.fill(value).as(Schedule::wholeSeconds), Instant.EPOCH));
+    if (cron.isPresent() && every.isPresent()) {
+      throw section.error("give either cron or every, not both.");
+    }
+    if (cron.isEmpty() && section.find("timezone").isPresent()) {
+      throw section
+          .require("timezone")
+          .error(
+              "a timezone needs a cron here. For local intervals, move it to the top of"
+                  + " pipeline.yaml.");
+    }
+    return cron.or(() -> every);
+  }
+
+  private static ZoneId zone(Section section, Variables variables) {
+    return section
+        .find("timezone")
+        .map(name -> variables.fill(name).as(Schedule::zoneNamed))
+        .orElse(variables.zone());
+  }
+
+  private static Ticks local(Ticks given, ZoneId zone) {
+    return Optional.ofNullable(given.every())
+        .flatMap(every -> byTheClock(every, zone))
+        .map(Cadence::ticks)
+        .orElse(given);
+  }
+
+  /** Minutes that divide an hour, and hours that divide a day, count from the local midnight. */
+  private static Optional<Cadence> byTheClock(Duration every, ZoneId zone) {
+    long seconds = every.toSeconds();
+    boolean divides =
+        (seconds % 60 == 0 && 3600 % seconds == 0)
+            || (seconds % 3600 == 0 && 86_400 % seconds == 0);
+    return divides && !Times.isUtc(zone)
+        ? Optional.of(Cadence.parse(Durations.format(every), zone, Instant.EPOCH))
+        : Optional.empty();
+  }
+
   /** Returns the time from the last tick due at or before {@code time} to the next one. */
   public Window period(Instant time) {
     if (cron == null) {
-      long seconds = requireNonNull(every).toSeconds();
-      return Window.of(
-          Instant.ofEpochSecond(Math.floorDiv(time.getEpochSecond(), seconds) * seconds),
-          requireNonNull(every));
+      Borders ticks = new EvenBorders(Instant.EPOCH.plus(offset), requireNonNull(every));
+      return new Window(ticks.floor(time), ticks.next(time));
     }
     Cron ticks = Cron.parse(cron);
     return new Window(ticks.lastAtOrBefore(time, zone), ticks.firstAfter(time, zone));

@@ -3,6 +3,7 @@ package dev.sluice.pipeline;
 import dev.sluice.workflow.Window;
 import java.time.Duration;
 import java.time.Instant;
+import java.time.ZoneId;
 import java.util.stream.Stream;
 
 /** How a model's work is cut into slices, each of which is built, and goes stale, on its own. */
@@ -44,10 +45,12 @@ public record Slicing(Basis basis, Grain grain) {
   }
 
   private Window spanAt(Instant time, Cadence cadence) {
-    Window span = grain.widen(Window.of(time, Duration.ofMillis(1)));
+    ZoneId zone = cadence.zone();
+    Window span = grain.widen(Window.of(time, Duration.ofMillis(1)), zone);
     // Intervals of 90 minutes and a grain of an hour agree only every three hours.
-    while (basis != Basis.EVENT_TIME && !grain.widen(cadence.cover(span)).equals(span)) {
-      span = grain.widen(cadence.cover(span));
+    // ClockRules refuses those that never do.
+    while (basis != Basis.EVENT_TIME && !grain.widen(cadence.cover(span), zone).equals(span)) {
+      span = grain.widen(cadence.cover(span), zone);
     }
     return span;
   }

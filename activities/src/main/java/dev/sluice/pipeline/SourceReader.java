@@ -4,9 +4,11 @@ import com.google.common.collect.Maps;
 import dev.sluice.format.Format;
 import dev.sluice.format.JsonRecords;
 import dev.sluice.support.Section;
+import dev.sluice.support.SluiceException;
 import dev.sluice.support.Values;
 import dev.sluice.workflow.Durations;
 import dev.sluice.workflow.Times;
+import java.time.ZoneId;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.stream.Stream;
@@ -32,13 +34,22 @@ final class SourceReader {
     return switch (section.require("type").as(text -> Values.choice(Type.class, text))) {
       case FILES -> {
         section.allow(
-            "type", "url", "headers", "format", "file", "listing", "include", "exclude", "enabled");
+            "type",
+            "url",
+            "headers",
+            "format",
+            "file",
+            "file_timezone",
+            "listing",
+            "include",
+            "exclude",
+            "enabled");
         yield new Source.Files(
             name,
             FormatReader.read(section.require("format")),
             location(section),
             variables.fill(section.get("enabled")).as("true", Values::flag),
-            Eras.read(section.require("file"), variables, FileNames::new, FileNames::succeed),
+            names(section),
             section.get("listing").items().stream()
                 .map(listing -> variables.fill(listing).as(SourceReader::listing))
                 .toList(),
@@ -56,7 +67,9 @@ final class SourceReader {
             setting(section, "enabled").as("true", Values::flag),
             section.require("time").text(),
             batching(section),
-            since.isEmpty() ? null : setting(section, "since").as(Times::parse),
+            since.isEmpty()
+                ? null
+                : setting(section, "since").as(text -> Times.parse(text, variables.zone())),
             Maps.transformValues(section.get("heartbeats").entries(), Section::text),
             setting(section, "rewind").as("2m", Durations::parse),
             setting(section, "history").as("7d", Durations::parse),
@@ -113,6 +126,27 @@ final class SourceReader {
     return Source.Files.isElsewhere(text)
         ? text.replaceFirst("/$", "/index.html")
         : FileNames.checkPath(text);
+  }
+
+  private FileNames names(Section section) {
+    ZoneId zone =
+        section
+            .find("file_timezone")
+            .map(name -> variables.fill(name).as(Schedule::zoneNamed))
+            .orElse(variables.zone());
+    return Eras.read(
+        section.require("file"),
+        variables,
+        (pattern, era) -> {
+          if (!zone.getRules().equals(variables.zone().getRules())
+              && !pattern.matches(".*%-?H.*")) {
+            throw SluiceException.invalid(
+                "'%s' names days of %s, which are not the pipeline's days. Give the pipeline that timezone."
+                    .formatted(pattern, Times.name(zone)));
+          }
+          return new FileNames(pattern, zone);
+        },
+        FileNames::succeed);
   }
 
   private Section setting(Section section, String key) {

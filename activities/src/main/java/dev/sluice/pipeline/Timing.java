@@ -6,6 +6,7 @@ import dev.sluice.workflow.Durations;
 import dev.sluice.workflow.Times;
 import java.time.Duration;
 import java.time.Instant;
+import java.time.ZoneId;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -27,11 +28,21 @@ public record Timing(
   static Timing read(Section settings, Variables variables) {
     boolean oneAtATime =
         settings.find("tasks").isPresent(); // A command expects one interval, as in Airflow.
+    Section interval = settings.require("interval");
+    ZoneId zone = variables.zone();
+    Instant start = variables.fill(settings.require("start")).as(text -> Times.parse(text, zone));
     Cadence cadence =
-        Eras.read(settings.require("interval"), variables, Cadence::parse, Cadence::succeed);
+        Eras.read(
+            interval,
+            variables,
+            (text, era) ->
+                text.strip().equals("schedule")
+                    ? Schedule.intervals(settings.get("schedule"), variables)
+                    : Cadence.parse(text, zone, era.orElse(start)),
+            Cadence::succeed);
     return new Timing(
         cadence,
-        cadence.floor(variables.fill(settings.require("start")).as(Times::parse)),
+        cadence.first(start),
         settings.find("before_start").map(why -> why.text().strip()).orElse(null),
         variables.fill(settings.get("grace")).as("1d", Durations::parse),
         variables

@@ -68,7 +68,7 @@ public record Dependents(Ledger ledger, Pipelines pipelines) {
   public List<BackfillRequest> followUps(Run run, Pipeline pipeline) {
     List<BackfillRequest> requests = new ArrayList<>();
     for (Dependent dependent : of(pipeline)) {
-      requests.addAll(ready(dependent, Grain.DAY.widen(run.window())));
+      requests.addAll(ready(dependent, Grain.DAY.widen(run.window(), pipeline.cadence().zone())));
     }
     if (pipeline.isSequential() && !run.request().batch().isFollowUp()) {
       rest(run, pipeline).ifPresent(requests::add);

@@ -21,7 +21,6 @@ import dev.sluice.workflow.Work;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
-import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -173,7 +172,7 @@ public record Planner(Ledger ledger, Pipelines pipelines, Clock clock) {
   private static List<Window> chunks(Cadence cadence, Window whole) {
     List<Window> chunks = new ArrayList<>();
     for (Instant from = whole.from(); from.isBefore(whole.to()); ) {
-      Instant to = cadence.ceiling(from.truncatedTo(ChronoUnit.DAYS).plus(CHUNK));
+      Instant to = cadence.ceiling(Window.dayAt(from.plus(CHUNK), cadence.zone()).from());
       chunks.add(new Window(from, to).intersect(whole).orElseThrow());
       from = to;
     }
@@ -181,8 +180,9 @@ public record Planner(Ledger ledger, Pipelines pipelines, Clock clock) {
   }
 
   /**
-   * A window ends at midnight, and before an interval that has rows and needs no run. It passes
-   * over absent intervals, which cost nothing. A retry keeps to the windows of the runs it resumes.
+   * A window ends at the local midnight, and before an interval that has rows and needs no run. It
+   * passes over absent intervals, which cost nothing. A retry keeps to the windows of the runs it
+   * resumes.
    */
   private List<Window> windows(Pipeline pipeline, Selection selection, Window chunk) {
     Map<Instant, IntervalRow> rows = ledger.intervals().in(pipeline.name(), chunk);
@@ -198,7 +198,7 @@ public record Planner(Ledger ledger, Pipelines pipelines, Clock clock) {
             pipeline.isOnlyAStream() && row != null && row.state() == IntervalState.FAILED;
         List<Object> group =
             List.of(
-                alone ? interval : interval.from().truncatedTo(ChronoUnit.DAYS),
+                alone ? interval : Window.dayAt(interval.from(), pipeline.cadence().zone()),
                 selection.kind(row),
                 readiness.obstacle(interval).isEmpty());
         boolean joins =
@@ -223,7 +223,7 @@ public record Planner(Ledger ledger, Pipelines pipelines, Clock clock) {
     plan(
         pipeline,
         request.work(),
-        request.range(),
+        request.rangeIn(pipeline.cadence().zone()),
         request.newestFirst(),
         window -> {
           if (first.size() < limit) {

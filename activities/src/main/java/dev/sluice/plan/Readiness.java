@@ -9,6 +9,7 @@ import dev.sluice.pipeline.Pipeline;
 import dev.sluice.pipeline.Source;
 import dev.sluice.workflow.Window;
 import java.time.Instant;
+import java.time.ZoneId;
 import java.util.List;
 import java.util.NavigableMap;
 import java.util.NavigableSet;
@@ -44,7 +45,7 @@ public final class Readiness {
             model ->
                 ledger
                     .parts()
-                    .in(model.name(), Grain.HOUR.widen(span))
+                    .in(model.name(), Grain.HOUR.widen(span, model.zone()))
                     .forEach(part -> hours.add(part.span().from())));
     return new Upstream(
         other,
@@ -83,11 +84,13 @@ public final class Readiness {
         : Optional.of(
             "the interval before, %s, which is %s"
                 .formatted(
-                    before.label(), (row == null ? IntervalState.NOT_RUN : row.state()).words()));
+                    before.label(pipeline.cadence().zone()),
+                    (row == null ? IntervalState.NOT_RUN : row.state()).words()));
   }
 
   private static Optional<String> obstacle(Upstream other, Window window) {
     Pipeline pipeline = other.pipeline();
+    ZoneId zone = pipeline.cadence().zone();
     List<String> expected = pipeline.enabledSources().stream().map(Source::name).toList();
     boolean any = false;
     for (Window interval : pipeline.cadence().intervals(window).toList()) {
@@ -99,15 +102,15 @@ public final class Readiness {
       IntervalState state = row == null ? IntervalState.NOT_RUN : row.stateFor(expected);
       if (!state.isSettled()) {
         return Optional.of(
-            "%s %s, which is %s".formatted(pipeline.name(), interval.label(), state.words()));
+            "%s %s, which is %s".formatted(pipeline.name(), interval.label(zone), state.words()));
       }
       any = true;
     }
-    Window hours = Grain.HOUR.widen(window);
+    Window hours = Grain.HOUR.widen(window, zone);
     boolean hasLateEvents = !other.eventHours().subSet(hours.from(), hours.to()).isEmpty();
     return (any || hasLateEvents) && other.hasTables()
         ? Optional.empty()
         : Optional.of(
-            "%s %s, of which nothing is loaded".formatted(pipeline.name(), window.label()));
+            "%s %s, of which nothing is loaded".formatted(pipeline.name(), window.label(zone)));
   }
 }

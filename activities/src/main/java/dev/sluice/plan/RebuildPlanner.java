@@ -42,7 +42,9 @@ public record RebuildPlanner(Ledger ledger, Pipelines pipelines, References refe
       Work.Rebuild asked =
           requireNonNullElse(
               work.rebuild(),
-              work.stale() ? new Work.Rebuild(List.of(), request.range()) : following);
+              work.stale()
+                  ? new Work.Rebuild(List.of(), request.rangeIn(own.cadence().zone()))
+                  : following);
       Optional<Planned> planned =
           plan(
               own,

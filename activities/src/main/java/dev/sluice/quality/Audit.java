@@ -17,6 +17,7 @@ import dev.sluice.warehouse.Warehouse;
 import dev.sluice.workflow.Run;
 import dev.sluice.workflow.Task;
 import dev.sluice.workflow.Window;
+import java.time.ZoneOffset;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -54,7 +55,7 @@ public final class Audit {
                         .flatMap(
                             table ->
                                 ledger.slices().builtBy(table, runs).stream().map(Slice::span)))
-                .map(Grain.DAY::widen)
+                .map(span -> Grain.DAY.widen(span, ZoneOffset.UTC))
                 .toList());
     if (!pipeline.accountedTables().isEmpty()) {
       AuditTable.ROW_COUNTS.replace(

@@ -53,7 +53,7 @@ public record Submission(
                 unique
                     .scope()
                     .narrowedBy(unique.key(), model.spec().timeColumn())
-                    .around(time)
+                    .around(time, model.zone())
                     .stream())
         .reduce(Window::span);
   }

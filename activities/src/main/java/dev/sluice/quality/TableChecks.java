@@ -18,6 +18,7 @@ import dev.sluice.warehouse.Warehouse;
 import dev.sluice.workflow.Run;
 import java.time.Clock;
 import java.time.Instant;
+import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -94,6 +95,7 @@ public record TableChecks(Warehouse warehouse, Ledger ledger, Clock clock) {
   /** Counts the added rows whose key another added row has, or a row that stays published. */
   private static Query repeats(Submission submission, Check.Unique unique, Dialect dialect) {
     String time = submission.candidate().model().spec().timeColumn();
+    ZoneId zone = submission.candidate().model().zone();
     KeyScope scope = unique.scope().narrowedBy(unique.key(), time);
     String hasKey =
         unique.key().stream()
@@ -102,7 +104,7 @@ public record TableChecks(Warehouse warehouse, Ledger ledger, Clock clock) {
     Query taken =
         submission
             .staying()
-            .apply(scope.around(submission.time()))
+            .apply(scope.around(submission.time(), zone))
             .map(
                 held ->
                     Query.format(

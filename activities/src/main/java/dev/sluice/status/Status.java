@@ -11,6 +11,8 @@ import dev.sluice.pipeline.Pipeline;
 import dev.sluice.pipeline.Source;
 import dev.sluice.workflow.Window;
 import java.time.Instant;
+import java.time.ZoneId;
+import java.time.ZoneOffset;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.EnumMap;
@@ -28,6 +30,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * Where a pipeline stands over a span of time.
  *
+ * @param zone in which people are shown its times
  * @param intervals how many are in each state
  * @param gaps the stretches that are not done, oldest first
  * @param accounts the row account of each source
@@ -37,6 +40,7 @@ import org.jspecify.annotations.Nullable;
  */
 public record Status(
     String pipeline,
+    ZoneId zone,
     Window range,
     Map<IntervalState, Long> intervals,
     List<Gap> gaps,
@@ -57,6 +61,7 @@ public record Status(
   public static Status never(String pipeline) {
     return new Status(
         pipeline,
+        ZoneOffset.UTC,
         Window.ALWAYS,
         noIntervals(),
         List.of(),
@@ -102,6 +107,7 @@ public record Status(
         stretch -> counts.merge(stretch.state(), stretch.intervals(), Long::sum));
     return new Status(
         pipeline.name(),
+        pipeline.cadence().zone(),
         range,
         counts,
         timeline.stretches.stream()
@@ -132,6 +138,7 @@ public record Status(
   public Status withProblems(UnaryOperator<RunRow> change) {
     return new Status(
         pipeline,
+        zone,
         range,
         intervals,
         gaps,

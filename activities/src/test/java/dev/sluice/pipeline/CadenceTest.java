@@ -54,7 +54,7 @@ class CadenceTest {
     Window window =
         Window.of(
             Instant.ofEpochSecond(start),
-            Duration.ofSeconds(seconds * (cadence.unit() == ChronoUnit.MINUTES ? 1 : 200)));
+            Duration.ofSeconds(seconds * (cadence.label().matches(".*[mhd]") ? 1 : 200)));
 
     List<Window> intervals = cadence.intervals(window).toList();
 
@@ -77,8 +77,8 @@ class CadenceTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"7m", "30s", "2d", "0m"})
-  void refusesALengthThatDoesNotDivideADay(String text) {
+  @ValueSource(strings = {"30s", "90s", "0m", "0y", "daily", "101y"})
+  void refusesWhatIsNoLengthInWholeMinutes(String text) {
     assertThatThrownBy(() -> Cadence.parse(text)).hasMessageContaining("cannot be an interval");
   }
 }

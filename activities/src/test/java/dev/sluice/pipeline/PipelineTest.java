@@ -10,6 +10,7 @@ import dev.sluice.warehouse.duckdb.DuckDialect;
 import dev.sluice.workflow.Window;
 import java.time.Duration;
 import java.time.Instant;
+import java.time.ZoneOffset;
 import java.util.List;
 import java.util.Map;
 import java.util.SortedMap;
@@ -62,7 +63,9 @@ class PipelineTest {
         .map(TableName::toString)
         .containsExactly("bronze.feed", "gold.z", "gold.a");
     assertThat(query.tables())
-        .containsExactly(Map.entry(TableName.parse("bronze.feed"), List.of(Grain.DAY.widen(HOUR))));
+        .containsExactly(
+            Map.entry(
+                TableName.parse("bronze.feed"), List.of(Grain.DAY.widen(HOUR, ZoneOffset.UTC))));
     assertThat(query.sql())
         .contains("\"interval_start\" >= '2025-01-01' and \"interval_start\" < '2025-01-02'");
   }

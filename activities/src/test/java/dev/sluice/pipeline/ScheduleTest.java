@@ -5,6 +5,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.sluice.support.Section;
 import dev.sluice.workflow.Times;
+import java.time.Instant;
+import java.time.ZoneId;
 import java.util.Map;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -55,10 +57,46 @@ class ScheduleTest {
         .hasMessageContaining(message);
   }
 
+  /** Without the zone at the top, the first of these ran each day 23 hours late. */
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      textBlock =
+          """
+          Europe/London    | 1d       | {cron: 0 0 * * *}       | 2025-07-02       | 2025-07-01
+          Europe/London    | 1d       | {}                      | 2025-07-02       | 2025-07-01
+          Europe/London    | 1d       | {every: 1d}             | 2025-10-27       | 2025-10-26
+          America/Santiago | 1d       | {}                      | 2025-09-07       | 2025-09-06
+          Asia/Kolkata     | 1h       | {}                      | 2025-07-02T06:00 | 2025-07-02T05:00..06:00
+          Europe/Berlin    | 6h       | {}                      | 2025-03-30T06:00 | 2025-03-30T00:00..06:00
+          Europe/Berlin    | 4w       | {}                      | 2025-04-23       | 2025-03-26..2025-04-23
+          UTC              | 7h       | {}                      | 2025-01-02T04:00 | 2025-01-01T21:00..2025-01-02T04:00
+          UTC              | 3mo      | {}                      | 2025-07-01       | 2025-04-01..2025-07-01
+          UTC              | schedule | {cron: 0 0 * * MON-FRI} | 2025-01-13       | 2025-01-10..2025-01-13
+          Europe/Berlin    | schedule | {cron: 0 6 * * MON-FRI} | 2025-03-31T06:00 | 2025-03-28T06:00..2025-03-31T06:00
+          Europe/Berlin    | schedule | {every: 1d}             | 2025-03-31       | 2025-03-30
+          """)
+  void aTickRunsOneIntervalAsSoonAsItEnds(
+      String name, String interval, String yaml, String time, String window) {
+    ZoneId zone = ZoneId.of(name);
+    Variables variables = new Variables("p", Section.of("", null), Map.of(), zone);
+    Section settings =
+        Section.parse(
+            "pipeline.yaml",
+            "{start: 2025-01-01, interval: %s, schedule: %s}".formatted(interval, yaml));
+    Cadence cadence = Timing.read(settings, variables).cadence();
+    Schedule schedule = Schedule.read(settings.get("schedule"), variables, cadence);
+    Instant due = Times.parse(time, zone);
+
+    assertThat(schedule.period(due).from()).isEqualTo(due);
+    assertThat(schedule.windowOf(due, cadence).label(zone)).isEqualTo(window);
+    assertThat(cadence.count(schedule.windowOf(due, cadence))).isOne();
+  }
+
   private static Schedule read(String interval, String yaml) {
     return Schedule.read(
         Section.parse("pipeline.yaml", yaml),
-        new Variables("p", Section.of("", null), Map.of()),
+        new Variables("p", Section.of("", null), Map.of(), ZoneId.of("UTC")),
         Cadence.parse(interval));
   }
 }

@@ -7,10 +7,12 @@ import dev.sluice.pipeline.Cadence;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.status.Status;
 import dev.sluice.support.Values;
+import dev.sluice.workflow.Times;
+import dev.sluice.workflow.Window;
 import java.time.Instant;
 import java.time.LocalDate;
 import java.time.YearMonth;
-import java.time.ZoneOffset;
+import java.time.ZoneId;
 import java.util.EnumMap;
 import java.util.HashMap;
 import java.util.List;
@@ -19,7 +21,7 @@ import java.util.NavigableMap;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
 
-/** A pipeline's intervals by day, from the first day that has one to the last. */
+/** A pipeline's intervals by local day, from the first day that has one to the last. */
 public record Calendar(
     NavigableMap<LocalDate, Calendar.Day> days, Map<IntervalState, Long> totals) {
   /** The first of these that any interval has speaks for its day. */
@@ -56,8 +58,9 @@ public record Calendar(
     Status.extent(ledger, pipeline)
         .ifPresent(
             extent -> {
+              ZoneId zone = pipeline.cadence().zone();
               Map<Instant, Map<IntervalState, Long>> counted = new HashMap<>();
-              for (Intervals.Tally tally : ledger.intervals().byDay(pipeline.name())) {
+              for (Intervals.Tally tally : ledger.intervals().byDay(pipeline.name(), zone)) {
                 IntervalState state =
                     Status.shown(pipeline, tally.example(), pipeline.enabledSources());
                 counted
@@ -67,15 +70,22 @@ public record Calendar(
                 totals.merge(state, tally.intervals(), Long::sum);
               }
               addNotRun(totals, pipeline.cadence().count(extent));
-              Cadence.parse("1d")
+              Cadence.parse("1d", zone, extent.from())
                   .intervals(extent)
                   .forEach(
                       day -> {
                         Map<IntervalState, Long> states = new EnumMap<>(IntervalState.class);
-                        states.putAll(
-                            counted.getOrDefault(pipeline.cadence().floor(day.from()), Map.of()));
-                        addNotRun(states, pipeline.cadence().count(day));
-                        LocalDate date = LocalDate.ofInstant(day.from(), ZoneOffset.UTC);
+                        // A day in which no interval starts shows the one that it lies in.
+                        Instant first = pipeline.cadence().ceiling(day.from());
+                        Instant start =
+                            day.contains(first) && extent.contains(first)
+                                ? first
+                                : pipeline.cadence().floor(day.from());
+                        Window own = Window.dayAt(start, zone);
+                        states.putAll(counted.getOrDefault(own.from(), Map.of()));
+                        Instant from = pipeline.cadence().ceiling(own.from());
+                        addNotRun(states, pipeline.cadence().count(new Window(from, own.to())));
+                        LocalDate date = Times.dayOf(day.from(), zone);
                         days.put(date, new Day(date, states));
                       });
             });

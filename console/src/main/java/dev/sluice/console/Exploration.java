@@ -60,7 +60,7 @@ public record Exploration(Panel choices, String choice, Window window, List<Pane
             .flatMap(each -> Status.extent(queries.ledger(), each).stream())
             .findFirst()
             .orElseGet(() -> Window.of(queries.clock().instant().minus(USUAL_SPAN), USUAL_SPAN));
-    Window days = Grain.DAY.widen(loaded);
+    Window days = Grain.DAY.widen(loaded, pipeline.cadence().zone());
     return days.intersect(Window.of(days.to().minus(USUAL_SPAN), USUAL_SPAN)).orElseThrow();
   }
 }

@@ -130,7 +130,7 @@ public final class Schedules {
       spec.setCronExpressions(List.of(Cron.expand(timing.cron())))
           .setTimeZoneName(timing.zone().getId());
     } else {
-      spec.setIntervals(List.of(new ScheduleIntervalSpec(timing.every())));
+      spec.setIntervals(List.of(new ScheduleIntervalSpec(timing.every(), timing.offset())));
     }
     put(
         pipeline.name(),

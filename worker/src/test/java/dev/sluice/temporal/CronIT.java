@@ -138,7 +138,8 @@ class CronIT {
 
   private static Schedule checked(String cron, ZoneId zone) {
     Duration none = Duration.ZERO;
-    return new Schedule(Schedule.checkCron(cron), null, zone, none, false, null, none, none, null);
+    return new Schedule(
+        Schedule.checkCron(cron), null, none, zone, none, false, null, none, none, null);
   }
 
   private static List<Instant> ticksIn(Window window, Schedule schedule) {
