@@ -131,3 +131,21 @@ cast({{ time }} as date)
 cast(make_timestamp(epoch_us({{ time }})) as date)
 {%- endif %}
 {%- endmacro %}
+
+{# The day of a timestamp in a time zone, such as 'Europe/Berlin'. #}
+{% macro local_date(time, zone) -%}
+{% if dialect == 'bigquery' -%}
+date({{ time }}, {{ literal(zone) }})
+{%- else -%}
+cast(timezone({{ literal(zone) }}, {{ time }}) as date)
+{%- endif %}
+{%- endmacro %}
+
+{# The timestamp at which a date begins in a time zone. Of a repeated midnight, DuckDB alone would take the second. #}
+{% macro local_midnight(date, zone) -%}
+{% if dialect == 'bigquery' -%}
+timestamp({{ date }}, {{ literal(zone) }})
+{%- else -%}
+least(timezone({{ literal(zone) }}, cast({{ date }} as timestamp)), timezone({{ literal(zone) }}, cast({{ date }} as timestamp) - to_seconds(1)) + to_seconds(1))
+{%- endif %}
+{%- endmacro %}

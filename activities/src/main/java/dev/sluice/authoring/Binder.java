@@ -2,6 +2,7 @@ package dev.sluice.authoring;
 
 import dev.sluice.build.Preview;
 import dev.sluice.pipeline.Check;
+import dev.sluice.pipeline.ClockRules;
 import dev.sluice.pipeline.Lineage;
 import dev.sluice.pipeline.Model;
 import dev.sluice.pipeline.Pipeline;
@@ -96,6 +97,7 @@ public final class Binder {
                 new Preview(pipeline, sandbox.dialect()).hold(sandbox, model, window);
             sandbox.fill(Input.Published.whole(model.name()), found, List.of());
             requireNamedColumns(model, found);
+            ClockRules.checkColumns(pipeline, model, found);
             columns.put(model.name(), found);
           });
       if (columns.containsKey(model.name())) {

@@ -4,9 +4,8 @@ import dev.sluice.pipeline.Library;
 import dev.sluice.support.Disk;
 import dev.sluice.support.Section;
 import dev.sluice.warehouse.TableName;
-import dev.sluice.workflow.Times;
+import dev.sluice.workflow.TypedTime;
 import java.nio.file.Path;
-import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -25,7 +24,7 @@ public record UnitTest(
     String place,
     TableName model,
     Map<String, String> vars,
-    @Nullable Instant at,
+    @Nullable TypedTime at,
     Map<String, Section> given,
     Section expect,
     @Nullable List<String> quarantined) {
@@ -51,7 +50,7 @@ public record UnitTest(
         test.place(),
         test.require("model").as(TableName::parse),
         vars,
-        test.find("at").map(time -> time.as(Times::parse)).orElse(null),
+        test.find("at").map(time -> time.as(TypedTime::new)).orElse(null),
         test.get("given").entries(),
         test.require("expect"),
         test.find("quarantined").map(Section::texts).orElse(null));

@@ -1,6 +1,5 @@
 package dev.sluice.authoring;
 
-import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.joining;
 
 import dev.sluice.build.Preview;
@@ -39,7 +38,10 @@ public record UnitTestRunner(Sandbox sandbox, Pipeline pipeline, UnitTest test) 
     Model model =
         Section.of(test.place(), test.model()).as(name -> pipeline.model(TableName.parse(name)));
     Window interval =
-        pipeline.cadence().intervalAt(requireNonNullElse(test.at(), pipeline.start()));
+        pipeline
+            .cadence()
+            .intervalAt(
+                test.at() == null ? pipeline.start() : test.at().in(pipeline.cadence().zone()));
     Set<TableName> given = new HashSet<>();
     test.given()
         .forEach(

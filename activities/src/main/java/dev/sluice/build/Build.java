@@ -1,12 +1,12 @@
 package dev.sluice.build;
 
+import dev.sluice.pipeline.ClockRules;
 import dev.sluice.pipeline.Model;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.plan.BuildPlan;
 import dev.sluice.quality.Candidate;
 import dev.sluice.warehouse.Column;
 import dev.sluice.warehouse.Dialect;
-import dev.sluice.warehouse.Input;
 import dev.sluice.warehouse.Query;
 import dev.sluice.warehouse.TableInfo;
 import dev.sluice.warehouse.TableName;
@@ -71,6 +71,7 @@ public record Build(
   /** Refuses, before anything is checked, rows that would cost the table a column. */
   void requireFit(List<Column> columns) {
     model.spec().checkTimeColumn(columns);
+    ClockRules.checkColumns(pipeline, model, columns);
     if (!plan.mayLoseColumns()) {
       published
           .filter(table -> !table.view())
@@ -84,15 +85,15 @@ public record Build(
    */
   Optional<Query> staying(
       Dialect dialect, List<Column> columns, List<Window> time, Query replaced) {
-    String timeColumn = model.spec().timeColumn();
+
     return heldColumns()
         .map(
             held ->
                 Query.format(
                     "select %s from %s held where %s and not coalesce(%s, false)",
                     Columns.orNull(dialect, columns, held),
-                    dialect.from(new Input.Published(table(), time)),
-                    timeColumn == null ? "true" : dialect.within(timeColumn, time),
+                    dialect.from(model.published(time)),
+                    model.within(dialect, time),
                     replaced));
   }
 }

@@ -10,8 +10,7 @@ import dev.sluice.warehouse.Input;
 import dev.sluice.warehouse.Query;
 import dev.sluice.warehouse.Warehouse;
 import dev.sluice.workflow.Window;
-import java.time.Duration;
-import java.time.Instant;
+import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashSet;
@@ -32,6 +31,7 @@ record ChangedParts(Warehouse warehouse, Ledger ledger) {
   List<Part> replacing(Build build, List<Window> time, Input.Staged rows, List<Column> columns) {
     Dialect dialect = warehouse.dialect();
     String timeColumn = build.model().spec().timeColumn();
+    ZoneId zone = build.model().zone();
     boolean comparable =
         build.plan().mode() != BuildPlan.Mode.NEW_LAYOUT
             && build
@@ -41,7 +41,7 @@ record ChangedParts(Warehouse warehouse, Ledger ledger) {
                         !table.view() && Set.copyOf(table.columns()).equals(Set.copyOf(columns)))
                 .isPresent();
     String day =
-        timeColumn == null ? "date '1970-01-01'" : dialect.dayOf(dialect.quote(timeColumn));
+        timeColumn == null ? "date '1970-01-01'" : dialect.dayOf(dialect.quote(timeColumn), zone);
     String hash = Columns.hash(dialect, "one", columns);
     List<Query> sides =
         new ArrayList<>(
@@ -55,8 +55,8 @@ record ChangedParts(Warehouse warehouse, Ledger ledger) {
               "select %s as sluice_day, 0 as fresh, -%s as h from %s one where %s",
               day,
               hash,
-              dialect.from(new Input.Published(build.table(), time)),
-              timeColumn == null ? "true" : dialect.within(timeColumn, time)));
+              dialect.from(build.model().published(time)),
+              build.model().within(dialect, time)));
     }
     Set<Window> live = new HashSet<>();
     Set<Window> differing = new HashSet<>();
@@ -66,7 +66,7 @@ record ChangedParts(Warehouse warehouse, Ledger ledger) {
                 + " is not null group by sluice_day",
             Query.unionAll(sides)),
         row -> {
-          Window span = timeColumn == null ? Window.ALWAYS : dayAt(row.time(0));
+          Window span = timeColumn == null ? Window.ALWAYS : Window.dayAt(row.time(0, zone), zone);
           if (row.count(1) > 0) {
             live.add(span);
           }
@@ -105,9 +105,5 @@ record ChangedParts(Warehouse warehouse, Ledger ledger) {
         .sorted(Comparator.comparing(Window::from))
         .map(span -> Part.changed(span, Part.NO_ORIGIN, live.contains(span)))
         .toList();
-  }
-
-  static Window dayAt(Instant start) {
-    return Window.of(start, Duration.ofDays(1));
   }
 }

@@ -147,7 +147,7 @@ final class HistoryTable extends KeyedTable {
         + Columns.hash(dialect, "earlier", columns);
   }
 
-  /** Each slice lands on the day of its latest sighting. */
+  /** Each slice lands on the UTC day of its latest sighting. */
   @Override
   List<Landings.Landing> landings(Build build, Query fresh) {
     String time = timeOf(dialect, build.model());
@@ -172,6 +172,8 @@ final class HistoryTable extends KeyedTable {
   }
 
   private static String timeOf(Dialect dialect, Model model) {
-    return model.newestBy() == null ? SPAN : dialect.asTimestamp(dialect.quote(model.newestBy()));
+    return model.newestBy() == null
+        ? SPAN
+        : dialect.asTimestamp(dialect.quote(model.newestBy()), model.zone());
   }
 }

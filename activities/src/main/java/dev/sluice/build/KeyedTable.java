@@ -19,6 +19,7 @@ import dev.sluice.warehouse.TableSpec;
 import dev.sluice.warehouse.Warehouse;
 import dev.sluice.workflow.Window;
 import java.time.Instant;
+import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -316,26 +317,28 @@ abstract class KeyedTable implements Materializer {
       }
       return ChangedParts.parts(changed, changed);
     }
-    changed.addAll(days(time, stager.all(delta)));
+    changed.addAll(days(build, time, stager.all(delta)));
     List<Window> days = Window.join(changed);
     return days.isEmpty()
         ? List.of()
         : ChangedParts.parts(
             changed,
             days(
+                build,
                 time,
                 Query.unionAll(
                     Stream.concat(Stream.of(added), staying.apply(days).stream()).toList())));
   }
 
-  private Set<Window> days(String time, Query rows) {
+  private Set<Window> days(Build build, String time, Query rows) {
+    ZoneId zone = build.model().zone();
     return warehouse
         .read(
             Query.format(
                 "select distinct %s from (%s) where %s is not null",
-                dialect.dayOf(dialect.quote(time)), rows, dialect.quote(time)))
+                dialect.dayOf(dialect.quote(time), zone), rows, dialect.quote(time)))
         .stream()
-        .map(row -> ChangedParts.dayAt(row.time(0)))
+        .map(row -> Window.dayAt(row.time(0, zone), zone))
         .collect(Collectors.toSet());
   }
 

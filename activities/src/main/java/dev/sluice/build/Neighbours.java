@@ -131,11 +131,7 @@ record Neighbours(Warehouse warehouse, Ledger ledger, Pipelines pipelines) {
     List<String> terms =
         model
             .dedupeScope()
-            .terms(
-                warehouse.dialect(),
-                "fresh",
-                requireNonNull(model.records()).dedupeBy(),
-                model.spec().timeColumn());
+            .terms(warehouse.dialect(), "fresh", requireNonNull(model.records()).dedupeBy(), model);
     return Query.format(
         "select * from (%s) fresh where true qualify row_number() over (partition by %s order by"
             + " interval_start) = 1",
@@ -230,7 +226,7 @@ record Neighbours(Warehouse warehouse, Ledger ledger, Pipelines pipelines) {
             "held",
             "fresh",
             requireNonNull(model.records()).dedupeBy(),
-            model.spec().timeColumn());
+            model);
   }
 
   private static boolean isOwn(Build build, Window span) {

@@ -62,7 +62,7 @@ record PartitionsTable(Warehouse warehouse, Ledger ledger, Pipelines pipelines, 
             Query.format(
                 "select distinct %s as sluice_span, %s as sluice_day from (\n%s\n)",
                 dialect.timestamp(piece.span().from()),
-                dialect.dayOf(dialect.quote(timeColumn(build))),
+                dialect.dayOf(dialect.quote(timeColumn(build)), build.model().zone()),
                 select));
   }
 
@@ -71,13 +71,13 @@ record PartitionsTable(Warehouse warehouse, Ledger ledger, Pipelines pipelines, 
     if (build.model().slicing().isWhole()) {
       return proposal(build, staged.rows(), ALWAYS, ALWAYS, List.of(), version);
     }
-    List<Landings.Landing> own = landings(staged.rows());
+    List<Landings.Landing> own = landings(build, staged.rows());
     List<Landings.Landing> bearing = new ArrayList<>(own);
     List<Window> days = ALWAYS;
     if (!build.plan().replacesAll()) {
       Stream<Window> landed =
           Stream.concat(own.stream(), ledger.landings().from(build.table(), build.spans()).stream())
-              .map(landing -> ChangedParts.dayAt(landing.at()));
+              .map(landing -> Window.dayAt(landing.at(), build.model().zone()));
       days = Window.join(Stream.concat(landed, build.spans().stream()).toList());
       ledger.landings().into(build.table(), days).stream()
           .filter(
@@ -112,7 +112,8 @@ record PartitionsTable(Warehouse warehouse, Ledger ledger, Pipelines pipelines, 
           warehouse.stageUnseen(
               build.owner(),
               build.model().spec(),
-              Query.format("%s where %s", stager.all(rows), dialect.within(time, changed)));
+              Query.format(
+                  "%s where %s", stager.all(rows), build.model().within(dialect, changed)));
       write =
           new Proposal.Write(
               build.model().spec(),
@@ -136,18 +137,20 @@ record PartitionsTable(Warehouse warehouse, Ledger ledger, Pipelines pipelines, 
                 rows),
             List.of(Columns.timeIsPresent(dialect, time)),
             stager.all(rows),
-            around -> build.staying(dialect, columns, around, Query.of(dialect.within(time, days))),
+            around ->
+                build.staying(
+                    dialect, columns, around, Query.of(build.model().within(dialect, days))),
             days),
         List.of(write),
         parts,
         landings);
   }
 
-  private List<Landings.Landing> landings(Input.Staged probe) {
+  private List<Landings.Landing> landings(Build build, Input.Staged probe) {
     return warehouse
         .read(Query.format("%s where sluice_day is not null", stager.all(probe)))
         .stream()
-        .map(row -> new Landings.Landing(row.time(0), row.time(1)))
+        .map(row -> new Landings.Landing(row.time(0), row.time(1, build.model().zone())))
         .toList();
   }
 
@@ -172,7 +175,7 @@ record PartitionsTable(Warehouse warehouse, Ledger ledger, Pipelines pipelines, 
     Map<Variant, List<Window>> daysByPiece = new LinkedHashMap<>();
     byDay.forEach(
         (start, landings) -> {
-          Window day = ChangedParts.dayAt(start);
+          Window day = Window.dayAt(start, build.model().zone());
           daysByPiece
               .computeIfAbsent(
                   new Variant(
@@ -219,8 +222,7 @@ record PartitionsTable(Warehouse warehouse, Ledger ledger, Pipelines pipelines, 
         (piece, select) ->
             Query.format(
                 "select * from (\n%s\n) where coalesce(%s, true)",
-                select,
-                dialect.within(timeColumn(build), daysByPiece.getOrDefault(piece, ALWAYS))));
+                select, build.model().within(dialect, daysByPiece.getOrDefault(piece, ALWAYS))));
   }
 
   /**
@@ -285,7 +287,7 @@ record PartitionsTable(Warehouse warehouse, Ledger ledger, Pipelines pipelines, 
       return staged.rows();
     }
     return build.model().dataflow().usesWindow()
-        ? compute(build, ALWAYS, landings(staged.rows()), ALWAYS)
+        ? compute(build, ALWAYS, landings(build, staged.rows()), ALWAYS)
         : overAllRows(build, ALWAYS).rows();
   }
 

@@ -48,7 +48,7 @@ record RecordTable(Warehouse warehouse, Ledger ledger, Pipelines pipelines, Stag
     if (parses && !build.plan().removed().isEmpty()) {
       throw SluiceException.invalid(
           "it holds records of %s, for which its sources now have no file. If a source was renamed, change the name back and see sluice status. To let the records go: sluice run --full-refresh %s"
-              .formatted(build.plan().removed().get(0).label(), model.name()));
+              .formatted(build.plan().removed().get(0).label(model.zone()), model.name()));
     }
     return stager.stage(
         build,
@@ -178,7 +178,9 @@ record RecordTable(Warehouse warehouse, Ledger ledger, Pipelines pipelines, Stag
             Query.format(
                 "select distinct interval_start, %s as hour_start from %s where %s is not null and"
                     + " interval_start is not null",
-                dialect.hourOf(time), dialect.from(rows), time))
+                dialect.hourOf(time, Grain.pastTheHour(build.model().zone())),
+                dialect.from(rows),
+                time))
         .stream()
         .map(row -> new Landings.Landing(row.time(0), row.time(1)))
         .toList();

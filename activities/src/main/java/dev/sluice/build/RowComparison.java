@@ -8,7 +8,9 @@ import dev.sluice.warehouse.Input;
 import dev.sluice.warehouse.Query;
 import dev.sluice.warehouse.Row;
 import dev.sluice.warehouse.Warehouse;
+import dev.sluice.workflow.Window;
 import java.time.Instant;
+import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -48,11 +50,13 @@ public final class RowComparison {
   private final Warehouse warehouse;
   private final Dialect dialect;
   private final @Nullable String timeColumn;
+  private final ZoneId zone;
   private final List<Difference> differences = new ArrayList<>();
   private final Set<String> volatileColumns = new TreeSet<>();
   private long rows;
 
-  RowComparison(Warehouse warehouse, @Nullable String timeColumn) {
+  RowComparison(Warehouse warehouse, @Nullable String timeColumn, ZoneId zone) {
+    this.zone = zone;
     this.warehouse = warehouse;
     this.dialect = warehouse.dialect();
     this.timeColumn = timeColumn;
@@ -86,7 +90,7 @@ public final class RowComparison {
           Columns.names(differing(sides(expected, again.get(), columns, condition), columns)));
     }
     String day =
-        timeColumn == null ? "date '1970-01-01'" : dialect.dayOf(dialect.quote(timeColumn));
+        timeColumn == null ? "date '1970-01-01'" : dialect.dayOf(dialect.quote(timeColumn), zone);
     Query hashed =
         Query.format(
             "select *, %s as sluice_day, %s as sluice_hash from (%s) one",
@@ -100,7 +104,7 @@ public final class RowComparison {
                 where surplus != 0 group by sluice_day order by sluice_day\
                 """,
                 hashed))) {
-      Instant start = timeColumn == null || row.get(0) == null ? null : row.time(0);
+      Instant start = timeColumn == null || row.get(0) == null ? null : row.time(0, zone);
       Query ofDay =
           start == null
               ? Query.format(
@@ -108,7 +112,7 @@ public final class RowComparison {
                   hashed, timeColumn == null ? "true" : "sluice_day is null")
               : Query.format(
                   "select * from (%s) where %s",
-                  hashed, dialect.within("sluice_day", List.of(ChangedParts.dayAt(start))));
+                  hashed, dialect.within("sluice_day", List.of(Window.dayAt(start, zone)), zone));
       List<Column> shown =
           differences.size() < DAYS_WITH_SAMPLES ? shown(ofDay, columns) : List.of();
       differences.add(

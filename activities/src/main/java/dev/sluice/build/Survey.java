@@ -11,6 +11,7 @@ import dev.sluice.ledger.Recipe;
 import dev.sluice.ledger.RunRow;
 import dev.sluice.ledger.Runs;
 import dev.sluice.ledger.Slice;
+import dev.sluice.pipeline.Grain;
 import dev.sluice.pipeline.Lineage;
 import dev.sluice.pipeline.Model;
 import dev.sluice.pipeline.Pipeline;
@@ -272,8 +273,9 @@ public final class Survey {
             Query.format(
                 "select distinct %s from %s where %s is not null",
                 model.isByEventTime()
-                    ? dialect.hourOf(time) + " as hour_start, interval_start"
-                    : dialect.dayOf(time),
+                    ? dialect.hourOf(time, Grain.pastTheHour(model.zone()))
+                        + " as hour_start, interval_start"
+                    : dialect.dayOf(time, model.zone()),
                 whole(model),
                 time));
     ledger
@@ -286,7 +288,10 @@ public final class Survey {
                     row ->
                         model.isByEventTime()
                             ? Part.changed(RecordTable.hourAt(row.time(0)), row.time(1), true)
-                            : Part.changed(ChangedParts.dayAt(row.time(0)), Part.NO_ORIGIN, true))
+                            : Part.changed(
+                                Window.dayAt(row.time(0, model.zone()), model.zone()),
+                                Part.NO_ORIGIN,
+                                true))
                 .toList(),
             model.isByEventTime()
                 ? rows.stream().map(row -> new Landings.Landing(row.time(1), row.time(0))).toList()

@@ -23,11 +23,14 @@ import dev.sluice.support.Scratch;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Threads;
 import dev.sluice.warehouse.Change;
+import dev.sluice.warehouse.Column;
 import dev.sluice.warehouse.Input;
+import dev.sluice.warehouse.LocalDates;
 import dev.sluice.warehouse.TableName;
 import dev.sluice.warehouse.Warehouse;
 import dev.sluice.workflow.Run;
 import dev.sluice.workflow.StagedTable;
+import dev.sluice.workflow.Times;
 import dev.sluice.workflow.Window;
 import java.time.Clock;
 import java.time.Instant;
@@ -56,6 +59,7 @@ public final class TableBuilder {
   private final Clock clock;
   private final Stager stager;
   private final Gate gate;
+  private final ZoneCheck zones;
   private final Map<TableName, Lock> turns = new ConcurrentHashMap<>();
 
   /** What the ledger keeps between the two steps. */
@@ -68,6 +72,7 @@ public final class TableBuilder {
     this.clock = raw.clock();
     this.stager = new Stager(warehouse, raw, pipelines, scratch);
     this.gate = new Gate(warehouse, raw, scratch);
+    this.zones = new ZoneCheck(warehouse);
   }
 
   /** Returns nothing if the table has all that the run answers for. */
@@ -76,6 +81,7 @@ public final class TableBuilder {
     return at(
         model,
         () -> {
+          zones.require(model.zone(), run.window());
           // The ticket and the versions come first: whatever is published after this moment is seen
           // to be newer.
           long ticket = ledger.publications().nextTicket();
@@ -150,7 +156,9 @@ public final class TableBuilder {
                     .anyMatch(
                         read ->
                             warehouse.changedSince(
-                                TableName.parse(read.getKey()), read.getValue(), table.window()));
+                                TableName.parse(read.getKey()),
+                                read.getValue(),
+                                anyType(model, table.window())));
           } finally {
             turn.lock();
           }
@@ -189,7 +197,10 @@ public final class TableBuilder {
                   inputsMoved.getAsBoolean()
                       || submission
                           .reach()
-                          .filter(time -> warehouse.changedSince(model.name(), version, time))
+                          .filter(
+                              time ->
+                                  warehouse.changedSince(
+                                      model.name(), version, anyType(model, time)))
                           .isPresent());
       Publications.Publication publication =
           publication(proposal.build(), buildTicket, proposal.parts(), proposal.landings());
@@ -203,12 +214,26 @@ public final class TableBuilder {
                   warehouse.publish(
                       write.table(),
                       write.rows(),
-                      guarded(write, submission),
+                      stored(model, write, guarded(write, submission)),
                       ticket.getAsLong()))) {
         complete(proposal, publication, ticket.getAsLong());
         return rows;
       }
     }
+  }
+
+  /** Returns where a warehouse records a write to some time, whether of dates or of timestamps. */
+  private static Window anyType(Model model, Window time) {
+    return Times.isUtc(model.zone()) ? time : time.span(LocalDates.touchedBy(time, model.zone()));
+  }
+
+  private Change stored(Model model, Proposal.Write write, Change change) {
+    String time = write.table().timeColumn();
+    return time != null
+            && !Times.isUtc(model.zone())
+            && stager.columns(write.rows()).contains(new Column(time, Column.Type.DATE))
+        ? LocalDates.stored(change, model.zone())
+        : change;
   }
 
   /** A verdict that rests on published rows holds only while no one writes to them. */

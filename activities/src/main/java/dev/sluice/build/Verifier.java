@@ -114,7 +114,7 @@ public final class Verifier {
     String time = model.isView() ? null : sliceColumn.orElse(model.spec().timeColumn());
     List<Window> chunks =
         sliceColumn.isPresent() ? provenance.chunks(model, range, CHUNK) : List.of(Window.ALWAYS);
-    RowComparison comparison = new RowComparison(warehouse, time);
+    RowComparison comparison = new RowComparison(warehouse, time, model.zone());
     int withoutRaw = 0;
     for (int i = 0; i < chunks.size(); i++) {
       Window chunk = chunks.get(i);
@@ -156,8 +156,8 @@ public final class Verifier {
         Input actual =
             published.view()
                 ? warehouse.stage(owners.get(0), stager.all(Input.Published.whole(model.name())))
-                : new Input.Published(
-                    model.name(), model.isByEventTime() || time == null ? Window.ALWAYS : compared);
+                : model.published(
+                    List.of(model.isByEventTime() || time == null ? Window.ALWAYS : compared));
         Dialect dialect = warehouse.dialect();
         comparison.compare(
             rows,
@@ -166,9 +166,9 @@ public final class Verifier {
             published.columns(),
             time == null
                 ? "true"
-                : dialect.within(time, List.of(compared))
+                : dialect.within(time, List.of(compared), model.zone())
                     + " and not "
-                    + dialect.within(time, skipped));
+                    + dialect.within(time, skipped, model.zone()));
       } finally {
         owners.forEach(warehouse::discardAll);
       }

@@ -37,7 +37,7 @@ record WindowTable(Warehouse warehouse, Ledger ledger, Stager stager) implements
             several
                 ? Query.format(
                     "select * replace (case when %s then %s end as %2$s) from (\n%s\n)",
-                    dialect.within(time, piece.windows()), dialect.quote(time), select)
+                    build.model().within(dialect, piece.windows()), dialect.quote(time), select)
                 : select);
   }
 
@@ -48,7 +48,7 @@ record WindowTable(Warehouse warehouse, Ledger ledger, Stager stager) implements
     List<Column> columns = stager.columns(staged.rows());
     build.requireFit(columns);
     List<Window> spans = build.plan().spans();
-    Query replaced = Query.of(dialect.within(time, spans));
+    Query replaced = Query.of(build.model().within(dialect, spans));
     return new Proposal(
         build,
         new Submission(

@@ -61,7 +61,13 @@ public record Chart(
                 : "(select * from "
                     + name
                     + " where "
-                    + dialect.within(time, List.of(ParentRead.withLookback(window, ref.lookback())))
+                    + pipeline
+                        .model(name)
+                        .within(
+                            dialect,
+                            List.of(
+                                ParentRead.withLookback(
+                                    window, ref.lookback(), pipeline.variables().zone())))
                     + ")";
           }
 

@@ -2,7 +2,9 @@ package dev.sluice.pipeline;
 
 import dev.sluice.support.SluiceException;
 import dev.sluice.warehouse.TableName;
+import dev.sluice.workflow.Times;
 import java.time.Duration;
+import java.time.ZoneId;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -19,6 +21,7 @@ final class DataflowReader {
   private final Predicate<TableName> isOwn;
   private final TemplateUsage usage;
   private final String sql;
+  private final ZoneId zone;
   private final List<ParentRead> reads;
   private final Shape shape;
   private final boolean usesWindow;
@@ -32,7 +35,9 @@ final class DataflowReader {
       Predicate<TableName> isOwn,
       TemplateUsage usage,
       String sql,
-      List<String> timedSources) {
+      List<String> timedSources,
+      ZoneId zone) {
+    this.zone = zone;
     this.models = models;
     this.isOwn = isOwn;
     this.usage = usage;
@@ -179,7 +184,22 @@ final class DataflowReader {
     return tables.map(
         read ->
             timed && !ref.all() && read.isWindowed()
-                ? new ParentRead(read.table(), read.extent(), read.lookback().plus(ref.lookback()))
+                ? further(read, ref.lookback())
                 : read.whole());
+  }
+
+  private ParentRead further(ParentRead read, Duration lookback) {
+    if (lookback.isZero()) {
+      return read;
+    }
+    // A local day is not 24 hours, so two steps back could differ from one of their sum.
+    if (!Times.isUtc(zone)
+        && !read.lookback().isZero()
+        && Stream.of(read.lookback(), lookback)
+            .anyMatch(length -> !length.equals(Duration.ofDays(length.toDays())))) {
+      throw SluiceException.invalid(
+          "with a timezone, a lookback on a view that looks back itself needs whole days in both.");
+    }
+    return new ParentRead(read.table(), read.extent(), read.lookback().plus(lookback), zone);
   }
 }

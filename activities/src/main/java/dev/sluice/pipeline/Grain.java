@@ -17,13 +17,16 @@ public enum Grain {
 
   /** Returns the whole hours or days of a zone that the window touches. */
   public Window widen(Window window, ZoneId zone) {
-    return this == INTERVAL || window.equals(Window.ALWAYS)
-        ? window
-        : at(window.from(), zone).span(at(window.to().minusNanos(1), zone));
+    if (this == INTERVAL || window.equals(Window.ALWAYS)) {
+      return window;
+    }
+    Window whole = at(window.from(), zone).span(at(window.to().minusNanos(1), zone));
+    // No warehouse has the year 0.
+    return whole.intersect(Window.ALWAYS).orElse(whole);
   }
 
   /** Returns the hour, or else the day, that holds a time. */
-  Window at(Instant time, ZoneId zone) {
+  public Window at(Instant time, ZoneId zone) {
     if (this != HOUR) {
       return Window.dayAt(time, zone);
     }

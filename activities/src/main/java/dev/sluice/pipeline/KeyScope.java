@@ -37,22 +37,24 @@ public enum KeyScope {
   /**
    * Returns the expressions that are equal for two rows of {@code alias} with one key in one scope.
    */
-  public List<String> terms(
-      Dialect dialect, String alias, List<String> key, @Nullable String timeColumn) {
+  public List<String> terms(Dialect dialect, String alias, List<String> key, Model model) {
+    String timeColumn = model.spec().timeColumn();
     List<String> terms = new ArrayList<>();
     key.forEach(column -> terms.add(alias + "." + dialect.quote(column)));
     if (this != TABLE && timeColumn != null && !key.contains(timeColumn)) {
       String time = alias + "." + dialect.quote(timeColumn);
-      terms.add(this == HOUR ? dialect.hourOf(time) : dialect.dayOf(time));
+      terms.add(
+          this == HOUR
+              ? dialect.hourOf(time, Grain.pastTheHour(model.zone()))
+              : dialect.dayOf(time, model.zone()));
     }
     return terms;
   }
 
   /** Returns the condition that a row of {@code left} and one of {@code right} repeat a key. */
-  public String sameKey(
-      Dialect dialect, String left, String right, List<String> key, @Nullable String timeColumn) {
-    List<String> theirs = terms(dialect, right, key, timeColumn);
-    List<String> mine = terms(dialect, left, key, timeColumn);
+  public String sameKey(Dialect dialect, String left, String right, List<String> key, Model model) {
+    List<String> theirs = terms(dialect, right, key, model);
+    List<String> mine = terms(dialect, left, key, model);
     return IntStream.range(0, mine.size())
         .mapToObj(i -> mine.get(i) + " = " + theirs.get(i))
         .collect(joining(" and "));

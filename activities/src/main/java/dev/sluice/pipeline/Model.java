@@ -7,11 +7,15 @@ import dev.sluice.support.Hashes;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Values;
 import dev.sluice.warehouse.Column;
+import dev.sluice.warehouse.Dialect;
+import dev.sluice.warehouse.Input;
+import dev.sluice.warehouse.LocalDates;
 import dev.sluice.warehouse.TableName;
 import dev.sluice.warehouse.TableSpec;
 import dev.sluice.workflow.Times;
 import dev.sluice.workflow.Window;
 import java.time.ZoneId;
+import java.time.ZoneOffset;
 import java.util.List;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -110,6 +114,22 @@ public record Model(
   /** Returns the time that a run over {@code window} builds. */
   public Window scope(Window window) {
     return materialization.isIncremental() ? grain.widen(window, zone) : Window.ALWAYS;
+  }
+
+  /** Returns the condition that a row's time column, if there is one, lies in the windows. */
+  public String within(Dialect dialect, List<Window> windows) {
+    String time = spec.timeColumn();
+    return time == null ? "true" : dialect.within(time, windows, zoneOfDates());
+  }
+
+  /** Returns the table as the input of a query that ignores all rows outside the windows. */
+  public Input.Published published(List<Window> windows) {
+    return new Input.Published(name(), LocalDates.orTimes(windows, zoneOfDates()));
+  }
+
+  /** Records are kept by a timestamp, which needs no zone. */
+  private ZoneId zoneOfDates() {
+    return records == null ? zone : ZoneOffset.UTC;
   }
 
   /** Returns a text that changes when slices that were built before can no longer be built upon. */

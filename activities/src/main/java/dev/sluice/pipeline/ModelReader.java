@@ -182,7 +182,12 @@ final class ModelReader {
     try {
       flow =
           new DataflowReader(
-              this::model, table -> !foreign.containsKey(table), usage, select, timedSources);
+              this::model,
+              table -> !foreign.containsKey(table),
+              usage,
+              select,
+              timedSources,
+              scope.variables().zone());
     } catch (SluiceException e) {
       throw e.at(sql.place());
     }

@@ -38,7 +38,7 @@ public record SqlRenderer(Pipeline pipeline, Dialect dialect) {
     Window fromNowOn = new Window(windows.get(0).from(), Window.ALWAYS.to());
     return Query.format(
         "select * from (\n%s\n) where coalesce(%s, true)",
-        select, dialect.within(time, List.of(fromNowOn)));
+        select, dialect.within(time, List.of(fromNowOn), model.zone()));
   }
 
   /**
@@ -109,7 +109,10 @@ public record SqlRenderer(Pipeline pipeline, Dialect dialect) {
                         ? List.of(Window.ALWAYS)
                         : Window.join(
                             windows.stream()
-                                .map(window -> ParentRead.withLookback(window, ref.lookback()))
+                                .map(
+                                    window ->
+                                        ParentRead.withLookback(
+                                            window, ref.lookback(), pipeline.variables().zone()))
                                 .toList()));
             inputs.addAll(parent.inputs());
             return parent.sql();
@@ -144,12 +147,12 @@ public record SqlRenderer(Pipeline pipeline, Dialect dialect) {
               .model(model, windows, Map.of());
       return view.withSql("(\n" + view.sql() + "\n)");
     }
-    Input table = new Input.Published(model.name(), windows);
+    Input table = model.published(windows);
     String relation = dialect.relation(table);
     return Query.of(
         time == null || windows.contains(Window.ALWAYS)
             ? relation
-            : "(select * from " + relation + " where " + dialect.within(time, windows) + ")",
+            : "(select * from " + relation + " where " + model.within(dialect, windows) + ")",
         table);
   }
 

@@ -111,7 +111,8 @@ record Acceptances(Warehouse warehouse, Ledger ledger, TableChecks tableChecks) 
             candidate.owner(),
             Query.format(
                 "select * from %s where %s",
-                dialect.from(candidate.rows()), dialect.within(column, rest)));
+                dialect.from(candidate.rows()),
+                dialect.within(column, rest, candidate.model().zone())));
     Submission without =
         new Submission(
             new Candidate(
@@ -134,7 +135,8 @@ record Acceptances(Warehouse warehouse, Ledger ledger, TableChecks tableChecks) 
     Query accepted =
         Query.format(
             "select * from (%s) where not %s",
-            submission.added(), warehouse.dialect().within(column, rest));
+            submission.added(),
+            warehouse.dialect().within(column, rest, submission.candidate().model().zone()));
     return Query.unionAll(
         Stream.concat(Stream.of(accepted), submission.staying().apply(time).stream()).toList());
   }

@@ -18,7 +18,6 @@ import dev.sluice.warehouse.Warehouse;
 import dev.sluice.workflow.Run;
 import java.time.Clock;
 import java.time.Instant;
-import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -94,9 +93,8 @@ public record TableChecks(Warehouse warehouse, Ledger ledger, Clock clock) {
 
   /** Counts the added rows whose key another added row has, or a row that stays published. */
   private static Query repeats(Submission submission, Check.Unique unique, Dialect dialect) {
-    String time = submission.candidate().model().spec().timeColumn();
-    ZoneId zone = submission.candidate().model().zone();
-    KeyScope scope = unique.scope().narrowedBy(unique.key(), time);
+    Model model = submission.candidate().model();
+    KeyScope scope = unique.scope().narrowedBy(unique.key(), model.spec().timeColumn());
     String hasKey =
         unique.key().stream()
             .map(column -> "added." + dialect.quote(column) + " is not null")
@@ -104,14 +102,14 @@ public record TableChecks(Warehouse warehouse, Ledger ledger, Clock clock) {
     Query taken =
         submission
             .staying()
-            .apply(scope.around(submission.time(), zone))
+            .apply(scope.around(submission.time(), model.zone()))
             .map(
                 held ->
                     Query.format(
                         "exists (select 1 from (%s) held where %s)",
-                        held, scope.sameKey(dialect, "held", "added", unique.key(), time)))
+                        held, scope.sameKey(dialect, "held", "added", unique.key(), model)))
             .orElse(Query.of("false"));
-    List<String> terms = scope.terms(dialect, "added", unique.key(), time);
+    List<String> terms = scope.terms(dialect, "added", unique.key(), model);
     String key =
         IntStream.range(0, terms.size())
             .mapToObj(i -> terms.get(i) + " as key_" + i)

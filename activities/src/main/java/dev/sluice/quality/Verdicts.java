@@ -100,7 +100,7 @@ public record Verdicts(Candidate candidate, Dialect dialect, Optional<Query> hel
       return Query.of("");
     }
     List<String> key = requireNonNull(model.records()).dedupeBy();
-    String time = model.spec().timeColumn();
+
     return Query.format(
         """
         %s when %s and row_number() over (
@@ -112,13 +112,13 @@ public record Verdicts(Candidate candidate, Dialect dialect, Optional<Query> hel
                     Query.format(
                         "when exists (select 1 from (%s) held where %s) then '%s'\n",
                         rows,
-                        model.dedupeScope().sameKey(dialect, "held", "judged", key, time),
+                        model.dedupeScope().sameKey(dialect, "held", "judged", key, model),
                         DUPLICATE))
             .orElse(Query.of("")),
         key.stream()
             .map(column -> dialect.quote(column) + " is not null")
             .collect(joining(" and ")),
-        String.join(", ", model.dedupeScope().terms(dialect, "judged", key, time)),
+        String.join(", ", model.dedupeScope().terms(dialect, "judged", key, model)),
         DUPLICATE);
   }
 

@@ -1,7 +1,5 @@
 package dev.sluice.source;
 
-import static java.util.Objects.requireNonNullElse;
-
 import dev.sluice.format.JsonRecords;
 import dev.sluice.format.Packing;
 import dev.sluice.ledger.Delivery;
@@ -68,14 +66,20 @@ public record Importer(RawArchive raw, Scratch scratch) {
           && assignment.interval().isBefore(pipeline.start())) {
         throw SluiceException.invalid(
             "Cannot import %s: it is from before %s. %s"
-                .formatted(file, Times.format(pipeline.start()), pipeline.timing().beforeStart()));
+                .formatted(
+                    file,
+                    Times.format(pipeline.start(), pipeline.cadence().zone()),
+                    pipeline.timing().beforeStart()));
       }
       Assignment rival =
           assignments.put(List.of(assignment.delivery(), assignment.name()), assignment);
       if (rival != null && !Hashes.md5(rival.file()).equals(Hashes.md5(file))) {
         throw SluiceException.invalid(
             "%s and %s are both for the interval %s. Import one of them."
-                .formatted(rival.file(), file, Times.minute(assignment.interval())));
+                .formatted(
+                    rival.file(),
+                    file,
+                    Times.minute(assignment.interval(), pipeline.cadence().zone())));
       }
       attempt(file, () -> Packing.verify(file, file.getFileName().toString(), true));
     }
@@ -122,7 +126,11 @@ public record Importer(RawArchive raw, Scratch scratch) {
       Optional<Instant> named = source.names().timeOf(file.getFileName().toString());
       if (named.isPresent()) {
         return new Assignment(
-            file, source, pipeline.cadence().floor(requireNonNullElse(at, named.get())));
+            file,
+            source,
+            at != null
+                ? pipeline.cadence().floor(at)
+                : source.names().intervalOf(named.get(), pipeline.cadence()));
       }
     }
     if (sourceName == null && pipeline.hasStream()) {
@@ -182,7 +190,10 @@ public record Importer(RawArchive raw, Scratch scratch) {
                 .formatted(
                     assignment.file().getFileName(),
                     assignment.source().name(),
-                    pipeline.cadence().intervalAt(assignment.interval()).label()));
+                    pipeline
+                        .cadence()
+                        .intervalAt(assignment.interval())
+                        .label(pipeline.cadence().zone())));
       }
     }
     Intervals intervals = raw.ledger().intervals();

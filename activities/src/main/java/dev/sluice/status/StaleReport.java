@@ -66,7 +66,7 @@ public record StaleReport(Pipeline pipeline, List<StaleSlice> slices, long inter
           "%s in %s built with older SQL of %s"
               .formatted(
                   Words.count(intervals, "interval"),
-                  span.label(),
+                  span.label(pipeline.cadence().zone()),
                   Words.some(tables(), LINES_SHOWN, ", ")));
     } else {
       lines.add(Words.some(lines(slices), LINES_SHOWN, "\n"));

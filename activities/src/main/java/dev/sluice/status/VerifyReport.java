@@ -28,7 +28,9 @@ public record VerifyReport(
         new ArrayList<>(
             List.of(
                 pipeline.name()
-                    + (range.equals(Window.ALWAYS) ? "" : " " + range.label())
+                    + (range.equals(Window.ALWAYS)
+                        ? ""
+                        : " " + range.label(pipeline.cadence().zone()))
                     + ": "
                     + (wrong == 0
                         ? "every table equals its rebuild"
@@ -45,9 +47,7 @@ public record VerifyReport(
         lines.add(
             "    "
                 + Words.some(
-                    result.differences().stream().map(VerifyReport::text).toList(),
-                    DAYS_SHOWN,
-                    "\n    "));
+                    result.differences().stream().map(this::text).toList(), DAYS_SHOWN, "\n    "));
       }
     }
     if (wrong > 0) {
@@ -79,11 +79,13 @@ public record VerifyReport(
                 + ")");
   }
 
-  private static String text(RowComparison.Difference difference) {
+  private String text(RowComparison.Difference difference) {
     List<String> lines =
         new ArrayList<>(
             List.of(
-                (difference.day() == null ? "" : Times.day(difference.day()) + ": ")
+                (difference.day() == null
+                        ? ""
+                        : Times.day(difference.day(), pipeline.cadence().zone()) + ": ")
                     + Words.count(difference.missing(), "row")
                     + " missing, "
                     + Words.number(difference.extra())
@@ -93,7 +95,7 @@ public record VerifyReport(
     return String.join("\n      ", lines);
   }
 
-  private static String text(Map<String, @Nullable Object> row) {
+  private String text(Map<String, @Nullable Object> row) {
     return row.entrySet().stream()
         .map(
             cell ->
@@ -110,10 +112,10 @@ public record VerifyReport(
         "equal",
         isEqual(),
         "tables",
-        results.stream().map(VerifyReport::json).toList());
+        results.stream().map(this::json).toList());
   }
 
-  private static Object json(Verifier.Result result) {
+  private Object json(Verifier.Result result) {
     return JsonOutput.object(
         "table",
         result.table().toString(),
@@ -133,7 +135,9 @@ public record VerifyReport(
                 difference ->
                     JsonOutput.object(
                         "day",
-                        difference.day() == null ? null : Times.day(difference.day()),
+                        difference.day() == null
+                            ? null
+                            : Times.day(difference.day(), pipeline.cadence().zone()),
                         "missing",
                         difference.missing(),
                         "extra",

@@ -17,6 +17,7 @@ import dev.sluice.warehouse.Warehouse;
 import dev.sluice.workflow.Window;
 import dev.sluice.workflow.Work;
 import java.time.Instant;
+import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -70,7 +71,9 @@ public record Consistency(Ledger ledger, Pipelines pipelines, Warehouse warehous
                 .flatMap(
                     before ->
                         Stream.concat(
-                            changedInterval(before, pipeline).stream(),
+                            changedZone(before, pipeline)
+                                .or(() -> changedInterval(before, pipeline))
+                                .stream(),
                             renamedSources(before, pipeline).stream())),
             pipeline.models().values().stream()
                 .flatMap(
@@ -147,6 +150,15 @@ public record Consistency(Ledger ledger, Pipelines pipelines, Warehouse warehous
                 now.name(), gone.stream().map(Source::name).toList(), renames));
   }
 
+  /** Even where the intervals stay as they are, every day and date would mean another time. */
+  private Optional<Disagreement> changedZone(Pipeline before, Pipeline now) {
+    ZoneId was = before.cadence().zone();
+    return was.getRules().equals(now.cadence().zone().getRules())
+            || ledger.intervals().firstLoaded(now.name()).isEmpty()
+        ? Optional.empty()
+        : Optional.of(new Disagreement.ChangedZone(was, now.cadence().zone()));
+  }
+
   private Optional<Disagreement> changedInterval(Pipeline before, Pipeline now) {
     return misfits(before, now).stream()
         .filter(IntervalRow::isLoaded)
@@ -158,7 +170,8 @@ public record Consistency(Ledger ledger, Pipelines pipelines, Warehouse warehous
                     before.cadence().label(),
                     now.cadence().label(),
                     before.start(),
-                    firstCommonStart(before, now, loaded.to())));
+                    firstCommonStart(before, now, loaded.to()),
+                    now.cadence().zone()));
   }
 
   /** Returns the first time from {@code from} on at which intervals of both lengths begin. */

@@ -5,6 +5,7 @@ import dev.sluice.support.Words;
 import dev.sluice.warehouse.TableName;
 import dev.sluice.workflow.Times;
 import java.time.Instant;
+import java.time.ZoneId;
 import java.util.List;
 import java.util.Map;
 import java.util.OptionalLong;
@@ -51,12 +52,25 @@ public sealed interface Disagreement {
   }
 
   /** Intervals were loaded with another length than they have now. */
-  record ChangedInterval(String was, String now, Instant start, Instant loadedUntil)
+  record ChangedInterval(String was, String now, Instant start, Instant loadedUntil, ZoneId zone)
       implements Disagreement {
     @Override
     public String words() {
-      return "The time up to %1$s was loaded in intervals of %2$s, and pipeline.yaml now says %3$s. Keep the old length for that time, and any old file pattern likewise:\n  interval: {%4$s: %2$s, %1$s: %3$s}"
-          .formatted(Times.format(loadedUntil), was, now, Times.format(start));
+      String change =
+          was.equals(now)
+              ? "counts them from another start. Keep the old start"
+              : "says " + now + ". Keep the old length";
+      return "The time up to %1$s was loaded in intervals of %2$s, and pipeline.yaml now %5$s for that time, and any old file pattern likewise:\n  interval: {%4$s: %2$s, %1$s: %3$s}"
+          .formatted(Times.format(loadedUntil, zone), was, now, Times.format(start, zone), change);
+    }
+  }
+
+  /** Intervals were loaded in another time zone. */
+  record ChangedZone(ZoneId was, ZoneId now) implements Disagreement {
+    @Override
+    public String words() {
+      return "Its intervals were loaded with the timezone %1$s, and pipeline.yaml now says %2$s. Change that back. For days of %2$s, load a new pipeline with tables of its own."
+          .formatted(Times.name(was), Times.name(now));
     }
   }
 

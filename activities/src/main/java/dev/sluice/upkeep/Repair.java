@@ -137,8 +137,7 @@ public record Repair(
       result.differences().stream()
           .flatMap(difference -> Stream.ofNullable(difference.day()))
           .forEach(
-              day ->
-                  raw.ledger().slices().distrust(model.name(), Window.of(day, Duration.ofDays(1))));
+              day -> raw.ledger().slices().distrust(model.name(), Window.dayAt(day, model.zone())));
     }
   }
 }

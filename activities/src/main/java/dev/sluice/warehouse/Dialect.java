@@ -2,8 +2,13 @@ package dev.sluice.warehouse;
 
 import static java.util.stream.Collectors.joining;
 
+import dev.sluice.support.SluiceException;
+import dev.sluice.workflow.Times;
 import dev.sluice.workflow.Window;
+import java.time.Duration;
 import java.time.Instant;
+import java.time.ZoneId;
+import java.time.ZoneOffset;
 import java.util.List;
 import java.util.Optional;
 
@@ -29,6 +34,45 @@ public interface Dialect {
     return "cast(" + expression + " as date)";
   }
 
+  /** Returns the local day that holds a timestamp. A date is one already. */
+  default String dayOf(String expression, ZoneId zone) {
+    return Times.isUtc(zone)
+        ? dayOf(expression)
+        : byType(expression, dayOf(expression), localDate(asTimestamp(expression), zone));
+  }
+
+  /** The same as {@link #hourOf(String)}, for hours that begin so long after those of UTC. */
+  default String hourOf(String expression, Duration past) {
+    return past.isZero()
+        ? hourOf(expression)
+        : plusSeconds(
+            hourOf(plusSeconds(asTimestamp(expression), -past.toSeconds())), past.toSeconds());
+  }
+
+  /** Returns the date that a zone's calendar shows at a timestamp. */
+  default String localDate(String timestamp, ZoneId zone) {
+    throw SluiceException.invalid(
+        name() + " cannot hold the tables of a pipeline with a timezone.");
+  }
+
+  /** Returns the timestamp at which a date begins in a zone. */
+  default String localMidnight(String date, ZoneId zone) {
+    throw SluiceException.invalid(
+        name() + " cannot hold the tables of a pipeline with a timezone.");
+  }
+
+  default String plusSeconds(String timestamp, long seconds) {
+    return "(" + timestamp + " + interval '" + seconds + "' second)";
+  }
+
+  /**
+   * Returns a condition that tells a date from a timestamp, since SQL is written before types are
+   * known.
+   */
+  default String isDate(String expression) {
+    return "length(cast(" + expression + " as string)) = 10";
+  }
+
   /** Returns the name of an input, as a part of a larger query. */
   default Query from(Input input) {
     return Query.of(relation(input), input);
@@ -37,6 +81,13 @@ public interface Dialect {
   /** Returns a date or a timestamp as a timestamp. */
   default String asTimestamp(String expression) {
     return "cast(" + expression + " as timestamp)";
+  }
+
+  /** The same, where a date begins at the local midnight. */
+  default String asTimestamp(String expression, ZoneId zone) {
+    return Times.isUtc(zone)
+        ? asTimestamp(expression)
+        : byType(expression, localMidnight(dayOf(expression), zone), asTimestamp(expression));
   }
 
   /** Returns a null of a column's type. */
@@ -70,6 +121,35 @@ public interface Dialect {
         : windows.stream()
             .map(w -> "%s >= %s and %s < %s".formatted(name, bound(w.from()), name, bound(w.to())))
             .collect(joining(" or ", "(", ")"));
+  }
+
+  /** The same, where a date lies at the start of its day in a zone. */
+  default String within(String column, List<Window> windows, ZoneId zone) {
+    if (Times.isUtc(zone) || windows.isEmpty() || windows.contains(Window.ALWAYS)) {
+      return within(column, windows);
+    }
+    String time = asTimestamp(quote(column));
+    String ofTimes =
+        windows.stream()
+            .map(
+                w ->
+                    "%s >= %s and %s < %s"
+                        .formatted(time, timestamp(w.from()), time, timestamp(w.to())))
+            .collect(joining(" or "));
+    // The first term only lets the warehouse prune partitions.
+    List<Window> partitions =
+        Window.join(
+            LocalDates.orTimes(windows, zone).stream()
+                .map(w -> LocalDates.touchedBy(w, ZoneOffset.UTC))
+                .toList());
+    return "(%s and %s)"
+        .formatted(
+            within(column, partitions),
+            byType(quote(column), within(column, LocalDates.in(windows, zone)), ofTimes));
+  }
+
+  private String byType(String expression, String ofDate, String ofTimestamp) {
+    return "case when %s then %s else %s end".formatted(isDate(expression), ofDate, ofTimestamp);
   }
 
   default String quote(List<String> identifiers) {

@@ -2,8 +2,10 @@ package dev.sluice.warehouse;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.sluice.workflow.Times;
 import java.time.Instant;
 import java.time.LocalDate;
+import java.time.ZoneId;
 import java.time.ZoneOffset;
 import java.util.Arrays;
 import java.util.List;
@@ -34,8 +36,13 @@ public record Row(List<@Nullable Object> values) {
 
   /** Returns a timestamp, or the midnight that starts a date. */
   public Instant time(int index) {
+    return time(index, ZoneOffset.UTC);
+  }
+
+  /** The same, where a date is a day of {@code zone}. */
+  public Instant time(int index, ZoneId zone) {
     return get(index) instanceof LocalDate day
-        ? day.atStartOfDay(ZoneOffset.UTC).toInstant()
+        ? Times.startOf(day, zone)
         : (Instant) requireNonNull(get(index));
   }
 }

@@ -84,7 +84,7 @@ public final class Times {
    * other length is time that passes. A later time never moves before an earlier one.
    */
   public static Instant plus(Instant time, Duration length, ZoneId zone) {
-    if (isUtc(zone) || !length.equals(Duration.ofDays(length.toDays()))) {
+    if (isUtc(zone) || length.isZero() || !length.equals(Duration.ofDays(length.toDays()))) {
       return time.plus(length);
     }
     LocalDate day = dayOf(time, zone);

@@ -8,6 +8,7 @@ import dev.sluice.warehouse.Dialect;
 import dev.sluice.warehouse.Input;
 import dev.sluice.warehouse.TableSpec;
 import java.time.Instant;
+import java.time.ZoneId;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
@@ -59,6 +60,21 @@ public record BigQueryDialect(String project, String prefix) implements Dialect 
   @Override
   public String hourOf(String expression) {
     return "timestamp_trunc(cast(" + expression + " as timestamp), hour)";
+  }
+
+  @Override
+  public String localDate(String timestamp, ZoneId zone) {
+    return "date(%s, %s)".formatted(timestamp, text(zone.getId()));
+  }
+
+  @Override
+  public String localMidnight(String date, ZoneId zone) {
+    return "timestamp(%s, %s)".formatted(date, text(zone.getId()));
+  }
+
+  @Override
+  public String plusSeconds(String timestamp, long seconds) {
+    return "timestamp_add(" + timestamp + ", interval " + seconds + " second)";
   }
 
   @Override

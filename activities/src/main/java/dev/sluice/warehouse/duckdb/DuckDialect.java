@@ -5,6 +5,7 @@ import dev.sluice.warehouse.Dialect;
 import dev.sluice.warehouse.Input;
 import java.nio.file.Path;
 import java.time.Instant;
+import java.time.ZoneId;
 import java.util.List;
 
 /** DuckDB's SQL. */
@@ -59,6 +60,26 @@ public final class DuckDialect implements Dialect {
   @Override
   public String asTimestamp(String expression) {
     return "cast(" + expression + " as timestamptz)";
+  }
+
+  @Override
+  public String localDate(String timestamp, ZoneId zone) {
+    return "cast(timezone(%s, %s) as date)".formatted(text(zone.getId()), timestamp);
+  }
+
+  /**
+   * Of a midnight that comes twice DuckDB takes the second, so the end of the day before is tried
+   * too.
+   */
+  @Override
+  public String localMidnight(String date, ZoneId zone) {
+    return "least(timezone(%1$s, cast(%2$s as timestamp)), timezone(%1$s, cast(%2$s as timestamp) - to_seconds(1)) + to_seconds(1))"
+        .formatted(text(zone.getId()), date);
+  }
+
+  @Override
+  public String isDate(String expression) {
+    return "typeof(" + expression + ") = 'DATE'";
   }
 
   @Override
