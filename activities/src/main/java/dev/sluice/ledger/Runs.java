@@ -217,12 +217,12 @@ public final class Runs {
    * tables behind their parents.
    */
   public List<String> unfinishedOver(String pipeline, Window window) {
-    // A run ends at midnight, unless it is a single longer interval.
+    // A run ends at its zone's midnight, unless it is a single longer interval.
     return sql.select(ID)
         .from(RUNS)
         .where(
             PIPELINE.eq(pipeline),
-            FROM.ge(window.from().truncatedTo(ChronoUnit.DAYS)),
+            FROM.ge(window.from().minus(2, ChronoUnit.DAYS)),
             FROM.lt(window.to()),
             TO.gt(window.from()),
             OUTCOME.isNull().or(OUTCOME.ne(Outcome.DONE)))

@@ -40,7 +40,7 @@ public record Pipeline(
     Map<String, String> examples) {
 
   public static Pipeline read(Definition definition, Map<String, String> vars, Dialect dialect) {
-    return PipelineReader.read(definition, vars, dialect);
+    return ClockRules.check(PipelineReader.read(definition, vars, dialect));
   }
 
   public Cadence cadence() {
