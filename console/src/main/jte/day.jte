@@ -9,10 +9,10 @@
 @param List<RunView> runs
 @param boolean started
 !{String days = "/pipelines/" + status.pipeline() + "/days/";}
-@template.parts.layout(title = status.pipeline() + " " + day.label(), section = "Pipelines", content = @`
+@template.parts.layout(title = status.pipeline() + " " + day.label(status.zone()), section = "Pipelines", content = @`
   <div class="heading">
-    <h1><a href="/pipelines/${status.pipeline()}">${status.pipeline()}</a> / ${day.label()}</h1>
-    <nav class="tabs" aria-label="Days"><a href="${days}${Times.day(day.from().minusSeconds(1))}">← Day before</a><a href="${days}${Times.day(day.to())}">Day after →</a></nav>
+    <h1><a href="/pipelines/${status.pipeline()}">${status.pipeline()}</a> / ${day.label(status.zone())}</h1>
+    <nav class="tabs" aria-label="Days"><a href="${days}${Times.day(day.from().minusSeconds(1), status.zone())}">← Day before</a><a href="${days}${Times.day(day.to(), status.zone())}">Day after →</a></nav>
   </div>
   @if(started)<p class="notice" role="status">The retry has started. It appears as a new run.</p>@endif
   <div id="day" data-live>
@@ -27,14 +27,14 @@
             <table class="grid runs${runs.size() > 4 ? " many" : ""}">
               <tr>
                 <td></td>
-                @for(RunView view : runs)<th scope="col"><a href="/runs/${view.run().id()}">${view.run().window().label().replaceFirst("^.{10}T", "")}</a></th>@endfor
+                @for(RunView view : runs)<th scope="col"><a href="/runs/${view.run().id()}">${view.run().window().label(status.zone()).replaceFirst("^.{10}T", "")}</a></th>@endfor
                 <th scope="col" class="detail">In the last of these runs</th>
               </tr>
               @for(String task : runs.stream().flatMap(view -> view.tasks().stream()).distinct().toList())
                 <tr>
                   <th scope="row">${task}</th>
                   @for(RunView view : runs)
-                    <td>@template.parts.cell(view.state(task), task + " of " + view.run().window().label() + ": " + view.state(task).replace('_', ' '), "/runs/" + view.run().id())</td>
+                    <td>@template.parts.cell(view.state(task), task + " of " + view.run().window().label(status.zone()) + ": " + view.state(task).replace('_', ' '), "/runs/" + view.run().id())</td>
                   @endfor
                   <td class="detail quiet">${runs.get(runs.size() - 1).summary(task)}</td>
                 </tr>
@@ -49,7 +49,7 @@
         <table>
           <tr><td>@template.parts.badge("done")</td><td class="number">${status.count(dev.sluice.ledger.IntervalState.DONE)}</td></tr>
           @for(Status.Gap gap : status.gaps())
-            <tr><td>@template.parts.badge(Display.label(gap.state()))<small>${gap.window().label()}</small></td><td class="number">${gap.intervals()}</td></tr>
+            <tr><td>@template.parts.badge(Display.label(gap.state()))<small>${gap.window().label(status.zone())}</small></td><td class="number">${gap.intervals()}</td></tr>
           @endfor
         </table>
       </section>

@@ -16,8 +16,8 @@
             @for(var row : choices.answer().rows())<option value="${row.text(0)}" selected="${row.text(0).equals(exploration.choice())}">${row.text(1)}</option>@endfor
           </select>
         </label>
-        <label>From <input type="date" name="from" value="${Times.day(exploration.window().from())}"></label>
-        <label>To, excluded <input type="date" name="to" value="${Times.day(exploration.window().to())}"></label>
+        <label>From <input type="date" name="from" value="${Times.day(exploration.window().from(), exploration.zone())}"></label>
+        <label>To, excluded <input type="date" name="to" value="${Times.day(exploration.window().to(), exploration.zone())}"></label>
         <button>Show</button>
       </form>
     </div>

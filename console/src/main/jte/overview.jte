@@ -31,5 +31,5 @@
       </table>
     </div>
   </div>
-  <p class="quiet">@if(version != null)Version ${version} of the project is deployed. @endifAll times are UTC.</p>
+  <p class="quiet">@if(version != null)Version ${version} of the project is deployed. @endifIntervals are in their pipeline's time zone, and all other times in UTC.</p>
 `)

@@ -45,7 +45,7 @@
             <tbody>
               @for(RunRow run : runs)
                 <tr>
-                  <td class="time"><a href="/runs/${run.id()}">${run.window().label()}</a></td>
+                  <td class="time"><a href="/runs/${run.id()}">${run.window().label(pipeline.cadence().zone())}</a></td>
                   <td>@template.parts.badge(Display.state(run))</td>
                   <td title="${run.versionInWords()}">${run.deployedVersion() == null ? "folder" : run.deployedVersion().toString()}</td>
                   <td class="time">${Display.time(run.startedAt())}</td>

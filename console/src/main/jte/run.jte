@@ -15,12 +15,12 @@
 @param boolean changeable
 !{var run = view.run(); String state = Display.state(run);}
 !{var acceptable = checks.stream().filter(check -> check.blocks() && !Check.FIRM.contains(check.check())).map(CheckResult::check).distinct().toList();}
-@template.parts.layout(title = run.pipeline() + " " + run.window().label(), section = "Pipelines", content = @`
+@template.parts.layout(title = run.pipeline() + " " + run.window().label(view.pipeline().cadence().zone()), section = "Pipelines", content = @`
   <div id="run" data-live="${run.end() == null}">
     <div class="heading">
       <h1>
         <a href="/pipelines/${run.pipeline()}">${run.pipeline()}</a> /
-        <a href="/pipelines/${run.pipeline()}/days/${Times.day(run.window().from())}">${run.window().label()}</a>
+        <a href="/pipelines/${run.pipeline()}/days/${Times.day(run.window().from(), view.pipeline().cadence().zone())}">${run.window().label(view.pipeline().cadence().zone())}</a>
         @template.parts.badge(state)
       </h1>
       @if(link.isEmpty())<span class="quiet">The Temporal Web UI does not have this run.</span>@else<a href="${link}">Open in Temporal ↗</a>@endif

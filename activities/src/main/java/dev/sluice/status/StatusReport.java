@@ -9,6 +9,7 @@ import dev.sluice.support.Values;
 import dev.sluice.support.Words;
 import dev.sluice.workflow.Outcome;
 import dev.sluice.workflow.Window;
+import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
@@ -66,7 +67,7 @@ public record StatusReport(Status status) {
                 gap ->
                     "%-36s%s (%s)"
                         .formatted(
-                            gap.window().label(),
+                            gap.window().label(status.zone()),
                             gap.state().words(),
                             Words.number(gap.intervals())))
             .toList();
@@ -76,7 +77,7 @@ public record StatusReport(Status status) {
   }
 
   /** Returns a paragraph for each distinct message, under the windows that it applies to. */
-  public static List<String> problems(List<RunRow> runs) {
+  public static List<String> problems(List<RunRow> runs, ZoneId zone) {
     Map<String, List<String>> windows = new LinkedHashMap<>();
     for (RunRow run : runs) {
       RunRow.End end = run.end();
@@ -84,7 +85,7 @@ public record StatusReport(Status status) {
         windows
             .computeIfAbsent(end.outcome().label() + ". " + end.message(), key -> new ArrayList<>())
             .add(
-                run.window().label()
+                run.window().label(zone)
                     + (run.deployedVersion() == null ? "" : " (" + run.versionInWords() + ")"));
       }
     }

@@ -38,7 +38,11 @@ record Api(PipelineQueries queries, Controls controls, Changes changes) {
                     .toList(),
             "/pipelines/{name}/runs",
             request ->
-                queries.runs(pipeline(request), Form.of(request).window(Window.ALWAYS)).stream()
+                queries
+                    .runs(
+                        pipeline(request),
+                        Form.of(request).window(Window.ALWAYS, pipeline(request).cadence().zone()))
+                    .stream()
                     .map(RunView::json)
                     .toList(),
             "/pipelines/{name}/checks",
@@ -46,7 +50,9 @@ record Api(PipelineQueries queries, Controls controls, Changes changes) {
             "/pipelines/{name}/dashboard",
             request ->
                 queries
-                    .dashboard(pipeline(request), Form.of(request).window(Window.ALWAYS))
+                    .dashboard(
+                        pipeline(request),
+                        Form.of(request).window(Window.ALWAYS, pipeline(request).cadence().zone()))
                     .stream()
                     .map(Panel::json)
                     .toList(),

@@ -9,6 +9,7 @@ import dev.sluice.workflow.Window;
 import dev.sluice.workflow.Work;
 import io.javalin.http.ForbiddenResponse;
 import java.time.Instant;
+import java.time.ZoneId;
 import java.util.List;
 import java.util.Map;
 
@@ -21,20 +22,22 @@ record Changes(PipelineQueries queries, Controls controls) {
   String backfill(String name, Form form) {
     form.allow("from", "to", "vars", "rerun", "stale");
     Pipeline pipeline = changeable(name);
+    ZoneId zone = pipeline.cadence().zone();
     Instant from =
-        form.time("from")
+        form.time("from", zone)
             .orElseThrow(
                 () -> SluiceException.invalid("Say where the backfill starts, with 'from'."));
     Window range =
         form.window(
-            new Window(Window.ALWAYS.from(), pipeline.cadence().floor(queries.clock().instant())));
+            new Window(Window.ALWAYS.from(), pipeline.cadence().floor(queries.clock().instant())),
+            zone);
     Work work = Work.of(name, form.vars(), form.flag("rerun"), false);
     if (new Planner(queries.ledger(), queries.pipelines(), queries.clock())
         .clip(pipeline, work, range)
         .isEmpty()) {
       throw SluiceException.invalid(
           "%s has no interval from %s to %s."
-              .formatted(name, Times.format(from), Times.format(range.to())));
+              .formatted(name, Times.format(from, zone), Times.format(range.to(), zone)));
     }
     return start(form.flag("stale") ? work.onlyStale() : work, range);
   }

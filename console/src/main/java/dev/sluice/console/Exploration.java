@@ -6,8 +6,10 @@ import dev.sluice.pipeline.Library;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.status.Status;
 import dev.sluice.support.SluiceException;
+import dev.sluice.workflow.Times;
 import dev.sluice.workflow.Window;
 import java.time.Duration;
+import java.time.ZoneId;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
@@ -16,7 +18,8 @@ import java.util.stream.Stream;
  * The charts of an {@code explore} folder, for one choice and one span of time. Its file {@code
  * choices.sql} lists what can be chosen: a value and its label.
  */
-public record Exploration(Panel choices, String choice, Window window, List<Panel> panels) {
+public record Exploration(
+    Panel choices, String choice, Window window, ZoneId zone, List<Panel> panels) {
   private static final String CHOICES = "choices";
   private static final Duration USUAL_SPAN = Duration.ofDays(7);
 
@@ -28,7 +31,7 @@ public record Exploration(Panel choices, String choice, Window window, List<Pane
   }
 
   private static Exploration of(PipelineQueries queries, Pipeline pipeline, Form form) {
-    Window window = form.window(lastLoaded(queries, pipeline));
+    Window window = form.window(lastLoaded(queries, pipeline), pipeline.cadence().zone());
     Chart list =
         queries.charts(pipeline, Library.EXPLORE, window, "").stream()
             .filter(chart -> chart.id().equals(CHOICES))
@@ -51,7 +54,7 @@ public record Exploration(Panel choices, String choice, Window window, List<Pane
                 .filter(chart -> !chart.id().equals(CHOICES))
                 .map(chart -> Panel.of(queries.questions(), chart, window))
                 .toList();
-    return new Exploration(choices, choice, window, panels);
+    return new Exploration(choices, choice, window, pipeline.cadence().zone(), panels);
   }
 
   private static Window lastLoaded(PipelineQueries queries, Pipeline pipeline) {
@@ -61,6 +64,9 @@ public record Exploration(Panel choices, String choice, Window window, List<Pane
             .findFirst()
             .orElseGet(() -> Window.of(queries.clock().instant().minus(USUAL_SPAN), USUAL_SPAN));
     Window days = Grain.DAY.widen(loaded, pipeline.cadence().zone());
-    return days.intersect(Window.of(days.to().minus(USUAL_SPAN), USUAL_SPAN)).orElseThrow();
+    return days.intersect(
+            new Window(
+                Times.plus(days.to(), USUAL_SPAN.negated(), pipeline.cadence().zone()), days.to()))
+        .orElseThrow();
   }
 }

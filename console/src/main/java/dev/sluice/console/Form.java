@@ -13,6 +13,7 @@ import dev.sluice.workflow.Times;
 import dev.sluice.workflow.Window;
 import io.javalin.http.Context;
 import java.time.Instant;
+import java.time.ZoneId;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -89,16 +90,16 @@ record Form(Map<String, String> fields) {
    * Returns the time from {@code from} to {@code to}. An end that is not given is that of the
    * fallback.
    */
-  Window window(Window fallback) {
-    Instant from = time("from").orElse(fallback.from());
-    Instant to = time("to").orElse(fallback.to());
+  Window window(Window fallback, ZoneId zone) {
+    Instant from = time("from", zone).orElse(fallback.from());
+    Instant to = time("to", zone).orElse(fallback.to());
     if (!from.isBefore(to)) {
       throw SluiceException.invalid("The end is excluded, so it must be after the start.");
     }
     return new Window(from, to);
   }
 
-  Optional<Instant> time(String name) {
-    return find(name).map(text -> Section.of(name, text).as(Times::parse));
+  Optional<Instant> time(String name, ZoneId zone) {
+    return find(name).map(text -> Section.of(name, text).as(typed -> Times.parse(typed, zone)));
   }
 }

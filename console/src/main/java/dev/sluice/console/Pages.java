@@ -5,7 +5,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.sluice.authoring.Diagram;
 import dev.sluice.build.Preview;
 import dev.sluice.ledger.RunRow;
-import dev.sluice.pipeline.Cadence;
 import dev.sluice.pipeline.Chart;
 import dev.sluice.pipeline.Library;
 import dev.sluice.pipeline.Pipeline;
@@ -21,6 +20,7 @@ import gg.jte.output.StringOutput;
 import io.javalin.http.Context;
 import io.javalin.http.HttpStatus;
 import io.javalin.router.JavalinDefaultRoutingApi;
+import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Comparator;
@@ -93,7 +93,8 @@ final class Pages {
               "/pipelines/"
                   + run.pipeline()
                   + "/days/"
-                  + Times.day(run.window().from())
+                  + Times.day(
+                      run.window().from(), queries.pipeline(run.pipeline()).cadence().zone())
                   + "?started");
         });
     Map.of("pause", true, "resume", false)
@@ -169,9 +170,10 @@ final class Pages {
 
   private void day(Context request) {
     Pipeline pipeline = queries.pipeline(request.pathParam("name"));
+    ZoneId zone = pipeline.cadence().zone();
     Window day =
-        Cadence.parse("1d")
-            .intervalAt(Section.of("day", request.pathParam("day")).as(Times::parse));
+        Window.dayAt(
+            Section.of("day", request.pathParam("day")).as(text -> Times.parse(text, zone)), zone);
     render(
         request,
         "day",
@@ -286,7 +288,9 @@ final class Pages {
         "panels",
         name.isEmpty()
             ? List.of()
-            : queries.dashboard(queries.pipeline(name), form.window(Window.ALWAYS)));
+            : queries.dashboard(
+                queries.pipeline(name),
+                form.window(Window.ALWAYS, queries.pipeline(name).cadence().zone())));
   }
 
   /**

@@ -4,9 +4,9 @@ import dev.sluice.app.Home;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.run.Engine;
 import dev.sluice.source.Importer;
+import dev.sluice.workflow.TypedTime;
 import dev.sluice.workflow.Work;
 import java.nio.file.Path;
-import java.time.Instant;
 import java.util.List;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
@@ -45,7 +45,7 @@ final class ImportCommand implements Callable<Integer> {
       names = "--at",
       paramLabel = "TIME",
       description = "The interval, for a file whose name tells none.")
-  private @Nullable Instant at;
+  private @Nullable TypedTime at;
 
   @Option(
       names = "--source",
@@ -66,7 +66,9 @@ final class ImportCommand implements Callable<Integer> {
       Pipeline pipeline = engine.pipelines().current(name, work.vars());
       engine.consistency().require(pipeline, work);
       Importer.Imported imported =
-          new Importer(engine.raw(), engine.scratch()).importAll(pipeline, paths, at, source);
+          new Importer(engine.raw(), engine.scratch())
+              .importAll(
+                  pipeline, paths, at == null ? null : at.in(pipeline.cadence().zone()), source);
       imported
           .replacements()
           .forEach(sentence -> main.terminal().err().println(Terminal.printable(sentence)));

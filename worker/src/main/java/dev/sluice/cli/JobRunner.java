@@ -132,15 +132,18 @@ final class JobRunner implements AutoCloseable {
     if (clipped.isEmpty() && !job.work().resumes() && pipeline.isOnlyAStream()) {
       throw SluiceException.invalid(
           "Nothing of %s has been collected in %s. %s"
-              .formatted(pipeline.name(), job.range().label(), StatusCommand.howToStart(pipeline)));
+              .formatted(
+                  pipeline.name(),
+                  job.range().label(pipeline.cadence().zone()),
+                  StatusCommand.howToStart(pipeline)));
     }
     if (clipped.isEmpty() && !job.work().resumes()) {
       throw SluiceException.invalid(
           "%s has no interval in %s: its feed runs from %s to now. %s"
               .formatted(
                   pipeline.name(),
-                  job.range().label(),
-                  Times.format(pipeline.start()),
+                  job.range().label(pipeline.cadence().zone()),
+                  Times.format(pipeline.start(), pipeline.cadence().zone()),
                   requireNonNullElse(pipeline.timing().beforeStart(), ""))
               .strip());
     }
@@ -149,7 +152,7 @@ final class JobRunner implements AutoCloseable {
           .err()
           .println(
               "The time before "
-                  + Times.format(pipeline.start())
+                  + Times.format(pipeline.start(), pipeline.cadence().zone())
                   + " is left out. "
                   + pipeline.timing().beforeStart());
     }
@@ -206,8 +209,8 @@ final class JobRunner implements AutoCloseable {
                       .formatted(
                           String.join("\n", unapplied),
                           pipeline.name(),
-                          Times.format(job.range().from()),
-                          Times.format(job.range().to()),
+                          Times.format(job.range().from(), pipeline.cadence().zone()),
+                          Times.format(job.range().to(), pipeline.cadence().zone()),
                           vars)));
     }
     return pipeline;

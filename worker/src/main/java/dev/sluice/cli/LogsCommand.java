@@ -7,10 +7,10 @@ import dev.sluice.support.Threads;
 import dev.sluice.support.Words;
 import dev.sluice.task.TaskHistory;
 import dev.sluice.task.TaskOutput;
+import dev.sluice.workflow.TypedTime;
 import dev.sluice.workflow.Window;
 import java.io.PrintWriter;
 import java.time.Duration;
-import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -45,7 +45,7 @@ final class LogsCommand implements Callable<Integer> {
       names = "--at",
       paramLabel = "TIME",
       description = "The interval (default: that of the latest run).")
-  private @Nullable Instant at;
+  private @Nullable TypedTime at;
 
   @Option(
       names = {"-f", "--follow"},
@@ -74,7 +74,9 @@ final class LogsCommand implements Callable<Integer> {
               home.outputs(),
               name,
               task,
-              at == null ? Window.ALWAYS : pipeline.cadence().intervalAt(at));
+              at == null
+                  ? Window.ALWAYS
+                  : pipeline.cadence().intervalAt(at.in(pipeline.cadence().zone())));
       List<TaskHistory.Entry> entries = history.entries();
       Set<String> known = pipeline.graph().actions().keySet();
       if (entries.isEmpty() && !known.contains(task)) {

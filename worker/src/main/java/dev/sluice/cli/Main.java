@@ -9,6 +9,7 @@ import dev.sluice.support.SluiceException;
 import dev.sluice.support.Words;
 import dev.sluice.workflow.Durations;
 import dev.sluice.workflow.Times;
+import dev.sluice.workflow.TypedTime;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Optional;
@@ -124,6 +125,7 @@ public final class Main implements Callable<Integer> {
             .setExpandAtFiles(false)
             .setCaseInsensitiveEnumValuesAllowed(true)
             .registerConverter(Instant.class, text -> convert(text, Times::parse))
+            .registerConverter(TypedTime.class, text -> convert(text, TypedTime::new))
             .registerConverter(Duration.class, text -> convert(text, Durations::parse))
             .setParameterExceptionHandler((error, unused) -> main.refuse(error))
             .setExecutionExceptionHandler((error, command, parsed) -> main.fail(error));

@@ -55,12 +55,16 @@ record PlanReport(
     out.printf(
         "%s %s: would run %s in %s.%n",
         pipeline.name(),
-        range.label(),
+        range.label(pipeline.cadence().zone()),
         Words.count(intervals, "interval"),
         Words.count(windows.size(), "run"));
     List<Explanation> shown = windows.stream().limit(WINDOWS_SHOWN).map(explain).toList();
     for (int i = 0; i < shown.size(); i++) {
-      out.println("  " + shown.get(i).window().label() + "  " + shown.get(i).reason());
+      out.println(
+          "  "
+              + shown.get(i).window().label(pipeline.cadence().zone())
+              + "  "
+              + shown.get(i).reason());
       // Runs in a row that build the same tables for the same reasons share one list.
       if (i == shown.size() - 1 || !shown.get(i + 1).builds().equals(shown.get(i).builds())) {
         print(out, shown.get(i));

@@ -123,7 +123,8 @@ final class ProgressView implements AutoCloseable {
             ? end.outcome().label()
             : published == 0 ? "no rows" : Words.count(published, "row");
     String line =
-        "[%d/%d] %s  %s, %s".formatted(++finished, runs, run.window().label(), what, took);
+        "[%d/%d] %s  %s, %s"
+            .formatted(++finished, runs, run.window().label(pipeline.cadence().zone()), what, took);
     finishedIntervals += pipeline.cadence().count(run.window());
     notes.remove(run.id());
     if (bar == null || !done) {
@@ -142,7 +143,7 @@ final class ProgressView implements AutoCloseable {
           .forEach(
               run ->
                   print(
-                      run.window().label()
+                      run.window().label(pipeline.cadence().zone())
                           + "  waits for the run that has it, "
                           + run.workflowId()));
     }
@@ -168,7 +169,7 @@ final class ProgressView implements AutoCloseable {
     for (RunRow run : open) {
       String note = run.note();
       if (note != null && !note.equals(notes.put(run.id(), note))) {
-        print(run.window().label() + "  " + Terminal.printable(note));
+        print(run.window().label(pipeline.cadence().zone()) + "  " + Terminal.printable(note));
       }
     }
     if (bar != null) {

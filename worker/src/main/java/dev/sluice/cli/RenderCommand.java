@@ -9,6 +9,7 @@ import dev.sluice.pipeline.Model;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.warehouse.Dialect;
 import dev.sluice.warehouse.TableName;
+import dev.sluice.workflow.TypedTime;
 import dev.sluice.workflow.Window;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -58,7 +59,7 @@ final class RenderCommand implements Callable<Integer> {
       names = "--at",
       paramLabel = "TIME",
       description = "The interval to render (default: the last whole one).")
-  private @Nullable Instant at;
+  private @Nullable TypedTime at;
 
   @Option(names = "--mermaid", description = "Print the graph as a Mermaid flowchart, not the SQL.")
   private boolean mermaid;
@@ -80,7 +81,8 @@ final class RenderCommand implements Callable<Integer> {
     }
     Cadence cadence = pipeline.cadence();
     Window window =
-        cadence.intervalAt(at != null ? at : cadence.floor(Instant.now()).minusSeconds(1));
+        cadence.intervalAt(
+            at != null ? at.in(cadence.zone()) : cadence.floor(Instant.now()).minusSeconds(1));
     List<Model> models =
         tables.isEmpty()
             ? List.copyOf(pipeline.models().values())

@@ -70,7 +70,7 @@ record RunReport(
   }
 
   void printProblems(Main main) {
-    List<String> problems = StatusReport.problems(runs);
+    List<String> problems = StatusReport.problems(runs, status.zone());
     (problems.isEmpty() ? problem.stream().map(Problem::message) : problems.stream())
         .forEach(text -> main.terminal().err().println("\n" + main.asTyped(text) + "\n"));
   }
@@ -113,7 +113,7 @@ record RunReport(
                 + (outcome() == Outcome.DONE ? " in " : " after ")
                 + Formats.seconds(took);
     List<String> lines = new ArrayList<>();
-    lines.add(pipeline.name() + " " + status.range().label() + ": " + ending);
+    lines.add(pipeline.name() + " " + status.range().label(status.zone()) + ": " + ending);
     lines.add(report.intervals());
     report.absentFiles().ifPresent(lines::add);
     if (total(RunRow::downloadedFiles) > 0) {
@@ -156,7 +156,7 @@ record RunReport(
                           run ->
                               run.pipeline()
                                   + " "
-                                  + run.window().label()
+                                  + run.window().label(status.zone())
                                   + ": "
                                   + requireNonNull(run.end()).outcome().label())
                       .toList(),

@@ -7,7 +7,7 @@ import dev.sluice.temporal.Cluster;
 import dev.sluice.temporal.ProjectQueue;
 import dev.sluice.temporal.Schedules;
 import dev.sluice.warehouse.Row;
-import java.time.Instant;
+import dev.sluice.workflow.TypedTime;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -47,7 +47,7 @@ final class ScheduleCommand {
               names = "--from",
               paramLabel = "TIME",
               description = "Catch up from this time (default: when it was first applied).")
-          @Nullable Instant from,
+          @Nullable TypedTime from,
       @Mixin VarOptions vars,
       @Option(
               names = "--take-over",

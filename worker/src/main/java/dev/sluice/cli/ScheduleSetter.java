@@ -13,7 +13,7 @@ import dev.sluice.support.Words;
 import dev.sluice.temporal.ProjectQueue;
 import dev.sluice.temporal.Schedules;
 import dev.sluice.temporal.StreamControl;
-import java.time.Instant;
+import dev.sluice.workflow.TypedTime;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
@@ -44,7 +44,7 @@ record ScheduleSetter(Main main, Home home, ProjectQueue queue) {
    * A pipeline that is only a stream also gets its collector. {@code from} is where catching up is
    * to start.
    */
-  void apply(Map<String, Map<String, String>> varsByPipeline, @Nullable Instant from) {
+  void apply(Map<String, Map<String, String>> varsByPipeline, @Nullable TypedTime from) {
     Pipelines pipelines = home.pipelines().pinned();
     List<Pipeline> read =
         varsByPipeline.entrySet().stream()
@@ -57,7 +57,11 @@ record ScheduleSetter(Main main, Home home, ProjectQueue queue) {
                     new Schedules.Wanted(
                         pipeline,
                         requireNonNull(varsByPipeline.get(pipeline.name())),
-                        home.engine().tickPlanner().since(pipeline, from)))
+                        home.engine()
+                            .tickPlanner()
+                            .since(
+                                pipeline,
+                                from == null ? null : from.in(pipeline.cadence().zone()))))
             .toList();
     new Schedules(queue).apply(wanted);
     for (Schedules.Wanted each : wanted) {

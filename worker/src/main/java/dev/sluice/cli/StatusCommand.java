@@ -250,7 +250,8 @@ final class StatusCommand implements Callable<Integer> {
     StatusReport report = new StatusReport(status);
     List<String> lines =
         new ArrayList<>(
-            List.of(status.pipeline() + " " + status.range().label(), report.intervals()));
+            List.of(
+                status.pipeline() + " " + status.range().label(status.zone()), report.intervals()));
     report.absentFiles().ifPresent(lines::add);
     Instant newest = status.newestDone();
     if (newest != null) {
@@ -258,7 +259,7 @@ final class StatusCommand implements Callable<Integer> {
           Formats.field(
               "Freshness",
               "loaded up to "
-                  + Times.minute(newest)
+                  + Times.minute(newest, status.zone())
                   + ", "
                   + Words.roughly(Duration.between(newest, now))
                   + " ago"));
@@ -271,7 +272,8 @@ final class StatusCommand implements Callable<Integer> {
     if (!status.absentFiles().isEmpty()) {
       lines.add(Formats.field("", "To look again for absent files, run with --recheck."));
     }
-    StatusReport.problems(status.problems()).forEach(problem -> lines.add("\n" + problem));
+    StatusReport.problems(status.problems(), status.zone())
+        .forEach(problem -> lines.add("\n" + problem));
     if (status.count(IntervalState.FAILED) > 0) {
       lines.add("\nResume with: sluice retry " + status.pipeline());
     }
