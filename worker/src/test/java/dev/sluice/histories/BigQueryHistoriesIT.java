@@ -12,9 +12,12 @@ import org.junit.jupiter.params.provider.MethodSource;
 /** {@link HistoriesIT} on the BigQuery emulator, which is too slow for more than a few steps. */
 @ExtendWith(Emulators.Stopper.class)
 class BigQueryHistoriesIT {
-  /** Between them, the usual seeds have every incremental kind of model, and a correction. */
+  /**
+   * Between them, the usual seeds have every incremental kind of model, and a correction. The
+   * negative one has local days.
+   */
   static LongStream seeds() {
-    return Seeds.chosenOr(1381, 1382);
+    return Seeds.chosenOr(1381, 1382, -1381);
   }
 
   @ParameterizedTest(name = "seed {0}")

@@ -12,10 +12,12 @@ class HistoriesIT {
   /**
    * Between them, the usual seeds have every materialisation, a correction that takes a key out of
    * a {@code merge}, late rows under {@code partitions}, and a rebuild of days whose variables
-   * differ. Few histories have those, so choose again after a change to the generators.
+   * differ. Few histories have those, so choose again after a change to the generators. The
+   * negative ones have local days, with dates under {@code window} and {@code partitions}, a
+   * lookback and duplicates.
    */
   static LongStream seeds() {
-    return Seeds.chosenOr(29, 39, 52, 57, 58, 1197, 2439);
+    return Seeds.chosenOr(29, 39, 52, 57, 58, 1197, 2439, -1068, -1930);
   }
 
   @ParameterizedTest(name = "seed {0}")

@@ -24,16 +24,18 @@ final class HistoryGenerator {
   private HistoryGenerator(Dice dice, Pipeline pipeline) {
     this.dice = dice;
     script = new Script(pipeline);
-    sales = new SalesGenerator(dice, pipeline.interval());
+    sales = new SalesGenerator(dice, pipeline.interval(), pipeline.place());
     loads = new Loads(dice, script, sales);
     edits = new Edits(dice, script, sales);
     slots = pipeline.slots();
   }
 
+  /** A negative seed gives the history of its opposite, in a time zone whose clocks change. */
   static History draw(long seed, int steps) {
-    Dice dice = new Dice(seed);
+    Place place = seed < 0 ? Place.LOCAL.get((int) (-seed % Place.LOCAL.size())) : Place.UTC;
+    Dice dice = new Dice(Math.abs(seed));
     HistoryGenerator generator =
-        new HistoryGenerator(dice, PipelineGenerator.draw(dice, dice.between(4, 5)));
+        new HistoryGenerator(dice, PipelineGenerator.draw(dice, dice.between(4, 5), place));
     List<Step> drawn = new ArrayList<>();
     while (drawn.size() < steps) {
       drawn.add(generator.settled(drawn.isEmpty() ? generator.begin() : generator.any()));

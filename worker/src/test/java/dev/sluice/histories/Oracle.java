@@ -26,19 +26,21 @@ import java.util.stream.Stream;
 final class Oracle {
   private final World world;
   private final Pipeline pipeline;
+  private final Place local;
   private final Map<Model, List<Row>> tables = new HashMap<>();
   private final Map<String, Integer> account = new TreeMap<>();
 
   Oracle(World world) {
     this.world = world;
     this.pipeline = world.pipeline();
+    this.local = pipeline.place();
     List.of("read", "quarantined", "duplicates", "filtered").forEach(fate -> account.put(fate, 0));
     pipeline.models().forEach(model -> tables.put(model, build(model)));
     account.put("published", tables.get(pipeline.checked()).size());
   }
 
   List<String> rows(Model model) {
-    return tables.get(model).stream().map(row -> row.text(model)).sorted().toList();
+    return tables.get(model).stream().map(row -> row.text(model, local)).sorted().toList();
   }
 
   /** The row account, by the names that {@code status --json} gives it. */
@@ -82,7 +84,7 @@ final class Oracle {
     Set<List<Object>> seen = new HashSet<>();
     for (Row row : tables.get(pipeline.model(0))) {
       long amount = amount(model.query(), row, world.rates().get(row.stamp()));
-      Instant scope = model.clock() == Clock.EVENT ? Instant.EPOCH : row.stamp().truncatedTo(DAYS);
+      Instant scope = model.clock() == Clock.EVENT ? Instant.EPOCH : local.floor(row.stamp(), DAYS);
       if (row.shop().equals("test")) {
         count("filtered");
       } else if (amount <= 0) {
@@ -119,7 +121,7 @@ final class Oracle {
     boolean byDelivery = model.query().shape() == Shape.PLAIN && parent.clock() == Clock.DELIVERY;
     ChronoUnit span = byDelivery ? pipeline.interval() : model.grain().span();
     for (Instant start : spans(model, span)) {
-      results.put(start, evaluate(model, start, start.plus(1, span)));
+      results.put(start, evaluate(model, start, local.plus(start, 1, span)));
     }
     return results;
   }
@@ -132,7 +134,7 @@ final class Oracle {
             : Stream.of(input.parent()))
         .map(pipeline::model)
         .flatMap(this::occupied)
-        .map(time -> time.truncatedTo(span))
+        .map(time -> local.floor(time, span))
         .collect(toCollection(TreeSet::new));
   }
 
@@ -153,14 +155,15 @@ final class Oracle {
     Query query = model.query();
     Input input = query.input();
     List<Row> rows = new ArrayList<>();
-    rows.addAll(read(input, input.parent(), start.minus(input.lookback()), end));
+    rows.addAll(
+        read(input, input.parent(), local.plus(start, -input.lookback().toDays(), DAYS), end));
     if (input.join() == Join.UNION) {
       rows.addAll(read(input, input.other(), start, end));
     }
     int rate = world.rateUpTo(end);
     rows.replaceAll(row -> row.withAmount(amount(query, row, rate) + joined(input, row)));
-    return Selection.of(model, rows, start).stream()
-        .map(row -> model.clock() == Clock.DATE ? row.stamped(row.stamp().truncatedTo(DAYS)) : row)
+    return Selection.of(model, rows, start, local).stream()
+        .map(row -> model.clock() == Clock.DATE ? row.stamped(local.floor(row.stamp(), DAYS)) : row)
         .toList();
   }
 

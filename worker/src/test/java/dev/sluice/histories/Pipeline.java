@@ -9,8 +9,8 @@ import java.util.List;
 import java.util.stream.IntStream;
 
 /** A generated pipeline. Bronze is its first model, and parents come before their children. */
-record Pipeline(String name, String source, ChronoUnit interval, List<Model> models) {
-  static final Instant START = Instant.parse("2025-01-01T00:00:00Z");
+record Pipeline(String name, String source, ChronoUnit interval, Place place, List<Model> models) {
+
   static final int DEFAULT_RATE = 1;
   static final String CHECK = "amounts_sane";
 
@@ -21,7 +21,7 @@ record Pipeline(String name, String source, ChronoUnit interval, List<Model> mod
   List<Instant> slots() {
     IntStream offsets =
         interval == ChronoUnit.DAYS ? IntStream.range(0, 6) : IntStream.of(22, 23, 24, 25, 47, 48);
-    return offsets.mapToObj(offset -> START.plus(offset, interval)).toList();
+    return offsets.mapToObj(offset -> place.plus(place.first(), offset, interval)).toList();
   }
 
   Model model(int place) {
@@ -53,10 +53,10 @@ record Pipeline(String name, String source, ChronoUnit interval, List<Model> mod
   Pipeline with(int place, Model model) {
     List<Model> changed = new ArrayList<>(models);
     changed.set(place, model);
-    return new Pipeline(name, source, interval, List.copyOf(changed));
+    return new Pipeline(name, source, interval, this.place, List.copyOf(changed));
   }
 
   Pipeline named(String newName, String newSource) {
-    return new Pipeline(newName, newSource, interval, models);
+    return new Pipeline(newName, newSource, interval, place, models);
   }
 }

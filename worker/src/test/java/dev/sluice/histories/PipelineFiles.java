@@ -33,7 +33,7 @@ record PipelineFiles(Pipeline pipeline) {
   private String yaml() {
     return """
     interval: %s
-    start: 2025-01-01
+    start: %s
     max_bad_share: 50%%
     vars: {rate: %d}
     sources:
@@ -45,11 +45,15 @@ record PipelineFiles(Pipeline pipeline) {
     """
             .formatted(
                 pipeline.interval() == ChronoUnit.DAYS ? "1d" : "1h",
+                pipeline.place().start(),
                 Pipeline.DEFAULT_RATE,
                 pipeline.source(),
-                pipeline.interval() == ChronoUnit.DAYS ? "" : "-%H")
+                pipeline.interval() == ChronoUnit.DAYS
+                    ? ""
+                    : pipeline.place().isLocal() ? "-%H%z" : "-%H")
         + (pipeline.has(Kind.LOOKUP) ? feesSource() : "")
-        + gate(pipeline.checked());
+        + gate(pipeline.checked())
+        + (pipeline.place().isLocal() ? "timezone: " + pipeline.place().zone() + "\n" : "");
   }
 
   private static String feesSource() {
@@ -149,14 +153,11 @@ record PipelineFiles(Pipeline pipeline) {
         .formatted(
             amount(query, "p.amount"),
             join == Join.LOOKUP || join == Join.ALL ? " + coalesce(j.amount, 0)" : "",
-            clock == Clock.DATE
-                ? "cast(p.slot_date as {{ 'timestamp' if dialect == 'bigquery' else 'timestamptz'"
-                    + " }})"
-                : "p." + clock.column,
+            clock == Clock.DATE ? midnightOf("p.slot_date") : "p." + clock.column,
             ref(parent, arguments));
   }
 
-  private static String output(Model model) {
+  private String output(Model model) {
     Shape shape = model.query().shape();
     String total = "cast(sum(amount) as bigint) as amount";
     String columns =
@@ -183,9 +184,9 @@ record PipelineFiles(Pipeline pipeline) {
     if (model.clock().addsColumn()) {
       String time = shape == Shape.SUMMARY ? "{{ data_interval_start }}" : "moment";
       if (model.clock() == Clock.DATE) {
-        time = "cast(" + time + " as date)";
+        time = dateOf(time, shape);
       } else if (!groups.isEmpty()) {
-        time = "{{ truncate_time('moment', 'hour') }}";
+        time = hourOfMoment();
       }
       columns += ", " + time + " as " + model.clock().column;
       groups += groups.isEmpty() ? "" : ", 5";
@@ -196,6 +197,27 @@ record PipelineFiles(Pipeline pipeline) {
         + "\nfrom sales"
         + groups
         + (shape == Shape.BY_SHOP_HAVING ? "\nhaving count(*) > 1" : "");
+  }
+
+  private String midnightOf(String date) {
+    return pipeline.place().isLocal()
+        ? "{{ local_midnight('%s', '%s') }}".formatted(date, pipeline.place().zone())
+        : "cast(" + date + " as {{ 'timestamp' if dialect == 'bigquery' else 'timestamptz' }})";
+  }
+
+  private String dateOf(String time, Shape shape) {
+    if (!pipeline.place().isLocal()) {
+      return "cast(" + time + " as date)";
+    }
+    return shape == Shape.SUMMARY
+        ? "cast({{ ds }} as date)"
+        : "{{ local_date('%s', '%s') }}".formatted(time, pipeline.place().zone());
+  }
+
+  private String hourOfMoment() {
+    return pipeline.place().first().getEpochSecond() % 3600 == 0
+        ? "{{ truncate_time('moment', 'hour') }}"
+        : "{{ truncate_time('moment - interval 30 minute', 'hour') }} + interval 30 minute";
   }
 
   private static String amount(Query query, String column) {

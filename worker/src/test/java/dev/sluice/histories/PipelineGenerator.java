@@ -28,7 +28,7 @@ final class PipelineGenerator {
     this.interval = dice.oneOf(HOURS, DAYS);
   }
 
-  static Pipeline draw(Dice dice, int size) {
+  static Pipeline draw(Dice dice, int size, Place place) {
     PipelineGenerator generator = new PipelineGenerator(dice);
     generator.addSourceModel("bronze.sales", Kind.BRONZE, Clock.DELIVERY);
     if (!dice.oneIn(6)) {
@@ -37,7 +37,7 @@ final class PipelineGenerator {
     while (generator.models.size() < size) {
       generator.addDerived();
     }
-    return new Pipeline("shop", "sales", generator.interval, List.copyOf(generator.models));
+    return new Pipeline("shop", "sales", generator.interval, place, List.copyOf(generator.models));
   }
 
   private void addSourceModel(String name, Kind kind, Clock clock) {

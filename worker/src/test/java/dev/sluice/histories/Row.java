@@ -4,8 +4,6 @@ import static java.util.stream.Collectors.joining;
 
 import dev.sluice.histories.Model.Clock;
 import java.time.Instant;
-import java.time.LocalDate;
-import java.time.ZoneOffset;
 
 /**
  * A row of any model.
@@ -35,9 +33,12 @@ record Row(long id, String shop, long amount, Instant soldAt, Instant stamp, Ins
   }
 
   /** The row as {@code Project.rows} shows it. */
-  String text(Model model) {
+  String text(Model model, Place place) {
     return model.columns().stream()
-        .map(column -> String.valueOf(value(model, column)))
+        .map(
+            column ->
+                String.valueOf(
+                    column.equals(Clock.DATE.column) ? place.date(stamp) : value(model, column)))
         .collect(joining("|"));
   }
 
@@ -47,7 +48,7 @@ record Row(long id, String shop, long amount, Instant soldAt, Instant stamp, Ins
       case "shop" -> shop;
       case "amount" -> amount;
       case "sold_at" -> soldAt;
-      case "slot_date" -> LocalDate.ofInstant(stamp, ZoneOffset.UTC);
+
       case "valid_to" -> validTo;
       case "note" -> model.query().note().value;
       default -> stamp;

@@ -17,10 +17,12 @@ final class SalesGenerator {
 
   private final Dice dice;
   private final ChronoUnit interval;
+  private final Place place;
   private final List<Sale> drawn = new ArrayList<>();
   private long lastUniqueId = 100;
 
-  SalesGenerator(Dice dice, ChronoUnit interval) {
+  SalesGenerator(Dice dice, ChronoUnit interval, Place place) {
+    this.place = place;
     this.dice = dice;
     this.interval = interval;
   }
@@ -102,7 +104,7 @@ final class SalesGenerator {
   /** Mostly within the interval, often on an edge of it, and at times late or early. */
   private Instant time(Instant slot) {
     Instant time =
-        slot.plus(interval == DAYS ? dice.oneOf(0, 23) : 0, HOURS)
+        (interval == DAYS ? dice.oneOf(slot, place.plus(slot, 1, DAYS).minus(1, HOURS)) : slot)
             .plus(dice.oneOf(0, 30, 59), MINUTES);
     return switch (dice.between(1, 8)) {
       case 1 -> time.minus(1, interval);

@@ -5,7 +5,6 @@ import static java.util.stream.Collectors.joining;
 import dev.sluice.histories.Action.Command;
 import dev.sluice.histories.History.Step;
 import java.time.Instant;
-import java.time.ZoneOffset;
 import java.time.format.DateTimeFormatter;
 import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
@@ -74,9 +73,12 @@ final class Script {
   }
 
   String path(Instant slot) {
-    String pattern = pipeline.interval() == ChronoUnit.DAYS ? "yyyy-MM-dd" : "yyyy-MM-dd-HH";
+    String pattern =
+        pipeline.interval() == ChronoUnit.DAYS
+            ? "yyyy-MM-dd"
+            : "yyyy-MM-dd-HH" + (pipeline.place().isLocal() ? "xx" : "");
     return "data/"
-        + DateTimeFormatter.ofPattern(pattern).format(slot.atZone(ZoneOffset.UTC))
+        + DateTimeFormatter.ofPattern(pattern).format(slot.atZone(pipeline.place().zone()))
         + ".csv";
   }
 
@@ -86,8 +88,15 @@ final class Script {
 
   /** A command for the range from the first slot to the last. */
   Command command(String verb, List<Instant> slots) {
-    Instant end = slots.get(slots.size() - 1).plus(1, pipeline.interval());
-    return command(verb).and("--from", slots.get(0).toString(), "--to", end.toString());
+    Instant end = pipeline.place().plus(slots.get(slots.size() - 1), 1, pipeline.interval());
+    return command(verb).and("--from", typed(slots.get(0)), "--to", typed(end));
+  }
+
+  /** A local day is typed as its date. */
+  private String typed(Instant time) {
+    return pipeline.place().isLocal() && pipeline.interval() == ChronoUnit.DAYS
+        ? pipeline.place().date(time).toString()
+        : time.toString();
   }
 
   Step endStep(String title) {

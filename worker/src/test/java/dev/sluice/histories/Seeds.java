@@ -5,7 +5,7 @@ import java.util.stream.LongStream;
 /**
  * Chooses histories by system properties: {@code histories.count} of them, from {@code
  * histories.seed} on, each of {@code histories.steps} steps. A seed alone gives that one history,
- * and fewer steps give its beginning.
+ * and fewer steps give its beginning. Negative seeds have local days.
  */
 final class Seeds {
   private Seeds() {}

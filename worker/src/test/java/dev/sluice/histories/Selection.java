@@ -13,17 +13,18 @@ import java.util.function.Function;
 final class Selection {
   private Selection() {}
 
-  static List<Row> of(Model model, List<Row> input, Instant spanStart) {
+  static List<Row> of(Model model, List<Row> input, Instant spanStart, Place place) {
     return switch (model.query().shape()) {
       case PLAIN, ROWS -> input;
       case RUNNING -> input.stream().map(row -> row.withAmount(totalUpTo(row, input))).toList();
       case SUMMARY ->
           List.of(
               new Row(input.size(), "north", total(input), latest(input, spanStart), spanStart));
-      case BY_SHOP -> grouped(model, input, Row::shop, 1);
-      case BY_SHOP_HAVING -> grouped(model, input, Row::shop, 2);
-      case BY_ID -> grouped(model, input, Row::id, 1);
-      case BY_ID_AND_TIME -> grouped(model, input, row -> List.of(row.id(), row.soldAt()), 1);
+      case BY_SHOP -> grouped(model, place, input, Row::shop, 1);
+      case BY_SHOP_HAVING -> grouped(model, place, input, Row::shop, 2);
+      case BY_ID -> grouped(model, place, input, Row::id, 1);
+      case BY_ID_AND_TIME ->
+          grouped(model, place, input, row -> List.of(row.id(), row.soldAt()), 1);
     };
   }
 
@@ -43,9 +44,9 @@ final class Selection {
   }
 
   private static List<Row> grouped(
-      Model model, List<Row> input, Function<Row, Object> key, int fewestRows) {
+      Model model, Place place, List<Row> input, Function<Row, Object> key, int fewestRows) {
     return input.stream()
-        .collect(groupingBy(row -> List.of(key.apply(row), bucket(model.clock(), row))))
+        .collect(groupingBy(row -> List.of(key.apply(row), bucket(model.clock(), place, row))))
         .values()
         .stream()
         .filter(group -> group.size() >= fewestRows)
@@ -56,13 +57,13 @@ final class Selection {
                     group.stream().map(Row::shop).min(naturalOrder()).orElseThrow(),
                     total(group),
                     latest(group, Instant.EPOCH),
-                    bucket(model.clock(), group.get(0))))
+                    bucket(model.clock(), place, group.get(0))))
         .toList();
   }
 
-  private static Instant bucket(Clock clock, Row row) {
-    return clock.addsColumn()
-        ? row.stamp().truncatedTo(clock == Clock.DATE ? ChronoUnit.DAYS : ChronoUnit.HOURS)
-        : Instant.EPOCH;
+  private static Instant bucket(Clock clock, Place place, Row row) {
+    return clock == Clock.DATE
+        ? place.floor(row.stamp(), ChronoUnit.DAYS)
+        : clock.addsColumn() ? place.floor(row.stamp(), ChronoUnit.HOURS) : Instant.EPOCH;
   }
 }
