@@ -48,7 +48,7 @@ record RecordTable(Warehouse warehouse, Ledger ledger, Pipelines pipelines, Stag
     if (parses && !build.plan().removed().isEmpty()) {
       throw SluiceException.invalid(
           "it holds records of %s, for which its sources now have no file. If a source was renamed, change the name back and see sluice status. To let the records go: sluice run --full-refresh %s"
-              .formatted(build.plan().removed().get(0).label(), model.name()));
+              .formatted(build.plan().removed().get(0).label(model.zone()), model.name()));
     }
     return stager.stage(
         build,
@@ -58,7 +58,7 @@ record RecordTable(Warehouse warehouse, Ledger ledger, Pipelines pipelines, Stag
             slice ->
                 !model.dataflow().separable()
                     ? together(build).cover(slice.span(), build.pipeline().cadence())
-                    : parses ? Grain.DAY.widen(slice.span()) : ""),
+                    : parses ? Grain.DAY.widen(slice.span(), model.zone()) : ""),
         (piece, select) -> select);
   }
 
@@ -132,7 +132,7 @@ record RecordTable(Warehouse warehouse, Ledger ledger, Pipelines pipelines, Stag
     String delivered = dialect.within(Lineage.INTERVAL, build.plan().spans());
     // Whether a record is a duplicate, or what it is computed with, depends on the time around it.
     Window guard =
-        Window.span(model.dedupes() ? model.dedupeScope().around(written) : written)
+        Window.span(model.dedupes() ? model.dedupeScope().around(written, model.zone()) : written)
             .span(together(build).cover(Window.span(build.spans()), build.pipeline().cadence()));
     Change change =
         build.plan().replacesAll()
@@ -178,7 +178,9 @@ record RecordTable(Warehouse warehouse, Ledger ledger, Pipelines pipelines, Stag
             Query.format(
                 "select distinct interval_start, %s as hour_start from %s where %s is not null and"
                     + " interval_start is not null",
-                dialect.hourOf(time), dialect.from(rows), time))
+                dialect.hourOf(time, Grain.pastTheHour(build.model().zone())),
+                dialect.from(rows),
+                time))
         .stream()
         .map(row -> new Landings.Landing(row.time(0), row.time(1)))
         .toList();

@@ -182,7 +182,12 @@ final class ModelReader {
     try {
       flow =
           new DataflowReader(
-              this::model, table -> !foreign.containsKey(table), usage, select, timedSources);
+              this::model,
+              table -> !foreign.containsKey(table),
+              usage,
+              select,
+              timedSources,
+              scope.variables().zone());
     } catch (SluiceException e) {
       throw e.at(sql.place());
     }
@@ -212,6 +217,7 @@ final class ModelReader {
         List.copyOf(usage.sources),
         flow.read(kind, time, carriesRecords, grain),
         Policy.read(settings, scope.variables(), pools),
+        scope.variables().zone(),
         Hashes.of(usage.content.toArray()));
   }
 
