@@ -13,6 +13,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.util.Map;
+import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -25,7 +26,11 @@ public final class Checkouts {
   private final Supplier<Archives> archives;
   private final Map<Integer, Unpacked> unpacked = new ConcurrentHashMap<>();
 
-  private record Unpacked(Checkout checkout, Path origin) {}
+  /**
+   * {@code links} has the place of each data folder. It is settled once, so that commands and
+   * sources agree on it.
+   */
+  private record Unpacked(Checkout checkout, Path origin, Map<String, Path> links) {}
 
   public Checkouts(
       Checkout undeployed, Path cache, Deployments deployments, Supplier<Archives> archives) {
@@ -56,7 +61,18 @@ public final class Checkouts {
   public Path dataFolder(String path) {
     return deployments
         .inUse()
-        .map(version -> dataFolder(path, unpacked(version).origin()))
+        .map(this::unpacked)
+        .map(
+            version ->
+                version.links().entrySet().stream()
+                    .filter(link -> Path.of(path).normalize().startsWith(link.getKey()))
+                    .map(
+                        link ->
+                            link.getValue()
+                                .resolve(
+                                    Path.of(link.getKey()).relativize(Path.of(path).normalize())))
+                    .findAny()
+                    .orElseGet(() -> dataFolder(path, version.origin())))
         .orElseGet(() -> workingFolder().resolve(path).normalize());
   }
 
@@ -83,31 +99,40 @@ public final class Checkouts {
             .orElseThrow(
                 () -> SluiceException.permanent("The ledger has no version " + version + "."))
             .contents();
-    Path folder = cache.resolve(version + "-" + contents.hash().substring(0, 8));
-    unpack(version, contents, folder);
+    Map<String, Path> links = new TreeMap<>();
+    contents
+        .dataFolders()
+        .forEach(path -> links.put(path, dataFolder(path, Path.of(contents.origin()))));
+    Path folder = cache.resolve(version + "-" + Hashes.of(contents.hash(), links).substring(0, 8));
+    unpack(version, contents, links, folder);
     Unpacked fresh =
         new Unpacked(
             new Checkout(
                 undeployed.library().withOwn(folder.resolve(contents.pipelines())),
                 folder,
                 version),
-            Path.of(contents.origin()));
+            Path.of(contents.origin()),
+            links);
     unpacked.put(version, fresh);
     return fresh;
   }
 
-  private synchronized void unpack(int version, Deployment.Contents contents, Path folder) {
+  private synchronized void unpack(
+      int version, Deployment.Contents contents, Map<String, Path> links, Path folder) {
     if (Files.isDirectory(folder)) {
       return;
     }
     Path partial = cache.resolve("." + Hashes.randomId());
     try {
       archives.get().unpack(contents, Files.createDirectories(partial));
+      for (String path : contents.emptyFolders()) {
+        Files.createDirectories(partial.resolve(path));
+      }
       // A command that reads or writes a source's folder must see the files that the source does.
-      for (String path : contents.dataFolders()) {
-        Path link = partial.resolve(path);
+      for (Map.Entry<String, Path> data : links.entrySet()) {
+        Path link = partial.resolve(data.getKey());
         Files.createDirectories(requireNonNull(link.getParent()));
-        Files.createSymbolicLink(link, dataFolder(path, Path.of(contents.origin())));
+        Files.createSymbolicLink(link, data.getValue());
       }
       Files.move(partial, folder, StandardCopyOption.ATOMIC_MOVE);
     } catch (IOException e) {

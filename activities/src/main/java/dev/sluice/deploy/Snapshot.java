@@ -74,7 +74,9 @@ public record Snapshot(Deployment.Contents contents, Path folder) {
             .map(folder -> project.relativize(folder).toString())
             .collect(Collectors.toCollection(TreeSet::new));
     return new Snapshot(
-        new Deployment.Contents(hashes, executable, prefix, outermost, project.toString()), into);
+        new Deployment.Contents(
+            hashes, executable, finder.emptyFolders, prefix, outermost, project.toString()),
+        into);
   }
 
   public Path pipelines() {
@@ -94,6 +96,7 @@ public record Snapshot(Deployment.Contents contents, Path folder) {
   /** Lists files, and gives up as soon as they are past a limit. */
   private static final class Finder {
     final SortedMap<String, Path> files = new TreeMap<>();
+    final SortedSet<String> emptyFolders = new TreeSet<>();
     private final Path project;
     private final List<Path> passedOver;
     private final IgnoreRules rules;
@@ -118,7 +121,11 @@ public record Snapshot(Deployment.Contents contents, Path folder) {
           continue;
         }
         if (isFolder && !Files.exists(entry.resolve("pyvenv.cfg"))) {
+          int before = files.size();
           add(entry, path.toString());
+          if (files.size() == before) {
+            emptyFolders.add(path.toString());
+          }
         } else if (Files.isRegularFile(entry)) {
           files.put(path.toString(), entry);
           count(path, Files.size(entry));

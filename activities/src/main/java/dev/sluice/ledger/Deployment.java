@@ -26,6 +26,7 @@ public record Deployment(
    *
    * @param files the hash of each file, by its path in the project
    * @param executable the paths of those that can be run
+   * @param emptyFolders those with no file that is stored, into which a command may write
    * @param pipelines the path of the folder of pipelines
    * @param dataFolders the paths of the folders that sources read, which are not stored
    * @param origin the folder that it was deployed from
@@ -33,12 +34,13 @@ public record Deployment(
   public record Contents(
       SortedMap<String, String> files,
       SortedSet<String> executable,
+      SortedSet<String> emptyFolders,
       String pipelines,
       SortedSet<String> dataFolders,
       String origin) {
     /** Two versions with the same hash do the same, wherever they came from. */
     public String hash() {
-      return Hashes.of(files, executable, pipelines, dataFolders);
+      return Hashes.of(files, executable, emptyFolders, pipelines, dataFolders);
     }
 
     /** Returns the paths that were added, changed or removed since {@code before}. */

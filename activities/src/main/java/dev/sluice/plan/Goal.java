@@ -99,7 +99,7 @@ public sealed interface Goal {
       return row != null
           && selection.canHaveFiles(interval, row)
           && (row.state().needsRetry()
-              || (alsoDone && row.settled().containsValue(IntervalRow.STORED)));
+              || (alsoDone && (row.isLoaded() || row.settled().containsValue(IntervalRow.STORED))));
     }
   }
 

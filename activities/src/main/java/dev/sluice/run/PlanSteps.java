@@ -4,6 +4,7 @@ import dev.sluice.alert.Alerts;
 import dev.sluice.plan.Planner;
 import dev.sluice.plan.RebuildPlanner;
 import dev.sluice.plan.TickPlanner;
+import dev.sluice.support.SluiceException;
 import dev.sluice.task.Attempts;
 import dev.sluice.task.Host;
 import dev.sluice.upkeep.Consistency;
@@ -13,6 +14,7 @@ import dev.sluice.workflow.Batch;
 import dev.sluice.workflow.RunRequest;
 import dev.sluice.workflow.Work;
 import io.temporal.activity.Activity;
+import java.nio.file.Path;
 import java.time.Instant;
 import java.util.List;
 import java.util.function.Supplier;
@@ -65,6 +67,18 @@ public record PlanSteps(
   }
 
   private Page page(Planner reader, BackfillRequest request, int limit) {
+    try {
+      Path unused = reader.pipelines().library().folder(request.work().pipeline());
+    } catch (SluiceException e) {
+      throw reader.pipelines().version().isPresent()
+          ? e
+          : SluiceException.invalid(
+                  e.getMessage()
+                      + "\n"
+                      + "A worker looked in its own folder. If it lacks the project's files, run:"
+                      + " sluice deploy")
+              .causedBy(e);
+    }
     consistency.require(reader.check(request.work()), request.work());
     return reader.page(request, limit, host.isIndexed());
   }

@@ -127,6 +127,11 @@ public final class Commands {
     Stopwatch sinceRenewal = Stopwatch.createStarted();
     while (true) {
       OptionalInt status = program.await(Collections.min(List.of(LOOK, timeout)));
+      if (status.orElse(0) != 0
+          && sinceRenewal.elapsed().plus(LOOK).compareTo(Program.LONGEST_WITHOUT_RENEWAL) > 0) {
+        return new Ending(
+            Attempt.State.INTERRUPTED, "Its worker was frozen, or could not reach the ledger.");
+      }
       if (status.isPresent()) {
         return ending(status.getAsInt(), attempt, transcript, heartbeat);
       }
@@ -138,10 +143,11 @@ public final class Commands {
         outputs.share(attempt, transcript);
         if (heartbeat.isDisowned()
             || sinceRenewal.elapsed().plus(LOOK).compareTo(Attempt.RENEWAL) >= 0) {
-          sinceRenewal.reset().start();
           if (!isStillWanted(attempt, transcript, heartbeat)) {
             return new Ending(Attempt.State.INTERRUPTED, "Its run had ended.");
           }
+          program.renew();
+          sinceRenewal.reset().start();
         }
       } catch (RuntimeException e) {
         LOG.warn("Cannot report on {}, which goes on", attempt.task(), e);

@@ -22,15 +22,12 @@ record Invocation(List<String> arguments, Map<String, String> environment, Set<S
       Pattern.compile(
           "(?i).*(TOKEN|SECRET|PASSWORD|_KEY|CREDENTIAL|WEBHOOK|LEDGER_URL|SMTP_URL).*");
 
+  private static final Pattern PASSWORD_IN_A_URL = Pattern.compile("://[^:/@\\s]*:([^@\\s]+)@");
+
   static Invocation of(Run run, Pipeline pipeline, Action.Command command, Places places) {
     Map<String, String> inherited = places.environment();
     Set<String> secrets = new HashSet<>();
-    inherited.forEach(
-        (name, value) -> {
-          if (NAME_OF_A_SECRET.matcher(name).matches()) {
-            secrets.add(value);
-          }
-        });
+
     Function<Template, String> render =
         template -> pipeline.variables().reveal(template, inherited, run.window(), secrets::add);
     Map<String, String> environment = new HashMap<>(inherited);
@@ -44,7 +41,15 @@ record Invocation(List<String> arguments, Map<String, String> environment, Set<S
             (name, value) -> environment.put("SLUICE_VAR_" + name.toUpperCase(Locale.ROOT), value));
     environment.put("SLUICE_WORKER_DIR", places.checkouts().workingFolder().toString());
     command.environment().forEach((name, value) -> environment.put(name, render.apply(value)));
-    return new Invocation(command.arguments().stream().map(render).toList(), environment, secrets);
+    List<String> arguments = command.arguments().stream().map(render).toList();
+    environment.forEach(
+        (name, value) -> {
+          if (NAME_OF_A_SECRET.matcher(name).matches()) {
+            secrets.add(value);
+          }
+          PASSWORD_IN_A_URL.matcher(value).results().forEach(found -> secrets.add(found.group(1)));
+        });
+    return new Invocation(arguments, environment, secrets);
   }
 
   @Override

@@ -13,25 +13,41 @@ import org.slf4j.LoggerFactory;
 
 /** A task's process. It and all that it starts end with the task, and with the worker too. */
 final class Program {
+  /** It is shorter than the silence after which another worker may start the command. */
+  static final Duration LONGEST_WITHOUT_RENEWAL = Duration.ofSeconds(50);
+
   /**
-   * Runs the arguments as a process group, and ends that when its own input closes. The system
-   * closes it even for a worker that is killed, so no copy goes on beside the task's next attempt.
+   * Runs the arguments as a process group, and ends that when its own input closes or falls silent.
+   * So no copy goes on beside the task's next attempt, even if the worker is killed or frozen. A
+   * process that has left the group, as GNU timeout does, is found by a variable that it inherits.
    * A Ctrl-C that is meant for the worker leaves the command to finish while the worker drains.
    */
   private static final String KEEPER =
       """
       exec 3<&0 4>&2 2>/dev/null
       set -m
-      "$@" </dev/null 2>&4 3<&- &
+      stopping=
+      id=$$.$RANDOM$RANDOM
+      SLUICE_ATTEMPT=$id "$@" </dev/null 2>&4 3<&- &
       job=$!
       trap '' INT TERM HUP
-      { read -r _ <&3; kill -TERM -- "-$job"; sleep 3; kill -KILL -- "-$job"; } >/dev/null 4>&- &
+      trap 'stopping=1' USR1
+      strays() { grep -lszxF "SLUICE_ATTEMPT=$id" /proc/[0-9]*/environ | cut -d/ -f3; }
+      {
+        while read -r -t SILENCE _ <&3; do :; done
+        kill -USR1 $$
+        kill -TERM -- "-$job" $(strays)
+        for _ in {1..15}; do kill -0 -- "-$job" || [ -n "$(strays)" ] || exit; sleep 0.2; done
+        kill -KILL -- "-$job" $(strays)
+      } >/dev/null 4>&- &
       watcher=$!
       wait "$job"
       status=$?
+      if [ -n "$stopping" ]; then wait "$watcher"; exit 143; fi
       kill -KILL -- "-$watcher" "-$job"
       exit "$status"
-      """;
+      """
+          .replace("SILENCE", String.valueOf(LONGEST_WITHOUT_RENEWAL.toSeconds()));
 
   private static final long LONGEST_NAP_MILLIS = 100;
 
@@ -79,9 +95,23 @@ final class Program {
     return OptionalInt.empty();
   }
 
+  /** Says that the worker still holds the command's lease. */
+  void renew() {
+    try {
+      process.getOutputStream().write('\n');
+      process.getOutputStream().flush();
+    } catch (IOException e) {
+      LoggerFactory.getLogger(Program.class).debug("It has just ended", e);
+    }
+  }
+
   /** Ends the process, and returns once it has gone. An interrupt does not cut that short. */
   void stop() throws IOException {
-    process.getOutputStream().close();
+    try {
+      process.getOutputStream().close();
+    } catch (IOException e) {
+      LoggerFactory.getLogger(Program.class).debug("It has just ended", e);
+    }
     while (process.isAlive()) {
       try {
         OptionalInt unused = await(Duration.ofSeconds(1));

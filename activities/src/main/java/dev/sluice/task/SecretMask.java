@@ -4,12 +4,16 @@ import java.util.BitSet;
 import java.util.Collection;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Locale;
 import java.util.Optional;
+import java.util.stream.Stream;
 
 /** Replaces secrets in text that comes in pieces, also where one is split between two. */
 final class SecretMask {
   /** A shorter value is too likely to stand in the output by chance. */
   private static final int SHORTEST_SECRET = 4;
+
+  private static final int SHORTEST_LINE = 12;
 
   private final List<String> longestFirst;
   private final BitSet firstLetters = new BitSet();
@@ -18,7 +22,21 @@ final class SecretMask {
   SecretMask(Collection<String> secrets) {
     this.longestFirst =
         secrets.stream()
+            // A key is often printed a line at a time, or with its line breaks escaped.
+            .flatMap(
+                value ->
+                    Stream.concat(
+                        Stream.of(value),
+                        value
+                            .lines()
+                            .map(String::strip)
+                            .filter(line -> line.length() >= SHORTEST_LINE)))
+            .flatMap(
+                value ->
+                    Stream.of(
+                        value, value.toUpperCase(Locale.ROOT), value.toLowerCase(Locale.ROOT)))
             .filter(value -> value.length() >= SHORTEST_SECRET)
+            .distinct()
             .sorted(Comparator.comparing(String::length).reversed())
             .toList();
     longestFirst.forEach(secret -> firstLetters.set(secret.charAt(0)));

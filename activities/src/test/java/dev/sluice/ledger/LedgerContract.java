@@ -388,6 +388,7 @@ abstract class LedgerContract {
         new Deployment.Contents(
             new TreeMap<>(Map.of("a.sh", "1")),
             new TreeSet<>(Set.of("a.sh")),
+            new TreeSet<>(),
             "sql",
             new TreeSet<>(),
             "/shop");

@@ -96,7 +96,11 @@ final class LogsCommand implements Callable<Integer> {
               .formatted(number, task, Words.count(entries.size(), "attempt")));
     }
     if (entries.isEmpty()) {
-      err().println("It has printed nothing.");
+      err()
+          .println(
+              "It has not been started"
+                  + (at == null ? "" : " for that interval")
+                  + ", or has printed nothing.");
       return;
     }
     int last = number == null ? entries.size() - 1 : number - 1;
@@ -108,7 +112,7 @@ final class LogsCommand implements Callable<Integer> {
                     earlier.words()
                         + history.lastLine(earlier).map(line -> " | " + line).orElse("")));
       }
-      err().println("To see one of those, add --attempt N or --all.");
+      err().println("To see an earlier attempt, add --attempt N or --all. The latest follows.");
     }
     for (TaskHistory.Entry entry : entries.subList(all ? 0 : last, last + 1)) {
       if (entries.size() > 1 || all) {

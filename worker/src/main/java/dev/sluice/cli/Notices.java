@@ -24,6 +24,9 @@ import java.util.stream.Stream;
 
 /** What needs a person although no interval has failed. Each is a field of a report. */
 final class Notices {
+  static final String UNDEPLOYED =
+      "The folder has edits that are not deployed. To use them: sluice deploy";
+
   private Notices() {}
 
   /** Only what is cheap to find, whatever the length of the history. */
@@ -66,9 +69,7 @@ final class Notices {
               .collect(joining(", "));
       return Optional.of(
           (used.isEmpty() ? deployed.get().toString() : used)
-              + (isEditedInFolder(home, pipeline)
-                  ? "\nThe folder has edits that are not deployed. To use them: sluice deploy"
-                  : ""));
+              + (isEditedInFolder(home, pipeline) ? "\n" + UNDEPLOYED : ""));
     }
     long others =
         runs.stream()
@@ -84,7 +85,7 @@ final class Notices {
                 + "To give all workers one version: sluice deploy");
   }
 
-  private static boolean isEditedInFolder(Home home, Pipeline deployed) {
+  static boolean isEditedInFolder(Home home, Pipeline deployed) {
     Library folder = home.settings().library();
     try {
       return folder.own().has(deployed.name())

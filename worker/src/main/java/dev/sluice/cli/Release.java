@@ -12,6 +12,7 @@ import dev.sluice.support.SluiceException;
 import dev.sluice.support.Words;
 import java.io.IOException;
 import java.nio.file.Files;
+import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -32,6 +33,17 @@ record Release(Snapshot snapshot, Library library, int tests) {
               .formatted(settings.pipelinesFolder()));
     }
     List<Pipeline> pipelines = readable(settings, names);
+    // A command may be about to create a source's folder, which it could not do through a link to
+    // nothing.
+    for (Pipeline pipeline : pipelines) {
+      for (Path folder : dataFolders(settings, pipeline).toList()) {
+        if (!pipeline.graph().actions().isEmpty()
+            && folder.startsWith(settings.project())
+            && !Files.exists(folder, LinkOption.NOFOLLOW_LINKS)) {
+          Files.createDirectories(folder);
+        }
+      }
+    }
     Snapshot snapshot =
         Snapshot.take(
             settings.project(),

@@ -64,6 +64,13 @@ final class ScheduleCommand {
       ScheduleSetter setter = new ScheduleSetter(main, home, queue);
       setter.require(chosen.keySet(), takeOver);
       setter.apply(chosen, from);
+      if (home.pipelines().version().isPresent()
+          && chosen.keySet().stream()
+              .anyMatch(
+                  name ->
+                      Notices.isEditedInFolder(home, home.pipelines().current(name, Map.of())))) {
+        main.terminal().err().println(main.asTyped(Notices.UNDEPLOYED));
+      }
       print(queue, new Schedules(queue).find(chosen.keySet()), json);
       return ExitCode.DONE;
     }

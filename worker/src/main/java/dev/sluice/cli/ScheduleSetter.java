@@ -8,6 +8,7 @@ import dev.sluice.app.Home;
 import dev.sluice.pipeline.Library;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.plan.Pipelines;
+import dev.sluice.support.Json;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Words;
 import dev.sluice.temporal.ProjectQueue;
@@ -18,6 +19,7 @@ import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
@@ -29,6 +31,8 @@ import org.slf4j.LoggerFactory;
  * deploy}.
  */
 record ScheduleSetter(Main main, Home home, ProjectQueue queue) {
+  private static final String REMOVED = "removed-schedule/";
+
   /**
    * Refuses, before anything is changed, what would replace another project's schedule or feed its
    * workers.
@@ -57,9 +61,23 @@ record ScheduleSetter(Main main, Home home, ProjectQueue queue) {
                     new Schedules.Wanted(
                         pipeline,
                         requireNonNull(varsByPipeline.get(pipeline.name())),
-                        home.engine().tickPlanner().since(pipeline, from)))
+                        home.engine().tickPlanner().since(pipeline, from),
+                        removed(pipeline.name()).filter(Schedules.Entry::paused).isPresent()))
             .toList();
     new Schedules(queue).apply(wanted);
+    varsByPipeline.keySet().stream()
+        .filter(name -> removed(name).isPresent())
+        .forEach(name -> home.ledger().marks().put(REMOVED + name, ""));
+    new Schedules(queue)
+        .onOtherQueues(pipelines.names())
+        .forEach(
+            (id, left) ->
+                main.terminal()
+                    .err()
+                    .println(
+                        main.asTyped(
+                            "The schedule %s is still on another task queue. To move it: sluice schedule apply %s"
+                                .formatted(id, left.pipeline()))));
     for (Schedules.Wanted each : wanted) {
       if (each.pipeline().isOnlyAStream()) {
         boolean started = new StreamControl(queue, each.pipeline().name()).start(each.vars());
@@ -83,17 +101,21 @@ record ScheduleSetter(Main main, Home home, ProjectQueue queue) {
     Pipelines pipelines = home.pipelines().pinned();
     Schedules schedules = new Schedules(queue);
     Map<String, Map<String, String>> wanted = new TreeMap<>();
-    declaredIn(pipelines.library()).forEach(name -> wanted.put(name, Map.of()));
+    declaredIn(pipelines.library())
+        .forEach(
+            name ->
+                wanted.put(
+                    name, removed(name).map(old -> keptVars(pipelines, old)).orElse(Map.of())));
     List<String> removed = new ArrayList<>();
     int kept = 0;
     for (Schedules.Entry entry : schedules.list(Sets.union(pipelines.names(), declaredBefore))) {
       String name = entry.pipeline();
       if (wanted.containsKey(name) || (pipelines.has(name) && !declaredBefore.contains(name))) {
-        Set<String> known = pipelines.current(name, Map.of()).variables().names();
-        wanted.put(name, Maps.filterKeys(entry.vars(), known::contains));
+        wanted.put(name, keptVars(pipelines, entry));
         kept++;
       } else if (declaredBefore.contains(name)
           || home.ledger().pipelines().find(name).isPresent()) {
+        home.ledger().marks().put(REMOVED + name, Json.writeRecord(entry));
         schedules.delete(name);
         removed.add(name);
         if (!pipelines.has(name)) {
@@ -107,6 +129,20 @@ record ScheduleSetter(Main main, Home home, ProjectQueue queue) {
             Words.number(wanted.size() - kept),
             Words.number(kept),
             removed.isEmpty() ? "" : ", removed for " + Words.some(removed, 10, ", "));
+  }
+
+  /** Returns a schedule that a deploy has removed, so that a rollback brings it back as it was. */
+  private Optional<Schedules.Entry> removed(String pipeline) {
+    return home.ledger()
+        .marks()
+        .get(REMOVED + pipeline)
+        .filter(json -> !json.isEmpty())
+        .map(json -> Json.readRecord(json, Schedules.Entry.class));
+  }
+
+  private static Map<String, String> keptVars(Pipelines pipelines, Schedules.Entry entry) {
+    Set<String> known = pipelines.current(entry.pipeline(), Map.of()).variables().names();
+    return Maps.filterKeys(entry.vars(), known::contains);
   }
 
   /**

@@ -227,7 +227,11 @@ public record ProjectQueue(Cluster cluster, String name, String project) impleme
         .map(event -> event.getWorkflowExecutionTerminatedEventAttributes().getReason())
         .filter(reason -> !reason.isBlank())
         .findFirst()
-        .map(reason -> ", with the reason \"" + Words.clip(reason, 300) + "\"")
+        .map(
+            reason ->
+                reason.equals("by parent close policy")
+                    ? ", along with its backfill"
+                    : ", with the reason \"" + Words.clip(reason, 300) + "\"")
         .orElse("");
   }
 

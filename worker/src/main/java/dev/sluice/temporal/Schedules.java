@@ -35,7 +35,6 @@ import io.temporal.client.schedules.ScheduleUpdate;
 import io.temporal.common.converter.EncodedValues;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
@@ -73,8 +72,9 @@ public final class Schedules {
       @Nullable String since,
       Map<String, String> vars) {}
 
-  /** A schedule as it is to be. */
-  public record Wanted(Pipeline pipeline, Map<String, String> vars, Instant since) {}
+  /** A schedule as it is to be. {@code startPaused} is for one that is new. */
+  public record Wanted(
+      Pipeline pipeline, Map<String, String> vars, Instant since, boolean startPaused) {}
 
   private final ProjectQueue queue;
   private final ScheduleClient client;
@@ -108,8 +108,10 @@ public final class Schedules {
   public void apply(List<Wanted> wanted) {
     Map<String, Wanted> byName =
         Maps.uniqueIndex(wanted, each -> requireNonNull(each).pipeline().name());
+    Map<String, Entry> moved = onOtherQueues(byName.keySet());
+    moved.keySet().forEach(id -> client.getHandle(id).delete());
     Set<String> wasPaused =
-        removeFromOtherQueues(byName.keySet()).stream()
+        moved.values().stream()
             .filter(Entry::paused)
             .map(Entry::pipeline)
             .collect(Collectors.toSet());
@@ -118,7 +120,11 @@ public final class Schedules {
             byName.keySet(),
             name -> {
               Wanted one = requireNonNull(byName.get(name));
-              apply(one.pipeline(), one.vars(), one.since(), wasPaused.contains(name));
+              apply(
+                  one.pipeline(),
+                  one.vars(),
+                  one.since(),
+                  one.startPaused() || wasPaused.contains(name));
               return true;
             });
   }
@@ -191,24 +197,20 @@ public final class Schedules {
   }
 
   /**
-   * Removes the project's schedules of these pipelines from any task queue that it had before, and
-   * returns them.
+   * Returns, by id, the project's schedules of these pipelines on any task queue that it had
+   * before.
    */
-  private List<Entry> removeFromOtherQueues(Set<String> pipelines) {
-    List<Entry> removed = new ArrayList<>();
+  public Map<String, Entry> onOtherQueues(Set<String> pipelines) {
+    Map<String, Entry> found = new TreeMap<>();
     for (String id : ids()) {
       String pipeline = id.replaceFirst(".*:", "");
       if (pipelines.contains(pipeline) && !id.equals(queue.scoped(pipeline))) {
         describe(id)
-            .filter(found -> memo(found, PROJECT).equals(queue.project()))
-            .ifPresent(
-                found -> {
-                  removed.add(entry(pipeline, found));
-                  client.getHandle(id).delete();
-                });
+            .filter(old -> memo(old, PROJECT).equals(queue.project()))
+            .ifPresent(old -> found.put(id, entry(pipeline, old)));
       }
     }
-    return removed;
+    return found;
   }
 
   public void pause(String pipeline) {

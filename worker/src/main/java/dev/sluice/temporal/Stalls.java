@@ -95,7 +95,7 @@ final class Stalls {
             Incidents.Kind.UNSERVED_QUEUE,
             pipelineOf(workflow),
             () ->
-                "The activity %s waits on the task queue '%s', which no worker polls. Start its worker, or mend the task's task_queue and run it again."
+                "The activity %s waits on the task queue '%s', which no worker polls. Start its worker. If the task's task_queue is wrong, mend it, cancel the run and run it again."
                     .formatted(activity.getActivityType().getName(), wanted));
       }
     }

@@ -290,6 +290,54 @@ class CommandsRunOnceIT {
         .containsExactly("urgent.b", "zulu.a", "zulu.b", "alpha.a", "alpha.b", "urgent.a");
   }
 
+  /** GNU timeout puts its child in a process group of its own. */
+  @Test
+  void aStoppedCommandTakesAllItsProcessesWithItAndLetsThemTidyUp() throws Exception {
+    Jobs jobs =
+        Jobs.in(
+            project,
+            "wrapped",
+            """
+            tasks:
+              export: {command: [bash, -c, "cd 'FOLDER'; timeout 600 bash child.sh; echo done"], timeout: 2s, retries: 1}
+            """);
+    Files.writeString(
+        jobs.file("child.sh"),
+        """
+        trap 'trap "" TERM; sleep 0.5; echo tidied >> trace; exit' TERM
+        echo start >> trace
+        sleep 600 & wait
+        """);
+
+    project.sluice(jobs.run(1)).exits(1);
+
+    assertThat(jobs.lines("trace")).containsExactly("start", "tidied", "start", "tidied");
+  }
+
+  @Test
+  void aRetryOfOneTaskRepeatsThatAloneAndSecretsStayMasked() throws Exception {
+    Jobs jobs =
+        Jobs.in(
+            project,
+            "again",
+            """
+            vars: {api_token: ""}
+            tasks:
+              a: {command: [sh, -c, "echo a >> 'FOLDER/trace'"]}
+              b:
+                command: [sh, -c, "echo b >> 'FOLDER/trace'; echo $SLUICE_VAR_API_TOKEN $SHOP; echo \\"$SIGNING_KEY\\" | tail -n 1"]
+                env: {SHOP: "postgres://shop:swordfish@db/shop", SIGNING_KEY: "-----BEGIN-----\\nMIIEvQIBADANBgkq"}
+                depends_on: a
+            """);
+    project.sluice(jobs.run(1), "--var", "api_token=hunter2").exits(0);
+
+    project.sluice("retry", "again", "--task", "b").exits(0);
+
+    assertThat(jobs.lines("trace")).containsExactly("a", "b", "b");
+    assertThat(project.sluice("logs", "again", "b").exits(0).out())
+        .isEqualTo("*** postgres://shop:***@db/shop\n***\n");
+  }
+
   private Jobs held(String name) throws IOException {
     return Jobs.in(project, name, HELD.formatted(name));
   }

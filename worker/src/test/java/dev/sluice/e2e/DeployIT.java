@@ -120,6 +120,7 @@ class DeployIT {
     assertThat(project.sluice("deploy").exits(0).out()).contains("2 new");
     project.sluice("schedule", "apply", "kept", "--var", "region=us").exits(0);
     project.sluice("schedule", "pause", "kept").exits(0);
+    project.sluice("schedule", "pause", "dropped").exits(0);
 
     kept.write(yaml.formatted(2));
     dropped.write("tasks: {a: {command: ['true']}}");
@@ -140,7 +141,7 @@ class DeployIT {
     project.sluice("deploy", "--rollback").exits(0);
     assertThat(project.sluice("schedule", "list").exits(0).out())
         .contains("dropped")
-        .doesNotContain("0 6 2 1 *");
+        .doesNotContain("0 6 2 1 *", "active");
   }
 
   @Test

@@ -101,4 +101,26 @@ class DeployTest {
 
     assertThat(counter.total()).isEqualTo("6");
   }
+
+  @Test
+  void foldersThatAreEmptyOrNotThereYetCanBeWrittenTo(@TempDir Path empty) throws IOException {
+    Counter counter =
+        Counter.in(
+            project,
+            "counter",
+            "1d",
+            "tasks: {next: {command: [sh, -ec, 'touch out/x; mkdir -p data/counter; echo 5 >"
+                + " data/counter/202501160000.tsv']}}");
+    Files.delete(counter.data());
+    Files.createDirectory(project.folder.resolve("out"));
+    project.sluice("deploy").exits(0);
+    Project worker = project.elsewhere(empty);
+    worker.write("data/counter/202501150000.tsv", "1\n");
+
+    worker
+        .sluice("run", "counter", "--from", "2025-01-15", "--to", "2025-01-17", "--parallel", "1")
+        .exits(0);
+
+    assertThat(counter.total()).isEqualTo("6");
+  }
 }
