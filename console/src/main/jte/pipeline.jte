@@ -61,19 +61,22 @@
     @if(changeable)
       !{Map<String, String> last = runs.isEmpty() ? Map.of() : runs.get(0).vars();}
       <form class="card stack" method="post" action="/pipelines/${name}/backfill">
-        <h2>Backfill</h2>
+        <h2>${pipeline.isJob() ? "Run" : "Backfill"}</h2>
+        @if(!pipeline.isJob())
         <label>From <input name="from" placeholder="2025-01-15" required></label>
         <label>To, excluded <input name="to" placeholder="now"></label>
         <label class="tick"><input type="checkbox" name="rerun" value="true"> Also rebuild what is done</label>
+        @endif
         @if(!pipeline.variables().names().isEmpty())
           <details>
             <summary>Variables${last.isEmpty() ? "" : ", as in the last run"}</summary>
-            @for(var variable : pipeline.variables().values().entrySet())
-              <label>${variable.getKey()} <input name="vars.${variable.getKey()}" value="${last.get(variable.getKey())}" placeholder="${variable.getValue()}"></label>
+            @for(var variable : pipeline.variables().declared())
+              <label>${variable.name()} <input name="vars.${variable.name()}" value="${last.get(variable.name())}" placeholder="${variable.fallback()}"></label>
+              @if(!variable.description().isEmpty() || !variable.choices().isEmpty())<small>${variable.description()} ${String.join(", ", variable.choices())}</small>@endif
             @endfor
           </details>
         @endif
-        <button>Start the backfill</button>
+        <button>Start ${pipeline.isJob() ? "a run" : "the backfill"}</button>
       </form>
     @endif
   </div>

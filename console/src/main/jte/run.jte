@@ -35,10 +35,10 @@
         <table>
           <thead><tr><th>Task</th><th>State</th><th class="span">When</th><th class="number">Took</th><th class="number">Rows</th></tr></thead>
           <tbody>
-            @for(String task : view.tasks())
+            @for(String task : view.tasksAndItems())
               !{var entry = view.begun().get(task);}
               <tr>
-                <td>${task}</td>
+                <td>${task}@if(!view.mark(task).isEmpty())<small>${view.mark(task)}</small>@endif</td>
                 <td>@template.parts.badge(view.state(task))</td>
                 @if(entry == null)
                   <td colspan="3"></td>
@@ -56,6 +56,17 @@
         </table>
       </section>
       <div>
+        @for(String task : changeable ? view.questions() : List.<String>of())
+          <section class="card">
+            <h2>${task} waits for an answer</h2>
+            @for(String answer : List.of("done", "failed"))
+              <form class="stack" method="post" action="/runs/${run.id()}/tasks/${task}/mark">
+                <input type="hidden" name="state" value="${answer}">
+                <button class="${answer.equals("done") ? null : "plain"}">${answer.equals("done") ? "Approve" : "Reject"}</button>
+              </form>
+            @endfor
+          </section>
+        @endfor
         @if(changeable && run.end() != null)
           <form class="card stack" method="post" action="/runs/${run.id()}/retry">
             <h2>Retry</h2>

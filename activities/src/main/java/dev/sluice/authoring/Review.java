@@ -1,5 +1,9 @@
 package dev.sluice.authoring;
 
+import dev.sluice.support.Words;
+import dev.sluice.pipeline.Action;
+import dev.sluice.support.SluiceException;
+
 import dev.sluice.pipeline.Chart;
 import dev.sluice.pipeline.Definition;
 import dev.sluice.pipeline.Library;
@@ -58,7 +62,40 @@ public final class Review {
     }
     List<String> problems = new ArrayList<>(binder.problems());
     problems.addAll(clashes(pipeline));
+    for (Action action : pipeline.graph().actions().values()) {
+      try {
+        checkOutsideNames(action, List.of(name), sandbox.dialect());
+      } catch (SluiceException e) {
+        problems.add(action.place() + ": " + e.getMessage());
+      }
+    }
     return problems;
+  }
+
+  /** Checks the tables and the pipelines that a task names. {@code callers} have led to it, through such tasks. */
+  private void checkOutsideNames(Action action, List<String> callers, Dialect dialect) {
+    if (action.step() instanceof Action.Sql sql) {
+      for (String table : sql.refs()) {
+        if (!makers.containsKey(TableName.parse(table))) {
+          throw SluiceException.invalid(
+              "No SQL file makes '" + table + "'. " + Words.suggest(table, makers.keySet().stream().map(TableName::toString).sorted().toList()));
+        }
+      }
+    } else if (action.step() instanceof Action.OtherPipeline call) {
+      List<String> path = Stream.concat(callers.stream(), Stream.of(call.pipeline())).toList();
+      if (callers.contains(call.pipeline())) {
+        throw SluiceException.invalid("the pipelines run each other for ever: " + String.join(" -> ", path) + ".");
+      }
+      Pipeline other = Pipeline.read(library.read(call.pipeline()), Map.of(), dialect);
+      for (String variable : call.vars().keySet()) {
+        if (!other.variables().names().contains(variable)) {
+          throw SluiceException.invalid(
+              "%s has no variable '%s'. %s".formatted(other.name(), variable, Words.suggest(variable, other.variables().names())));
+        }
+      }
+      other.variables().requireGiven(call.vars().keySet());
+      other.graph().actions().values().forEach(next -> checkOutsideNames(next, path, dialect));
+    }
   }
 
   private List<String> clashes(Pipeline pipeline) {

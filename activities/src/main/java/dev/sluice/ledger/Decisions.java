@@ -1,5 +1,18 @@
 package dev.sluice.ledger;
 
+import org.jooq.Table;
+import java.util.List;
+import org.jooq.Records;
+import java.time.Instant;
+import java.util.Optional;
+import org.jooq.DSLContext;
+import org.jooq.Field;
+
+import static dev.sluice.ledger.Fields.RUN_ID;
+import org.jooq.Record;
+import dev.sluice.support.Values;
+import dev.sluice.workflow.Task;
+
 /** The marks that people have given to tasks, and their answers to approvals. */
 public final class Decisions {
   private static final Table<Record> DECISIONS = Fields.table("decisions");

@@ -171,6 +171,15 @@ public final class Intervals {
     insert.onConflict(PIPELINE, INTERVAL).doUpdate().set(STATE, state).set(RUN_ID, runId).execute();
   }
 
+  /** Records an interval as "not run", and returns false if it has a row already. */
+  public boolean reserve(String pipeline, Instant start) {
+    return sql.insertInto(INTERVALS, PIPELINE, INTERVAL, STATE, SETTLED)
+            .values(pipeline, start, IntervalState.NOT_RUN, "{}")
+            .onConflictDoNothing()
+            .execute()
+        == 1;
+  }
+
   /** Gives a final state to those of the intervals that have none, as they hold no file. */
   public void fill(String pipeline, Stream<Instant> starts, IntervalState state) {
     Iterators.partition(starts.iterator(), 500)

@@ -1,5 +1,18 @@
 package dev.sluice.ledger;
 
+import static dev.sluice.ledger.Fields.RUN_ID;
+import org.jooq.Record;
+import java.util.List;
+import java.util.Map;
+import com.google.common.collect.Lists;
+import org.jooq.Field;
+import org.jooq.DSLContext;
+import org.jooq.Condition;
+import org.jspecify.annotations.Nullable;
+import java.util.Optional;
+import org.jooq.impl.DSL;
+import org.jooq.Table;
+
 /** What tasks hand on to later ones, and the items that mapped tasks run over. Both are JSON. */
 public final class Outputs {
   private static final Table<Record> OUTPUTS = Fields.table("outputs");

@@ -1,5 +1,8 @@
 package dev.sluice.ledger;
 
+import org.jooq.Condition;
+import dev.sluice.workflow.Ending;
+
 import static dev.sluice.ledger.Fields.RUN_ID;
 
 import com.google.common.collect.Lists;
@@ -176,7 +179,7 @@ public final class Tasks {
     put(runId, new Entry(task, State.RUNNING, fingerprint, null, now, null));
   }
 
-  public void finish(String runId, String task, State state, @Nullable Long rows, Instant now) {
+  public void finish(String runId, String task, State state, @Nullable Long rows, @Nullable Instant now) {
     sql.update(TASKS)
         .set(STATE, state)
         .set(ROWS, rows)

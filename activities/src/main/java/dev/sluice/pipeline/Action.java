@@ -1,5 +1,12 @@
 package dev.sluice.pipeline;
 
+import java.util.stream.Stream;
+import java.util.regex.Pattern;
+import java.util.Set;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import java.util.List;
+
 /**
  * A task that is not a model.
  *
@@ -13,6 +20,11 @@ public record Action(String name, String place, Policy policy, Control control, 
     default Stream<Template> templates() {
       return Stream.empty();
     }
+
+    /** Returns what the Temporal Web UI calls it. */
+    default String activityType() {
+      return this instanceof Command ? "Execute" : getClass().getSimpleName();
+    }
   }
 
   /** A program and its arguments. No shell reads them. */
@@ -24,10 +36,17 @@ public record Action(String name, String place, Policy policy, Control control, 
   }
 
   /** An activity that some other Temporal worker serves. */
-  public record Activity(String type, String taskQueue, Map<String, String> input) implements Step {}
+  public record Activity(String activityType, String taskQueue, Map<String, String> input) implements Step {}
 
   /** A query of the warehouse, or any statement on a database. */
   public record Sql(Template statement, @Nullable Template database) implements Step {
+    private static final Pattern REF = Pattern.compile("\\bref\\(\\s*['\"]([\\w.]+)['\"]");
+
+    /** Returns the tables that it names with {@code ref()}. */
+    public List<String> refs() {
+      return REF.matcher(TaskData.code(statement)).results().map(ref -> ref.group(1)).toList();
+    }
+
     @Override
     public Stream<Template> templates() {
       return Stream.concat(Stream.of(statement), Stream.ofNullable(database));

@@ -1,5 +1,25 @@
 package dev.sluice.pipeline;
 
+import dev.sluice.support.Values;
+import dev.sluice.support.Section;
+import com.google.common.collect.ImmutableMap;
+import java.util.stream.Stream;
+import java.util.HashSet;
+import com.google.common.collect.Maps;
+import java.util.List;
+import dev.sluice.workflow.Task;
+import dev.sluice.support.SluiceException;
+import dev.sluice.support.Hashes;
+import dev.sluice.workflow.Window;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.Locale;
+import java.util.stream.Collectors;
+import java.util.ArrayList;
+import java.util.Set;
+import com.google.common.collect.Sets;
+import static java.util.Objects.requireNonNull;
+
 /** Reads the {@code tasks} of a pipeline.yaml. */
 record ActionReader(Variables variables, Set<String> pools, Section defaults) {
   /** The key that gives a task its kind, and the further keys of that kind. */
@@ -49,6 +69,10 @@ record ActionReader(Variables variables, Set<String> pools, Section defaults) {
     step.templates()
         .filter(template -> TaskScope.usesData(template) && !(step instanceof Action.Sql))
         .forEach(template -> TemplateCheck.run(template, variables, control.forEach() != null));
+    if (step instanceof Action.Sql sql) {
+      TemplateCheck.ofSql(sql.statement(), variables, control.forEach() != null);
+      Stream.ofNullable(sql.database()).forEach(url -> TemplateCheck.run(url, variables, control.forEach() != null));
+    }
     return new Action(name, own.place(), Policy.read(task, variables, pools), control, step, fingerprint(task, control, step));
   }
 
@@ -112,7 +136,7 @@ record ActionReader(Variables variables, Set<String> pools, Section defaults) {
   /** What can be rendered before a run is, so that only a variable which the task uses changes it. */
   private String fingerprint(Section task, Control control, Action.Step step) {
     if (step instanceof Action.Activity activity) {
-      return withCondition(Hashes.of(activity.type(), activity.input()), control);
+      return withCondition(Hashes.of(activity.activityType(), activity.input()), control);
     }
     Stream<Object> rendered =
         step.templates()

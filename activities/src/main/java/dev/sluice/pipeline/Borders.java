@@ -5,7 +5,7 @@ import java.time.Instant;
 import java.time.ZoneId;
 
 /** The moments at which one interval ends and the next begins. */
-sealed interface Borders permits ClockBorders, CronBorders, EvenBorders {
+sealed interface Borders permits ClockBorders, CronBorders, EvenBorders, Moments {
   /** Returns the last border at or before a time. */
   Instant floor(Instant time);
 

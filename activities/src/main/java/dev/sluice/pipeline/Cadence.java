@@ -38,6 +38,15 @@ public final class Cadence {
     this.earlier = earlier;
   }
 
+  static Cadence ofJob(ZoneId zone) {
+    return new Cadence("none", new Moments(), zone, null);
+  }
+
+  /** A job's intervals are too many to list. Only those that have had a run count. */
+  public boolean isOfJob() {
+    return borders instanceof Moments;
+  }
+
   /** Returns intervals in UTC, counted from 1970 if they must be counted. */
   public static Cadence parse(String text) {
     return parse(text, ZoneOffset.UTC, Instant.EPOCH);

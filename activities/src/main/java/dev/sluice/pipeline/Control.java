@@ -1,5 +1,13 @@
 package dev.sluice.pipeline;
 
+import org.jspecify.annotations.Nullable;
+import java.util.List;
+import java.time.Duration;
+import java.util.stream.Stream;
+
+import dev.sluice.support.Values;
+import dev.sluice.support.Section;
+
 /**
  * Whether and how often a task that is not a model runs.
  *

@@ -1,5 +1,22 @@
 package dev.sluice.pipeline;
 
+import java.util.List;
+import java.util.Map;
+import com.hubspot.jinjava.lib.filter.Filter;
+import java.time.ZoneId;
+import com.hubspot.jinjava.interpret.JinjavaInterpreter;
+import java.util.Locale;
+import java.util.regex.Pattern;
+import java.util.regex.Matcher;
+import java.time.temporal.ChronoUnit;
+import java.time.format.DateTimeFormatter;
+import java.util.Optional;
+import java.time.ZonedDateTime;
+import java.time.LocalDate;
+import java.util.TreeSet;
+
+import dev.sluice.workflow.Times;
+
 /** The filters {@code date_add} and {@code date_format}, for {@code ds}, the bounds of the interval, and dates in variables. */
 final class DateFilters {
   private static final Pattern AMOUNT = Pattern.compile("([-+]?\\d{1,6}) ?(s|m|h|d|w|mo|y)");

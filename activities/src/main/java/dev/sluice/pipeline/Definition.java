@@ -43,7 +43,11 @@ public record Definition(String pipeline, SortedMap<String, String> files) {
 
   /** Returns the names of the pipelines that this one depends on. Their files are among its own. */
   List<String> upstream() {
-    return settings().get("depends_on").texts();
+    return needs().stream().map(Need::pipeline).distinct().toList();
+  }
+
+  public List<Need> needs() {
+    return settings().get("depends_on").items().stream().map(Need::read).toList();
   }
 
   public boolean declaresSchedule() {

@@ -1,5 +1,14 @@
 package dev.sluice.pipeline;
 
+import java.util.Optional;
+import java.util.HashSet;
+import dev.sluice.workflow.Task;
+import com.google.common.collect.Lists;
+import java.util.Collection;
+import java.util.stream.Collectors;
+import java.util.ArrayList;
+import java.util.Set;
+
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.ImmutableMap;
@@ -30,7 +39,7 @@ public record Graph(
     Map<String, Policy> policies,
     Map<String, List<String>> parents,
     Map<String, Integer> pools, Set<String> usedOutputs, List<String> beforeDownload) {
-  private static final Pattern REF = Pattern.compile("\\bref\\(\\s*['\"]([\\w.]+)['\"]");
+  
 
   static Graph of(
       Map<TableName, Model> models, Map<String, Action> actions, Map<String, Integer> pools, Map<String, Source> sources) {
@@ -55,10 +64,7 @@ public record Graph(
           List<Policy.Dependency> all = new ArrayList<>(action.policy().dependsOn());
           all.addAll(outputs(action.templates(), actions, usedOutputs));
           if (action.step() instanceof Action.Sql sql) {
-            REF.matcher(TaskData.code(sql.statement()))
-                .results()
-                .filter(ref -> tables.contains(ref.group(1)))
-                .forEach(ref -> all.add(new Policy.Dependency(ref.group(1), action.place())));
+            sql.refs().stream().filter(tables::contains).forEach(ref -> all.add(new Policy.Dependency(ref, action.place())));
           }
           edges.put(name, all);
         });

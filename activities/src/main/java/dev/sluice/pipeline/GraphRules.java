@@ -1,5 +1,18 @@
 package dev.sluice.pipeline;
 
+import org.jspecify.annotations.Nullable;
+import java.util.List;
+import java.util.Set;
+import java.util.Optional;
+import java.util.HashSet;
+import java.util.Collections;
+import java.util.stream.Stream;
+
+import dev.sluice.workflow.Ending;
+import dev.sluice.support.Values;
+import dev.sluice.workflow.TriggerRule;
+import dev.sluice.support.SluiceException;
+
 /** Finds the mistakes that only the whole graph shows. */
 record GraphRules(Graph graph) {
   void check() {

@@ -1,5 +1,11 @@
 package dev.sluice.pipeline;
 
+import org.jspecify.annotations.Nullable;
+import com.hubspot.jinjava.el.ExtendedSyntaxBuilder;
+import jinjava.de.odysseus.el.tree.TreeBuilderException;
+import com.hubspot.jinjava.tree.parse.ExpressionToken;
+import com.hubspot.jinjava.util.ObjectTruthValue;
+
 import com.hubspot.jinjava.Jinjava;
 import com.hubspot.jinjava.JinjavaConfig;
 import com.hubspot.jinjava.LegacyOverrides;

@@ -152,7 +152,8 @@ public record Library(List<Path> roots) {
     }
     addFiles(name, folder(name), files);
     List<String> path = Stream.concat(dependents.stream(), Stream.of(name)).toList();
-    for (Section entry : new Definition(name, files).settings().get("depends_on").items()) {
+    for (Need need : new Definition(name, files).needs()) {
+      Section entry = Section.of(need.place(), need.pipeline());
       if (path.contains(entry.text())) {
         throw entry.error(
             "the pipelines form a cycle: "

@@ -1,5 +1,7 @@
 package dev.sluice.pipeline;
 
+import dev.sluice.workflow.Window;
+
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Words;
 import dev.sluice.warehouse.Dialect;
@@ -45,6 +47,16 @@ public record Pipeline(
 
   public Cadence cadence() {
     return timing.cadence();
+  }
+
+  /** A job has no interval, and runs whenever it is asked to. */
+  public boolean isJob() {
+    return cadence().isOfJob();
+  }
+
+  /** Tells whether no later interval is due by its schedule. */
+  public boolean isLatest(Window window, Instant now) {
+    return isJob() || !window.to().isBefore(schedule.windowOf(schedule.period(now.minus(schedule.delay())).from(), cadence()).to());
   }
 
   /** Tells whether its intervals must run one by one, oldest first. */

@@ -1,5 +1,11 @@
 package dev.sluice.pipeline;
 
+import java.util.stream.Stream;
+import java.util.TreeSet;
+import java.util.stream.Collectors;
+import java.util.Set;
+import static java.util.Objects.requireNonNull;
+
 import dev.sluice.support.Section;
 import dev.sluice.support.Values;
 import dev.sluice.support.Words;
@@ -82,6 +88,11 @@ final class PipelineReader {
       }
       upstream.add(known.get(name));
     }
+    boolean isJob = timing.cadence().isOfJob();
+    definition.needs().forEach(need -> need.check(requireNonNull(known.get(need.pipeline())), isJob));
+    if (isJob) {
+      JobRules.checkSettings(settings, sources);
+    }
     Map<TableName, Model> foreign = new HashMap<>();
     upstream.forEach(other -> foreign.putAll(other.models()));
     Macros macros = new Macros(definition.macros());
@@ -101,6 +112,10 @@ final class PipelineReader {
                 pools.keySet(),
                 scope)
             .readAll();
+    Graph graph = Graph.of(models, actions, pools, sources);
+    if (isJob) {
+      JobRules.checkGraph(settings, models, graph);
+    }
     return new Pipeline(
         definition,
         settings.get("description").textOr("").strip(),
@@ -111,8 +126,7 @@ final class PipelineReader {
         macros,
         upstream,
         sources,
-        models,
-        Graph.of(models, actions, pools, sources),
+        models, graph,
         examples);
   }
 

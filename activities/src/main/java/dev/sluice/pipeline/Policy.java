@@ -1,5 +1,7 @@
 package dev.sluice.pipeline;
 
+import dev.sluice.workflow.TriggerRule;
+
 import dev.sluice.support.Section;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Values;

@@ -1,5 +1,8 @@
 package dev.sluice.pipeline;
 
+import java.util.function.UnaryOperator;
+import java.util.stream.Collectors;
+
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.sluice.support.Section;
@@ -72,11 +75,13 @@ record SqlScope(Variables variables, Macros macros, Dialect dialect, Window wind
 
   /** Each of {@code texts} is a further name, whose value is written as a literal. */
   String render(Template template, Relations relations, Map<String, String> texts) {
-    return render(template, relations, texts, variables.dataOfModels());
+    return render(template, relations, texts, variables.dataOfModels(), false);
   }
 
-  String render(Template template, Relations relations, Map<String, String> texts, TaskData data) {
-    Literals literals = new Literals(dialect::text);
+  /** With {@code standard}, literals are those of the SQL standard, whatever the warehouse. */
+  String render(Template template, Relations relations, Map<String, String> texts, TaskData data, boolean standard) {
+    UnaryOperator<String> quoted = text -> "'" + text.replace("'", "''") + "'";
+    Literals literals = new Literals(standard ? quoted : dialect::text);
     if (template.text().contains("output(")) {
       literals.withoutOutputsOf(
           TaskData.outputsIn(template).stream()
@@ -87,7 +92,7 @@ record SqlScope(Variables variables, Macros macros, Dialect dialect, Window wind
         instant ->
             literals.of(
                 instant.toString().replace('T', ' ').replace("Z", "+00"),
-                dialect.timestamp(instant));
+                standard ? quoted.apply(instant.toString()) : dialect.timestamp(instant));
     Map<String, Object> values = new HashMap<>();
     texts.forEach((name, text) -> values.put(name, literals.text(text)));
     values.put("dialect", dialect.name());

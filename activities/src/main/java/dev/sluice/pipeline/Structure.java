@@ -1,5 +1,15 @@
 package dev.sluice.pipeline;
 
+import com.google.common.collect.Maps;
+import org.jspecify.annotations.Nullable;
+import java.util.List;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.stream.Stream;
+
+import dev.sluice.support.Section;
+import dev.sluice.support.Json;
+
 /** Lists and objects from YAML, whose texts are templates. */
 public sealed interface Structure {
   /** Returns plain values, as JSON has them. */

@@ -1,5 +1,17 @@
 package dev.sluice.pipeline;
 
+import java.util.regex.Pattern;
+import java.util.AbstractMap;
+import org.jspecify.annotations.Nullable;
+import java.util.regex.MatchResult;
+import java.util.LinkedHashSet;
+import java.util.function.Function;
+import java.util.function.UnaryOperator;
+import java.util.Map;
+import java.util.Set;
+import dev.sluice.support.SluiceException;
+import static java.util.stream.Collectors.joining;
+
 /**
  * What templates can use of other tasks. All of it is data: no template, SQL or shell may read it.
  *
@@ -29,7 +41,7 @@ public record TaskData(Function<String, @Nullable Object> outputs, Map<String, @
   }
 
   /** Returns the tasks whose outputs a template uses. Each is an edge in the graph, so its name must be written out. */
-  static Set<String> outputsIn(Template template) {
+  public static Set<String> outputsIn(Template template) {
     Set<String> tasks = new LinkedHashSet<>();
     for (MatchResult use : OUTPUT.matcher(code(template)).results().toList()) {
       if (use.group(1) == null) {

@@ -1,9 +1,22 @@
 package dev.sluice.pipeline;
 
+import dev.sluice.support.Json;
+import java.util.regex.Pattern;
+import java.util.Collection;
+import dev.sluice.workflow.Window;
+import java.util.function.Consumer;
+import dev.sluice.warehouse.Dialect;
+import java.util.HashMap;
+import java.math.BigDecimal;
+import java.util.function.UnaryOperator;
+import java.util.ArrayList;
+import java.util.Map;
+import java.util.List;
+
 /** Renders the templates of a task for one run. A result may hold a secret, so it must not be stored or logged. */
 public record TaskScope(
     Variables variables, Window window, Map<String, String> environment, Consumer<String> secrets, TaskData data) {
-  private static final Pattern DATA = Pattern.compile("(?<![\\w.'\"])(output\\(|item\\b)");
+  private static final Pattern DATA = Pattern.compile("(?<![\\w.'\"])(output\\(|item\\b|is_latest\\b)");
 
   /** Tells whether a template uses an output or an item, and so cannot be rendered before its task runs. */
   static boolean usesData(Template template) {
@@ -49,7 +62,12 @@ public record TaskScope(
 
   /** Returns a statement in which {@code ref()} names a whole table, and every value is a literal. */
   public String sql(Template template, Macros macros, Dialect dialect) {
-    return new SqlScope(variables, macros, dialect, window).render(template, SqlScope.BY_NAME, Map.of(), data);
+    return new SqlScope(variables, macros, dialect, window).render(template, SqlScope.BY_NAME, Map.of(), data, false);
+  }
+
+  /** The same for a database, with literals as the SQL standard has them. */
+  public String standardSql(Template template, Macros macros, Dialect dialect) {
+    return new SqlScope(variables, macros, dialect, window).render(template, SqlScope.BY_NAME, Map.of(), data, true);
   }
 
   private static String asText(Object value) {

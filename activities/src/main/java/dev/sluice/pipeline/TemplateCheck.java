@@ -1,5 +1,14 @@
 package dev.sluice.pipeline;
 
+import java.util.regex.Pattern;
+import dev.sluice.support.Section;
+import dev.sluice.support.Words;
+import java.util.TreeSet;
+import java.util.regex.MatchResult;
+import java.util.Set;
+import dev.sluice.support.SluiceException;
+import static java.util.Objects.requireNonNullElse;
+
 /** Finds the mistakes in a template that cannot be rendered until its task runs. */
 final class TemplateCheck {
   private static final Pattern TEXT = Pattern.compile("'(?:\\\\.|[^'\\\\])*'|\"(?:\\\\.|[^\"\\\\])*\"");
@@ -16,6 +25,15 @@ final class TemplateCheck {
   private TemplateCheck() {}
 
   static void run(Template template, Variables variables, boolean hasItem) {
+    run(template, variables, hasItem, false);
+  }
+
+  /** A statement can call macros, so of its names only {@code item} is checked. */
+  static void ofSql(Template template, Variables variables, boolean hasItem) {
+    run(template, variables, hasItem, true);
+  }
+
+  private static void run(Template template, Variables variables, boolean hasItem, boolean isSql) {
     if (!template.text().contains("{")) {
       return;
     }
@@ -29,7 +47,7 @@ final class TemplateCheck {
       if (before.startsWith("|") && !Jinja.isFilter(name)) {
         throw SluiceException.invalid("there is no filter '" + name + "'.").at(template.place());
       }
-      if (before.isEmpty() && !bindsNames && !NAMES.contains(name) && !KEYWORDS.contains(name) && !(hasItem && name.equals("item"))) {
+      if (before.isEmpty() && !bindsNames && (!isSql || name.equals("item")) && !NAMES.contains(name) && !KEYWORDS.contains(name) && !(hasItem && name.equals("item"))) {
         throw SluiceException.invalid(
                 name.equals("item")
                     ? "'item' is defined only in what a task with a for_each does, and not in its when."

@@ -26,6 +26,9 @@ public record Timing(
   private static final int MINUTES_A_DAY = 24 * 60;
 
   static Timing read(Section settings, Variables variables) {
+    if (settings.find("interval").isEmpty() && settings.find("start").isEmpty()) {
+      return new Timing(Cadence.ofJob(variables.zone()), Instant.EPOCH, null, Duration.ZERO, 1);
+    }
     boolean oneAtATime =
         settings.find("tasks").isPresent(); // A command expects one interval, as in Airflow.
     Section interval = settings.require("interval");

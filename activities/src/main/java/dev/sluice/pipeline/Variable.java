@@ -1,5 +1,16 @@
 package dev.sluice.pipeline;
 
+import java.math.BigDecimal;
+import org.jspecify.annotations.Nullable;
+import java.util.List;
+import java.time.format.DateTimeParseException;
+import java.time.LocalDate;
+import static java.util.Objects.requireNonNullElse;
+
+import dev.sluice.support.Values;
+import dev.sluice.support.Section;
+import dev.sluice.support.SluiceException;
+
 /**
  * A variable as it is declared: a plain default, or {@code {default, type, choices, description}}.
  *

@@ -1,5 +1,12 @@
 package dev.sluice.pipeline;
 
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.LinkedHashSet;
+import static java.util.Objects.requireNonNull;
+
+import dev.sluice.support.Json;
+
 import java.time.ZoneId;
 
 import dev.sluice.support.Section;

@@ -29,6 +29,9 @@ public record Dependents(Ledger ledger, Pipelines pipelines) {
     }
     for (Dependent dependent : of(upstream)) {
       Pipeline pipeline = dependent.pipeline();
+      if (pipeline.isJob()) {
+        continue; // Its past runs are not repeated. Its tables are rebuilt as stale.
+      }
       List<Window> reached =
           pipeline.models().values().stream()
               .flatMap(own -> own.dataflow().parents().stream())
@@ -68,7 +71,16 @@ public record Dependents(Ledger ledger, Pipelines pipelines) {
   public List<BackfillRequest> followUps(Run run, Pipeline pipeline) {
     List<BackfillRequest> requests = new ArrayList<>();
     for (Dependent dependent : of(pipeline)) {
-      requests.addAll(ready(dependent, Grain.DAY.widen(run.window(), pipeline.cadence().zone())));
+      Window day = Grain.DAY.widen(run.window(), pipeline.cadence().zone());
+      // With a job on either side, the two have no time in common.
+      List<Window> near =
+          pipeline.isJob() || dependent.pipeline().isJob()
+              ? ledger.intervals().extent(dependent.pipeline().name()).stream().toList()
+              : dependent.pipeline().definition().needs().stream()
+                  .filter(need -> need.pipeline().equals(pipeline.name()))
+                  .map(need -> need.needing(day, dependent.pipeline().cadence().zone()))
+                  .toList();
+      Window.join(near).forEach(window -> requests.addAll(ready(dependent, window)));
     }
     if (pipeline.isSequential() && !run.request().batch().isFollowUp()) {
       rest(run, pipeline).ifPresent(requests::add);

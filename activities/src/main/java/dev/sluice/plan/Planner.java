@@ -1,5 +1,7 @@
 package dev.sluice.plan;
 
+import java.util.Set;
+
 import static java.util.Objects.requireNonNullElse;
 
 import com.google.common.collect.Lists;
@@ -47,6 +49,10 @@ public record Planner(Ledger ledger, Pipelines pipelines, Clock clock) {
     Pipeline pipeline = pipelines.current(work.pipeline(), work.vars());
     Optional.ofNullable(work.rebuild())
         .ifPresent(rebuild -> rebuild.fullRefresh().forEach(table -> requireOwn(pipeline, table)));
+    if (!work.resumes() && !work.imported() && !Work.CatchUp.ONLY_WAITING.equals(work.catchUp())) {
+      pipeline.variables().requireGiven(work.vars().keySet());
+    }
+    Optional.ofNullable(work.only()).ifPresent(only -> requireTasks(pipeline, work, only.tasks()));
     Work.Retry retry = work.retry();
     if (retry == null) {
       return pipeline;
@@ -78,6 +84,22 @@ public record Planner(Ledger ledger, Pipelines pipelines, Clock clock) {
     return pipeline;
   }
 
+  private static void requireTasks(Pipeline pipeline, Work work, List<String> tasks) {
+    if (tasks.isEmpty() || work.resumes()) {
+      throw SluiceException.invalid("'only' needs one or more tasks, and goes with none of retry, stale and a full refresh.");
+    }
+    Set<String> known = pipeline.graph().parents().keySet();
+    for (String task : tasks) {
+      if (!known.contains(task)) {
+        throw SluiceException.invalid("%s has no task '%s'. %s".formatted(pipeline.name(), task, Words.suggest(task, known)));
+      }
+    }
+  }
+
+  private static boolean startsJob(Pipeline pipeline, Work work) {
+    return pipeline.isJob() && !work.resumes() && work.catchUp() == null;
+  }
+
   private static void requireOwn(Pipeline pipeline, String table) {
     if (!pipeline.models().containsKey(TableName.parse(table))) {
       throw SluiceException.invalid(
@@ -93,6 +115,15 @@ public record Planner(Ledger ledger, Pipelines pipelines, Clock clock) {
 
   /** Returns the whole intervals in the range that the feed can have by now. */
   public Optional<Window> clip(Pipeline pipeline, Work work, Window range) {
+    if (startsJob(pipeline, work) != range.isMoment() && (startsJob(pipeline, work) || !pipeline.isJob())) {
+      throw SluiceException.invalid(
+          pipeline.isJob()
+              ? pipeline.name() + " is a job: it has no intervals, so leave out the time. Start a run with: sluice run " + pipeline.name()
+              : "Invalid input: \"from\" is missing. " + pipeline.name() + " has intervals, so give \"from\" and \"to\", or \"last\".");
+    }
+    if (startsJob(pipeline, work)) {
+      return Optional.of(range);
+    }
     Window whole = pipeline.cadence().cover(range);
     if (work.imported() || work.resumes() || pipeline.isOnlyAStream()) {
       return ledger
@@ -110,6 +141,10 @@ public record Planner(Ledger ledger, Pipelines pipelines, Clock clock) {
   /** Visits the windows that the work needs, in the order in which they are to run. */
   public void plan(
       Pipeline pipeline, Work work, Window range, boolean preferNewest, Consumer<Window> visitor) {
+    if (pipeline.isJob()) {
+      clip(pipeline, work, range).filter(whole -> work.rebuild() == null).ifPresent(whole -> planJob(pipeline, work, whole, visitor));
+      return;
+    }
     boolean newestFirst = preferNewest && !pipeline.isSequential();
     // A rebuild is one run, which RebuildPlanner plans.
     List<Window> chunks =
@@ -137,7 +172,7 @@ public record Planner(Ledger ledger, Pipelines pipelines, Clock clock) {
         .values()
         .forEach(source -> source.location().variables().forEach(given::remove));
     Optional<Window> clipped = clip(pipeline, work, range);
-    if (given.isEmpty() || clipped.isEmpty() || work.imported() || work.retry() != null) {
+    if (given.isEmpty() || pipeline.isJob() || clipped.isEmpty() || work.imported() || work.retry() != null) {
       return List.of();
     }
     Selection selection = new Selection(ledger, pipelines, pipeline, work, clipped.get());
@@ -167,6 +202,26 @@ public record Planner(Ledger ledger, Pipelines pipelines, Clock clock) {
                         had.getKey(),
                         had.getValue() == 1 ? "keeps" : "keep"))
         .toList();
+  }
+
+  /** Work that starts no new run takes up those that the job has had. */
+  private void planJob(Pipeline pipeline, Work work, Window range, Consumer<Window> visitor) {
+    if (startsJob(pipeline, work)) {
+      visitor.accept(range);
+      return;
+    }
+    Selection selection = new Selection(ledger, pipelines, pipeline, work, range);
+    ledger.intervals().in(pipeline.name(), range).forEach(
+        (start, row) -> Optional.of(Window.moment(start)).filter(moment -> selection.includes(moment, row)).ifPresent(visitor));
+  }
+
+  /** Two runs of a job that are asked for in the same millisecond each get one of their own. */
+  private Window reserve(Pipeline job, Window asked) {
+    Window moment = asked;
+    while (!ledger.intervals().reserve(job.name(), moment.from())) {
+      moment = Window.moment(moment.to());
+    }
+    return moment;
   }
 
   private static List<Window> chunks(Cadence cadence, Window whole) {
@@ -227,7 +282,7 @@ public record Planner(Ledger ledger, Pipelines pipelines, Clock clock) {
         request.newestFirst(),
         window -> {
           if (first.size() < limit) {
-            first.add(window);
+            first.add(startsJob(pipeline, request.work()) ? reserve(pipeline, window) : window);
           } else {
             remaining.incrementAndGet();
             rest.updateAndGet(span -> span == null ? window : span.span(window));

@@ -1,5 +1,8 @@
 package dev.sluice.plan;
 
+import dev.sluice.ledger.Tasks;
+import dev.sluice.pipeline.Need;
+
 import dev.sluice.ledger.IntervalRow;
 import dev.sluice.ledger.IntervalState;
 import dev.sluice.ledger.Ledger;
@@ -20,7 +23,7 @@ import java.util.TreeSet;
  * Tells whether what an interval depends on is there: other pipelines, and the interval before it.
  */
 public final class Readiness {
-  private record Upstream(
+  private record Upstream(Need need,
       Pipeline pipeline,
       NavigableMap<Instant, IntervalRow> rows,
       NavigableSet<Instant> eventHours,
@@ -34,10 +37,11 @@ public final class Readiness {
   public Readiness(Ledger ledger, Pipeline pipeline, Window span) {
     this.ledger = ledger;
     this.pipeline = pipeline;
-    this.upstream = pipeline.upstream().stream().map(other -> read(ledger, other, span)).toList();
+    this.upstream = pipeline.definition().needs().stream().map(need -> read(need, need.of(span, pipeline.cadence().zone()))).toList();
   }
 
-  private static Upstream read(Ledger ledger, Pipeline other, Window span) {
+  private Upstream read(Need need, Window span) {
+    Pipeline other = pipeline.upstream().stream().filter(each -> each.name().equals(need.pipeline())).findAny().orElseThrow();
     NavigableSet<Instant> hours = new TreeSet<>();
     other.models().values().stream()
         .filter(Model::isByEventTime)
@@ -47,7 +51,7 @@ public final class Readiness {
                     .parts()
                     .in(model.name(), Grain.HOUR.widen(span, model.zone()))
                     .forEach(part -> hours.add(part.span().from())));
-    return new Upstream(
+    return new Upstream(need,
         other,
         ledger.intervals().in(other.name(), other.cadence().cover(span)),
         hours,
@@ -88,8 +92,16 @@ public final class Readiness {
                     (row == null ? IntervalState.NOT_RUN : row.state()).words()));
   }
 
-  private static Optional<String> obstacle(Upstream other, Window window) {
+  private Optional<String> obstacle(Upstream other, Window own) {
+    Window window = other.need().of(own, this.pipeline.cadence().zone());
     Pipeline pipeline = other.pipeline();
+    String task = other.need().task();
+    if (pipeline.isJob() || this.pipeline.isJob()) {
+      return other.hasTables() ? Optional.empty() : Optional.of(pipeline.name() + ", which has no run that is done");
+    }
+    if (!other.need().offset().isZero() && !window.to().isAfter(pipeline.start())) {
+      return Optional.empty();
+    }
     ZoneId zone = pipeline.cadence().zone();
     List<String> expected = pipeline.enabledSources().stream().map(Source::name).toList();
     boolean any = false;
@@ -100,17 +112,17 @@ public final class Readiness {
         continue;
       }
       IntervalState state = row == null ? IntervalState.NOT_RUN : row.stateFor(expected);
-      if (!state.isSettled()) {
-        return Optional.of(
-            "%s %s, which is %s".formatted(pipeline.name(), interval.label(zone), state.words()));
+      boolean hasTask =
+          task != null
+              && row != null
+              && ledger.tasks().find(String.valueOf(row.runId()), task).filter(entry -> entry.state() == Tasks.State.DONE).isPresent();
+      if (!state.isSettled() && !hasTask) {
+        return Optional.of("%s %s, which is %s".formatted((task == null ? "" : task + " of ") + pipeline.name(), interval.label(zone), state.words()));
       }
       any = true;
     }
     Window hours = Grain.HOUR.widen(window, zone);
     boolean hasLateEvents = !other.eventHours().subSet(hours.from(), hours.to()).isEmpty();
-    return (any || hasLateEvents) && other.hasTables()
-        ? Optional.empty()
-        : Optional.of(
-            "%s %s, of which nothing is loaded".formatted(pipeline.name(), window.label(zone)));
+    return (any || hasLateEvents) && (other.hasTables() || task != null) ? Optional.empty() : Optional.of("%s %s, of which nothing is loaded".formatted(pipeline.name(), window.label(zone)));
   }
 }

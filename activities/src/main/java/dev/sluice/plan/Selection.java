@@ -109,10 +109,9 @@ public final class Selection {
    */
   public boolean resumesCommands(@Nullable IntervalRow row) {
     return row != null
-        && row.isLoaded()
-        && row.state() != IntervalState.NOT_RUN
+        && row.runId() != null
         && !work.rerun()
-        && !pipeline.graph().actions().isEmpty();
+        && (!pipeline.graph().actions().isEmpty() || work.only() != null);
   }
 
   public Optional<RunRow> lastRun(@Nullable IntervalRow row) {

@@ -1,5 +1,9 @@
 package dev.sluice.plan;
 
+import java.util.Optional;
+import dev.sluice.workflow.TriggerRule;
+import dev.sluice.pipeline.Control;
+
 import dev.sluice.pipeline.Action;
 import dev.sluice.pipeline.Graph;
 import dev.sluice.pipeline.Model;
@@ -53,12 +57,7 @@ public final class TaskList {
               Action action = pipeline.graph().actions().get(name);
               Task.Options options = options(pipeline.graph(), name);
               if (action != null) {
-                tasks.put(
-                    name,
-                    action instanceof Action.Activity activity
-                        ? new Task(
-                            name, Task.Kind.ACTIVITY, activity.type(), parents, false, options)
-                        : new Task(name, Task.Kind.COMMAND, "Command", parents, false, options));
+                tasks.put(name, task(pipeline.graph(), action, parents, options));
                 return;
               }
               Model model = pipeline.model(TableName.parse(name));
@@ -72,22 +71,24 @@ public final class TaskList {
                           REFERENCE_PREFIX + source,
                           Task.Kind.REFERENCE,
                           "FetchReference",
-                          List.of(),
+                          // A command that the model comes after may write the file.
+                          parents.stream().filter(pipeline.graph().actions()::containsKey).toList(),
                           false,
                           null));
                 }
               }
+              TriggerRule rule = model.policy().rule();
               tasks.put(
                   name,
-                  model.isView()
-                      ? new Task(name, Task.Kind.VIEW, "View", after, false, options)
-                      : new Task(
-                          name,
-                          Task.Kind.TABLE,
-                          ACTIVITIES.getOrDefault(model.name().layer(), "Build"),
-                          after,
-                          false,
-                          options));
+                  new Task(
+                      name,
+                      model.isView() ? Task.Kind.VIEW : Task.Kind.TABLE,
+                      model.isView() ? "View" : ACTIVITIES.getOrDefault(model.name().layer(), "Build"),
+                      after,
+                      false,
+                      options,
+                      flow(new Task.Flow(rule, false, null, false, false, false)),
+                      null));
             });
     return tasks;
   }
@@ -101,10 +102,32 @@ public final class TaskList {
     return List.copyOf(tasks.subList(0, count));
   }
 
+  private static Task task(Graph graph, Action action, List<String> parents, Task.@Nullable Options options) {
+    Action.Step step = action.step();
+    Control control = action.control();
+    Task.Flow flow =
+        new Task.Flow(
+            action.policy().rule(),
+            control.when() != null,
+            control.forEach() == null ? null : control.forEach().maxParallel(),
+            control.allowFailure(),
+            action.waits(),
+            step instanceof Action.Activity && graph.usedOutputs().contains(action.name()));
+    Task.Kind kind =
+        step instanceof Action.Activity ? Task.Kind.ACTIVITY : step instanceof Action.OtherPipeline ? Task.Kind.PIPELINE : Task.Kind.COMMAND;
+    return new Task(action.name(), kind, control.sensor() != null ? "Sensor" : step.activityType(), parents, false, options, flow(flow), null);
+  }
+
+  private static Task.@Nullable Flow flow(Task.Flow flow) {
+    return flow.equals(Task.Flow.PLAIN) ? null : flow;
+  }
+
   private static Task.@Nullable Options options(Graph graph, String task) {
     Policy policy = graph.policy(task);
-    Action.Activity activity =
-        graph.actions().get(task) instanceof Action.Activity other ? other : null;
+    Optional<Action> action = graph.action(task);
+    Action.Activity activity = action.map(Action::step).orElse(null) instanceof Action.Activity other ? other : null;
+    // A sensor takes a slot for each look, and holds none between them.
+    String pool = action.filter(Action::waits).isPresent() ? null : policy.pool();
     if (activity == null
         && policy.pool() == null
         && policy.priority() == 0
@@ -115,11 +138,10 @@ public final class TaskList {
     return new Task.Options(
         policy.retries(),
         policy.retryDelay(),
-        policy.timeout(),
-        policy.pool(),
+        policy.timeout(), pool,
         activity == null ? null : activity.taskQueue(),
         activity == null ? null : activity.input(),
-        policy.pool() == null ? null : graph.pools().get(policy.pool()),
+        pool == null ? null : graph.pools().get(pool),
         policy.priority());
   }
 

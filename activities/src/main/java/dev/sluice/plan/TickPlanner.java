@@ -38,6 +38,9 @@ public record TickPlanner(Ledger ledger, Planner planner, Clock clock) {
 
     Schedule schedule = pipeline.schedule();
     Window period = schedule.period(time);
+    if (pipeline.isJob()) {
+      return planJob(schedule, time, indexed);
+    }
     Window own = schedule.windowOf(period.from(), pipeline.cadence());
     Instant startAt = period.from().plus(schedule.delay());
 
@@ -78,5 +81,21 @@ public record TickPlanner(Ledger ledger, Planner planner, Clock clock) {
         indexed,
         clock.instant().isBefore(period.to()),
         pipeline.cadence().count(own) > 1);
+  }
+
+/** Each tick of a job is one new run. It looks once, and catches nothing up. */
+  private BackfillActivities.TickPlan planJob(Schedule schedule, Instant time, boolean indexed) {
+    Window period = schedule.period(time);
+    Instant startAt = time.equals(period.from()) ? time.plus(schedule.delay()) : time;
+    return new BackfillActivities.TickPlan(
+        Window.moment(time),
+        startAt,
+        startAt,
+        schedule.poll(),
+        schedule.deadline() == null ? null : time.plus(schedule.deadline()),
+        null,
+        indexed,
+        clock.instant().isBefore(period.to()),
+        false);
   }
 }

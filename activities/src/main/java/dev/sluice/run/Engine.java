@@ -1,5 +1,8 @@
 package dev.sluice.run;
 
+import dev.sluice.task.Performer;
+import dev.sluice.task.ActionSteps;
+
 import dev.sluice.alert.Alerts;
 import dev.sluice.build.BuildSlots;
 import dev.sluice.build.Survey;
@@ -19,7 +22,6 @@ import dev.sluice.source.References;
 import dev.sluice.support.DiskSpace;
 import dev.sluice.support.Scratch;
 import dev.sluice.task.Attempts;
-import dev.sluice.task.Commands;
 import dev.sluice.task.Host;
 import dev.sluice.task.Limits;
 import dev.sluice.task.Recovery;
@@ -108,8 +110,9 @@ public record Engine(
     TaskLog log = new TaskLog(ledger, pipelines, clock);
     TaskOutput outputs = new TaskOutput(ledger, raw.store(), scratch);
 
-    return List.of(
-        new PlanSteps(
+    ActionSteps actions =
+        new ActionSteps(log, attempts, new Performer(ledger, clock, outputs, limits, host), places, warehouse, outputs, host);
+    return List.of(actions, new PlanSteps(
             attempts, planner(), rebuildPlanner(), tickPlanner(), consistency(), alerts, host),
         new RunSteps(
             attempts,
@@ -138,7 +141,7 @@ public record Engine(
         new AlertSteps(attempts, ledger, pipelines, alerts),
         new CollectorSteps(
             attempts, raw, places, scratch, planner(), consistency(), alerts, limits, host),
-        new TaskSteps(log, attempts, new Commands(log, places, outputs, limits, host)),
+        new TaskSteps(log, attempts, actions),
         new UpkeepSteps(attempts, maintenance()));
   }
 }

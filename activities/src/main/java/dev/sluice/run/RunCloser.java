@@ -1,5 +1,10 @@
 package dev.sluice.run;
 
+import java.util.Optional;
+import dev.sluice.workflow.Work;
+import dev.sluice.task.TaskLog;
+import dev.sluice.workflow.BackfillRequest;
+
 import static java.util.stream.Collectors.joining;
 
 import dev.sluice.alert.Alerts;
@@ -76,9 +81,19 @@ record RunCloser(
     for (Problem problem : problems) {
       Tasks.State state =
           problem.outcome() == Outcome.BLOCKED ? Tasks.State.BLOCKED : Tasks.State.FAILED;
-      ledger.tasks().finish(run.id(), problem.task(), state, null, clock.instant());
+      if (pipeline.graph().action(problem.task()).isPresent() && problem.outcome() == Outcome.FAILED) {
+        new TaskLog(ledger, pipelines, clock).end(run, problem.task(), state); // It may have failed before it began.
+      } else {
+        ledger.tasks().finish(run.id(), problem.task(), state, null, clock.instant());
+      }
     }
 
+    if (problems.isEmpty()) {
+      ledger.tasks().in(run.id(), Tasks.State.UPSTREAM_FAILED).stream()
+          .findFirst()
+          .map(task -> task.task() + " was not run, since it needs a task that failed, even though that has allow_failure.")
+          .ifPresent(message -> problems.add(new Problem("the run", Outcome.FAILED, message)));
+    }
     // A run hands on only its first problems.
     ledger.tasks().failRunning(run.id(), clock.instant());
     Map<Instant, List<RawFile>> files =
@@ -86,14 +101,14 @@ record RunCloser(
             .collect(Collectors.groupingBy(file -> file.delivery().interval()));
     Outcome ofTables = tablesOutcome(run, pipeline, problems);
     boolean heldBack = ledger.tasks().count(run.id(), Tasks.State.WAITING) > 0;
+    // A run of only some tasks can leave others to do.
+    boolean unfinished = run.work().only() != null && problems.isEmpty() && ofTables == Outcome.FAILED;
     List<IntervalRow> settled =
         ledger.intervals().in(run.pipeline(), run.window()).values().stream()
             .filter(row -> run.id().equals(row.runId()))
             .map(
                 row ->
-                    heldBack
-                        ? new IntervalRow(
-                            row.start(), IntervalState.WAITING, run.id(), row.settled())
+                    heldBack || unfinished ? new IntervalRow(row.start(), heldBack ? IntervalState.WAITING : IntervalState.NOT_RUN, run.id(), row.settled())
                         : settle(
                             run,
                             pipeline,
@@ -122,7 +137,17 @@ record RunCloser(
         alert(run, pipeline, outcome, message),
         outcome == Outcome.CANCELLED
             ? null
-            : new Dependents(ledger, pipelines).followUps(run, pipeline));
+            : Stream.concat(new Dependents(ledger, pipelines).followUps(run, pipeline).stream(), afterMarks(run, outcome).stream()).toList());
+  }
+
+  /** A task that had failed already when it was marked lets the run go on only by a retry. */
+  private Optional<BackfillRequest> afterMarks(Run run, Outcome outcome) {
+    Instant began = ledger.runs().find(run.id()).map(RunRow::startedAt).orElse(Instant.MAX);
+    return ledger.decisions().of(run.id()).stream()
+        .filter(mark -> outcome != Outcome.DONE && mark.state() != Tasks.State.FAILED && mark.at().isAfter(began))
+        .filter(mark -> ledger.tasks().find(run.id(), mark.task()).filter(entry -> entry.state() == mark.state()).isEmpty())
+        .findAny()
+        .map(mark -> new BackfillRequest(Work.missing(run.pipeline(), Map.of()).retrying(new Work.Retry(null, List.of(), null)), run.window(), 1, false, null));
   }
 
   private String message(Run run, List<Problem> problems) {
@@ -200,7 +225,11 @@ record RunCloser(
   private Outcome tablesOutcome(Run run, Pipeline pipeline, List<Problem> problems) {
     Outcome outcome =
         worst(problems.stream().filter(problem -> !problem.task().equals(Task.DOWNLOAD)));
-    Set<String> done = ledger.tasks().done(run.id());
+    Set<String> done =
+        ledger.tasks().of(run.id()).stream()
+            .filter(entry -> Resumption.stands(pipeline.graph(), entry))
+            .map(Tasks.Entry::task)
+            .collect(Collectors.toSet());
     return outcome == Outcome.DONE && !done.containsAll(TaskList.of(pipeline).keySet())
         ? Outcome.FAILED
         : outcome;

@@ -1,5 +1,10 @@
 package dev.sluice.run;
 
+import dev.sluice.ledger.Tasks;
+import com.google.common.collect.Maps;
+import dev.sluice.pipeline.Variables;
+import dev.sluice.workflow.Times;
+
 import dev.sluice.alert.Alerts;
 import dev.sluice.alert.Trouble;
 import dev.sluice.ledger.Incidents;
@@ -114,14 +119,15 @@ record RunOpener(
             new RunRequest(work, request.window(), current),
             pipeline.definition().hash(),
             vars,
-            version.version().orElse(null));
+            version.version().orElse(null),
+            Times.isUtc(pipeline.cadence().zone()) ? null : pipeline.cadence().zone().getId());
 
     // Whoever resets a run that is done wants all of it again.
     boolean goesOn =
         work.resumes()
             ? areAlike(lastRuns, work, own)
             : lastRuns.size() == 1
-                && lastRuns.get(0).vars().equals(vars)
+                && withoutOutputs(lastRuns.get(0).vars()).equals(withoutOutputs(vars))
                 && claimed.stream()
                     .map(rows::get)
                     .allMatch(
@@ -129,21 +135,35 @@ record RunOpener(
                             selection.resumesCommands(row)
                                 && (own.isEmpty() || row.state() != IntervalState.DONE));
     Set<String> edited = work.resumes() || goesOn ? rebuilds.editedSources(pipeline) : Set.of();
+    Optional<String> from = lastRuns.stream().filter(last -> goesOn).map(RunRow::id).findFirst();
     Resumption resumption =
         Resumption.of(
             run,
             pipeline,
-            goesOn ? ledger.tasks().of(lastRuns.get(0).id()) : List.of(),
+            from.map(ledger.tasks()::of).orElse(List.of()),
+            from.map(ledger.decisions()::of).orElse(List.of()),
             edited,
             new BuildPlanner(ledger, pipelines, run, edited, clock.instant()),
             clock.instant());
-    if (!ledger.inTransaction(
-        locked -> start(locked, run, pipeline, workflowId, rows, claimed, resumption))) {
+    boolean started =
+        ledger.inTransaction(
+            locked -> start(locked, run, pipeline, workflowId, rows, claimed) && takeOver(locked, from, runId, resumption));
+    if (!started) {
       return new Busy("Another run has just taken " + request.window().label() + ".");
     }
-    return new Opened(
-        new RunPlan(
-            run, TaskList.page(resumption.tasks()), host.isIndexed(), resumption.tasks().size()));
+    List<Task> tasks = Resumption.tasks(run, pipeline, resumption.kept());
+    return new Opened(new RunPlan(run, TaskList.page(tasks), host.isIndexed(), tasks.size(), pipeline.graph().beforeDownload().size()));
+  }
+
+  private static boolean takeOver(Ledger locked, Optional<String> from, String runId, Resumption resumption) {
+    resumption.kept().forEach(entry -> locked.tasks().put(runId, entry));
+    resumption.marks().forEach(mark -> locked.decisions().put(runId, mark));
+    from.ifPresent(earlier -> locked.outputs().copy(earlier, runId, resumption.kept().stream().map(Tasks.Entry::task).toList()));
+    return true;
+  }
+
+  private static Map<String, String> withoutOutputs(Map<String, String> vars) {
+    return Maps.filterKeys(vars, name -> !name.startsWith(Variables.OUTPUT));
   }
 
   /** Returns why the run must wait, if another has some of its window. */
@@ -187,7 +207,7 @@ record RunOpener(
   private void requireServerForActivities(Pipeline pipeline) {
     if (host.equals(Host.IN_PROCESS)
         && pipeline.graph().actions().values().stream()
-            .anyMatch(Action.Activity.class::isInstance)) {
+            .anyMatch(action -> action.step() instanceof Action.Activity)) {
       throw SluiceException.invalid(
           pipeline.name()
               + " has a task for another worker, which needs a Temporal server. Start one with"
@@ -205,8 +225,7 @@ record RunOpener(
       Pipeline pipeline,
       String workflowId,
       Map<Instant, IntervalRow> rows,
-      List<Instant> claimed,
-      Resumption resumption) {
+      List<Instant> claimed) {
     // This also locks the pipeline's row, which a first run has to create.
     locked.pipelines().put(pipeline.name(), new Runs.Version(run.definition(), run.vars()));
     if (!pipeline.graph().actions().isEmpty()
@@ -216,7 +235,7 @@ record RunOpener(
       return false;
     }
     pipeline.upstream().forEach(upstream -> locked.subscriptions().put(upstream.name(), run));
-    resumption.kept().forEach(entry -> locked.tasks().put(run.id(), entry));
+    
     locked.runs().start(run, workflowId, clock.instant());
     locked.intervals().claim(pipeline.name(), claimed, run.id());
     return true;

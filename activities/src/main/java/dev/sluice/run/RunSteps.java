@@ -1,5 +1,10 @@
 package dev.sluice.run;
 
+import java.time.Instant;
+import dev.sluice.workflow.Batch;
+import dev.sluice.workflow.Work;
+import dev.sluice.task.RunOutputs;
+
 import dev.sluice.build.BuildSlots;
 import dev.sluice.build.ConcurrentRuns;
 import dev.sluice.build.TableBuilder;
@@ -80,13 +85,14 @@ public record RunSteps(
         "list the tasks",
         run,
         () -> {
-          Set<String> done = log.ledger().tasks().done(run.id());
-          return TaskList.page(
-              TaskList.of(log.pipelines().of(run)).values().stream()
-                  .skip(from)
-                  .map(task -> task.asDone(done.contains(task.name())))
-                  .toList());
+          List<Task> all = Resumption.tasks(run, log.pipelines().of(run), log.ledger().tasks().of(run.id()));
+          return TaskList.page(all.subList(from, all.size()));
         });
+  }
+
+  @Override
+  public boolean ready(Run run) {
+    return attempts.run("look at what the run depends on", run, () -> !isHeldBack(run));
   }
 
   @Override
@@ -95,29 +101,55 @@ public record RunSteps(
         "finish " + Task.DOWNLOAD,
         run,
         () -> {
-          Pipeline pipeline = log.start(run, Task.DOWNLOAD);
-          Readiness readiness = new Readiness(log.ledger(), pipeline, run.window());
-          Optional<String> obstacle =
-              pipeline
-                  .cadence()
-                  .intervals(run.window())
-                  .filter(
-                      interval ->
-                          run.work().rebuild()
-                              == null) // The interval only stands in, and was ready before.
-                  .flatMap(interval -> readiness.obstacle(interval).stream())
-                  .findFirst();
-          if (obstacle.isPresent()) {
-            log.ledger().runs().note(run.id(), "Waiting for " + obstacle.get() + ".");
-            log.ledger()
-                .tasks()
-                .finish(run.id(), Task.DOWNLOAD, Tasks.State.WAITING, null, log.clock().instant());
+          if (isHeldBack(run)) {
             return new Downloaded(0, false, null);
           }
-          Downloaded downloaded = downloader.download(run, pipeline, attempts.isLast());
+          Pipeline pipeline = log.start(run, Task.DOWNLOAD);
+          log.ledger().tasks().keepThroughDownload(run.id(), pipeline.graph().beforeDownload());
+          Downloaded downloaded = downloader.download(afterItsWriters(run, pipeline), pipeline, attempts.isLast());
           log.done(run, Task.DOWNLOAD, null);
           return downloaded;
         });
+  }
+
+  /** Tells whether the window waits for another pipeline or its own past, and records that if so. */
+  private boolean isHeldBack(Run run) {
+    Pipeline pipeline = log.pipelines().of(run);
+    Readiness readiness = new Readiness(log.ledger(), pipeline, run.window());
+    Optional<String> obstacle =
+        pipeline
+            .cadence()
+            .intervals(run.window())
+            .filter(interval -> run.work().rebuild() == null) // The interval only stands in, and was ready before.
+            .flatMap(interval -> readiness.obstacle(interval).stream())
+            .findFirst();
+    obstacle.ifPresent(
+        what -> {
+          log.ledger().runs().note(run.id(), "Waiting for " + what + ".");
+          log.end(run, Task.DOWNLOAD, Tasks.State.WAITING);
+        });
+    return obstacle.isPresent();
+  }
+
+  /** If this run has done a task that writes a source's file, raw's copy of that may be out of date. */
+  private Run afterItsWriters(Run run, Pipeline pipeline) {
+    Instant began = log.ledger().runs().find(run.id()).orElseThrow().startedAt();
+    if (pipeline.graph().beforeDownload().stream()
+        .flatMap(task -> log.ledger().tasks().find(run.id(), task).stream())
+        .allMatch(entry -> entry.startedAt().isBefore(began) || entry.state() != Tasks.State.DONE)) {
+      return run;
+    }
+    Batch batch = run.request().batch();
+    return run.with(
+        new RunRequest(
+            run.work().retrying(new Work.Retry(Task.DOWNLOAD, List.of(), null)),
+            run.window(),
+            new Batch(batch.id(), log.clock().instant(), batch.owner(), batch.live())),
+        run.vars());
+  }
+
+  private Run withOutputs(Run run) {
+    return attempts.run("read the outputs that models use", run, () -> RunOutputs.forModels(log.ledger(), log.pipelines(), run));
   }
 
   @Override
@@ -132,7 +164,8 @@ public record RunSteps(
   }
 
   @Override
-  public void view(Run run, String view) {
+  public void view(Run planned, String view) {
+    Run run = withOutputs(planned);
     task(
         run,
         view,
@@ -143,7 +176,8 @@ public record RunSteps(
   }
 
   @Override
-  public @Nullable StagedTable build(Run run, String table) {
+  public @Nullable StagedTable build(Run planned, String table) {
+    Run run = withOutputs(planned);
     Optional<StagedTable> staged =
         attempts.runTask(
             "build " + table,
@@ -162,7 +196,8 @@ public record RunSteps(
   }
 
   @Override
-  public GateResult gate(Run run, String table, StagedTable staged) {
+  public GateResult gate(Run planned, String table, StagedTable staged) {
+    Run run = withOutputs(planned);
     return attempts.runTask(
         "publish " + table,
         run,

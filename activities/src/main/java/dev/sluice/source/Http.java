@@ -1,5 +1,9 @@
 package dev.sluice.source;
 
+import java.util.concurrent.TimeUnit;
+import okhttp3.Call;
+import okhttp3.ConnectionPool;
+
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
@@ -61,6 +65,19 @@ public final class Http {
     }
     builder.header("User-Agent", userAgent).tag(Private.class, new Private(url, headers));
     return client.get().newCall(builder.build()).execute();
+  }
+
+  /** Returns a request that is never sent twice unasked, and that waits for its answer until it is cancelled. */
+  public Call callOnce(Request.Builder builder, Headers headers) {
+    builder.header("User-Agent", userAgent).tag(Private.class, new Private(builder.build().url(), headers));
+    return client
+        .get()
+        .newBuilder()
+        .retryOnConnectionFailure(false)
+        .connectionPool(new ConnectionPool(0, 1, TimeUnit.SECONDS))
+        .readTimeout(Duration.ZERO)
+        .build()
+        .newCall(builder.build());
   }
 
   /** Returns the error for an answer that holds no file: retryable only if waiting can mend it. */

@@ -31,6 +31,7 @@ import org.jspecify.annotations.Nullable;
  * Where a pipeline stands over a span of time.
  *
  * @param zone in which people are shown its times
+ * @param ofJob whether each of its intervals is one run of a job
  * @param intervals how many are in each state
  * @param gaps the stretches that are not done, oldest first
  * @param accounts the row account of each source
@@ -40,8 +41,7 @@ import org.jspecify.annotations.Nullable;
  */
 public record Status(
     String pipeline,
-    ZoneId zone,
-    Window range,
+    ZoneId zone, boolean ofJob, Window range,
     Map<IntervalState, Long> intervals,
     List<Gap> gaps,
     SortedMap<String, Account> accounts,
@@ -61,7 +61,7 @@ public record Status(
   public static Status never(String pipeline) {
     return new Status(
         pipeline,
-        ZoneOffset.UTC,
+        ZoneOffset.UTC, false,
         Window.ALWAYS,
         noIntervals(),
         List.of(),
@@ -96,6 +96,9 @@ public record Status(
               timeline.extend(row.start(), IntervalState.NOT_RUN);
               timeline.extend(
                   pipeline.cadence().intervalAt(row.start()).to(), shown(pipeline, row, sources));
+              if (pipeline.isJob()) {
+                troubled.clear(); // A job stands as its latest run does.
+              }
               if (row.state().needsRetry() && row.runId() != null) {
                 troubled.add(row.runId());
               }
@@ -107,8 +110,7 @@ public record Status(
         stretch -> counts.merge(stretch.state(), stretch.intervals(), Long::sum));
     return new Status(
         pipeline.name(),
-        pipeline.cadence().zone(),
-        range,
+        pipeline.cadence().zone(), pipeline.isJob(), range,
         counts,
         timeline.stretches.stream()
             .filter(stretch -> stretch.state() != IntervalState.DONE)
@@ -137,9 +139,7 @@ public record Status(
 
   public Status withProblems(UnaryOperator<RunRow> change) {
     return new Status(
-        pipeline,
-        zone,
-        range,
+        pipeline, zone, ofJob, range,
         intervals,
         gaps,
         accounts,
@@ -169,6 +169,14 @@ public record Status(
 
     void extend(Instant to, IntervalState state) {
       if (!to.isAfter(end)) {
+        return;
+      }
+      if (cadence.isOfJob()) {
+        // Nothing is missing between two runs.
+        if (state != IntervalState.NOT_RUN) {
+          stretches.add(new Gap(new Window(end, to), state, 1));
+        }
+        end = to;
         return;
       }
       int last = stretches.size() - 1;

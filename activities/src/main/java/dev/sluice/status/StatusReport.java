@@ -25,7 +25,7 @@ public record StatusReport(Status status) {
 
   public String intervals() {
     return Formats.field(
-        "Intervals",
+        status.ofJob() ? "Runs" : "Intervals",
         status.intervals().entrySet().stream()
             .filter(entry -> entry.getValue() > 0)
             .map(entry -> Words.number(entry.getValue()) + " " + entry.getKey().words())
@@ -73,7 +73,7 @@ public record StatusReport(Status status) {
             .toList();
     return lines.isEmpty()
         ? Optional.empty()
-        : Optional.of(Formats.field("Gaps", Words.some(lines, GAPS_SHOWN, "\n")));
+        : Optional.of(Formats.field(status.ofJob() ? "Not done" : "Gaps", Words.some(lines, GAPS_SHOWN, "\n")));
   }
 
   /** Returns a paragraph for each distinct message, under the windows that it applies to. */

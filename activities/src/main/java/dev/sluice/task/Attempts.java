@@ -111,22 +111,15 @@ public final class Attempts {
     return run(what, run, rules, heartbeat -> body.get());
   }
 
-  /** A command counts its own retries and time, so only an error around it can use up these. */
-  void runCommand(String what, Run run, String task, Consumer<Heartbeat> body) {
+  /** A task that is no model counts its own retries and time, so only an error around it can use up these. */
+  <T> T runAction(String what, Run run, String task, Function<Heartbeat, T> body) {
     Policy policy = policy(what, run, task);
     Rules rules =
         new Rules(
             usual.attempts() + requireNonNullElse(policy.retries(), 0),
             requireNonNullElse(policy.retryDelay(), usual.retryDelay()),
             null);
-    run(
-        what,
-        run,
-        rules,
-        heartbeat -> {
-          body.accept(heartbeat);
-          return task;
-        });
+    return run(what, run, rules, body);
   }
 
   static String tookTooLong(String what, Duration timeout) {

@@ -1,5 +1,9 @@
 package dev.sluice.task;
 
+import dev.sluice.ledger.Tasks;
+import dev.sluice.workflow.Ending;
+import java.util.stream.Stream;
+
 import dev.sluice.ledger.Attempt;
 import dev.sluice.ledger.Ledger;
 import dev.sluice.support.SluiceException;
@@ -11,7 +15,7 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * Decides whether a command may start. The ledger decides and not Temporal, which starts an
+ * Decides whether a command, a statement or a request may start. The ledger decides and not Temporal, which starts an
  * activity again whenever it has lost sight of it.
  */
 record CommandLease(Ledger ledger, Clock clock, Run run, String task, String execution) {
@@ -20,13 +24,13 @@ record CommandLease(Ledger ledger, Clock clock, Run run, String task, String exe
   /**
    * Waits until no copy of the command is running, and records a new attempt.
    *
-   * @return nothing if the task has succeeded already
+   * @return nothing if the task has succeeded or been skipped already
    * @throws SluiceException if it has failed more than {@code retries} times already
    */
   Optional<Attempt> acquire(String fingerprint, int retries) {
     while (true) {
       Optional<Attempt> begun = ledger.inTransaction(locked -> begin(locked, fingerprint, retries));
-      if (begun.isPresent() || ledger.tasks().isDone(run.id(), task)) {
+      if (begun.isPresent() || settled(ledger).isPresent()) {
         return begun;
       }
       ledger.runs().note(run.id(), task + " waits for an earlier copy of its command to end");
@@ -34,6 +38,13 @@ record CommandLease(Ledger ledger, Clock clock, Run run, String task, String exe
         Threads.sleep(PAUSE);
       }
     }
+  }
+
+  /** Returns how the task has ended, unless it has failed or is still to end. */
+  Optional<Ending> settled(Ledger from) {
+    return from.tasks()
+        .find(run.id(), task)
+        .flatMap(entry -> Stream.of(Ending.DONE, Ending.SKIPPED).filter(ending -> Tasks.State.of(ending) == entry.state()).findAny());
   }
 
   /** Returns the failures that count against the retries. A reset starts the count anew. */
@@ -52,7 +63,7 @@ record CommandLease(Ledger ledger, Clock clock, Run run, String task, String exe
   private Optional<Attempt> begin(Ledger locked, String fingerprint, int retries) {
     locked.pipelines().lock(run.pipeline());
     // In this order, since a copy ends and is recorded as done in one step.
-    if (isCopyRunning(locked) || locked.tasks().isDone(run.id(), task)) {
+    if (isCopyRunning(locked) || settled(locked).isPresent()) {
       return Optional.empty();
     }
     List<Attempt> earlier = locked.attempts().of(run.id(), task);
@@ -61,9 +72,12 @@ record CommandLease(Ledger ledger, Clock clock, Run run, String task, String exe
       throw SluiceException.permanent(failures.get(failures.size() - 1).message());
     }
     Recovery.requireOpen(locked, run);
-    Attempt attempt = Attempt.begin(run, task, earlier.size() + 1L, execution, clock.instant());
+    Attempt attempt = Attempt.begin(run, task, earlier.stream().mapToLong(Attempt::number).max().orElse(0) + 1, execution, clock.instant());
     locked.attempts().add(attempt);
-    locked.tasks().start(run.id(), task, fingerprint, attempt.startedAt());
+    // A sensor's time counts from its first look.
+    if (locked.tasks().find(run.id(), task).filter(entry -> entry.state() == Tasks.State.WAITING).isEmpty()) {
+      locked.tasks().start(run.id(), task, fingerprint, attempt.startedAt());
+    }
     return Optional.of(attempt);
   }
 

@@ -69,6 +69,13 @@ final class Heartbeat implements Runnable {
     run();
   }
 
+  /** For a task that has waited well since, and may wait for days more. */
+  void forgetFailures() {
+    if (failures.getAndSet(0) > 0) {
+      run();
+    }
+  }
+
   boolean isDraining() {
     return draining.getAsBoolean();
   }

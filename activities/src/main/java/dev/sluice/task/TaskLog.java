@@ -1,5 +1,8 @@
 package dev.sluice.task;
 
+import java.time.Instant;
+import dev.sluice.workflow.Task;
+
 import dev.sluice.ledger.Ledger;
 import dev.sluice.ledger.Tasks;
 import dev.sluice.pipeline.Pipeline;
@@ -15,6 +18,20 @@ public record TaskLog(Ledger ledger, Pipelines pipelines, Clock clock) {
     Pipeline pipeline = pipelines.of(run);
     ledger.tasks().start(run.id(), task, TaskList.fingerprint(pipeline, task), clock.instant());
     return pipeline;
+  }
+
+  /** Records the end of a task that may have no entry yet. */
+  public void end(Run run, String task, Tasks.State state) {
+    end(run, task, TaskList.fingerprint(pipelines.of(run), Task.withoutItem(task)), state);
+  }
+
+  void end(Run run, String task, String fingerprint, Tasks.State state) {
+    Instant now = clock.instant();
+    if (ledger.tasks().find(run.id(), task).isPresent()) {
+      ledger.tasks().finish(run.id(), task, state, null, now);
+    } else {
+      ledger.tasks().put(run.id(), new Tasks.Entry(task, state, fingerprint, null, now, now));
+    }
   }
 
   public void done(Run run, String task, @Nullable Long rows) {

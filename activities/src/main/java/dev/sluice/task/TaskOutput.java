@@ -101,6 +101,16 @@ public final class TaskOutput {
     }
   }
 
+  /** Removes an attempt as though it had never been. */
+  void discard(Attempt attempt) {
+    try {
+      store.delete(key(attempt));
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+    ledger.attempts().remove(attempt);
+  }
+
   /** Removes the oldest output, until all of it takes no more than this. */
   public void trimTo(long mostBytes) {
     long excess = ledger.attempts().keptBytes() - mostBytes;

@@ -1,5 +1,7 @@
 package dev.sluice.task;
 
+import dev.sluice.workflow.Ending;
+
 import static java.util.Objects.requireNonNull;
 
 import dev.sluice.ledger.Ledger;
@@ -17,7 +19,7 @@ import java.util.List;
 import java.util.stream.Stream;
 
 /** The activities of commands, of other workers' tasks, and of pools. */
-public record TaskSteps(TaskLog log, Attempts attempts, Commands commands)
+public record TaskSteps(TaskLog log, Attempts attempts, ActionSteps actions)
     implements TaskActivities {
   private static final int LOOKS_FOR_A_SLOT = 30;
   private static final Duration BETWEEN_LOOKS = Duration.ofMillis(100);
@@ -28,9 +30,10 @@ public record TaskSteps(TaskLog log, Attempts attempts, Commands commands)
    */
   private static final Duration LONGEST_REST = Duration.ofSeconds(5);
 
+  /** Only the runs of earlier releases call this. */
   @Override
   public void command(Run run, String task) {
-    attempts.runCommand("run " + task, run, task, heartbeat -> commands.run(run, task, heartbeat));
+    Ending unused = actions.execute(run, task);
   }
 
   @Override
@@ -78,7 +81,7 @@ public record TaskSteps(TaskLog log, Attempts attempts, Commands commands)
     Ledger ledger = log.ledger();
     Recovery.requireOpen(ledger, run);
     List<String> before =
-        Stream.concat(Stream.of(Task.DOWNLOAD), requireNonNull(graph.parents().get(task)).stream())
+        Stream.concat(Stream.of(Task.DOWNLOAD), requireNonNull(graph.parents().get(Task.withoutItem(task))).stream())
             .toList();
     Policy policy = graph.policy(task);
     Pools.Waiter waiter =

@@ -82,6 +82,12 @@ record Api(PipelineQueries queries, Controls controls, Changes changes) {
         request ->
             started(
                 request, changes.retry(queries.run(request.pathParam("id")), Form.of(request))));
+    routes.post(
+        "/api/runs/{id}/tasks/{task}/mark",
+        request -> {
+          changes.mark(queries.run(request.pathParam("id")), request.pathParam("task"), Form.of(request));
+          send(request, Map.of("marked", request.pathParam("task")));
+        });
     Map.of("pause", true, "resume", false)
         .forEach(
             (action, paused) ->

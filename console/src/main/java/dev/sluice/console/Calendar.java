@@ -69,7 +69,7 @@ public record Calendar(
                     .merge(state, tally.intervals(), Long::sum);
                 totals.merge(state, tally.intervals(), Long::sum);
               }
-              addNotRun(totals, pipeline.cadence().count(extent));
+              addNotRun(totals, pipeline.isJob() ? 0 : pipeline.cadence().count(extent));
               Cadence.parse("1d", zone, extent.from())
                   .intervals(extent)
                   .forEach(
@@ -84,7 +84,7 @@ public record Calendar(
                         Window own = Window.dayAt(start, zone);
                         states.putAll(counted.getOrDefault(own.from(), Map.of()));
                         Instant from = pipeline.cadence().ceiling(own.from());
-                        addNotRun(states, pipeline.cadence().count(new Window(from, own.to())));
+                        addNotRun(states, pipeline.isJob() ? 0 : pipeline.cadence().count(new Window(from, own.to())));
                         LocalDate date = Times.dayOf(day.from(), zone);
                         days.put(date, new Day(date, states));
                       });

@@ -1,5 +1,10 @@
 package dev.sluice.console;
 
+import dev.sluice.ledger.Tasks;
+import dev.sluice.support.Values;
+import java.util.Set;
+import dev.sluice.task.Marking;
+
 import dev.sluice.ledger.RunRow;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.plan.Planner;
@@ -22,6 +27,9 @@ record Changes(PipelineQueries queries, Controls controls) {
   String backfill(String name, Form form) {
     form.allow("from", "to", "vars", "rerun", "stale");
     Pipeline pipeline = changeable(name);
+    if (pipeline.isJob() && form.find("from").isEmpty() && !form.flag("stale")) {
+      return start(Work.missing(name, form.vars()), Window.moment(queries.clock().instant()));
+    }
     ZoneId zone = pipeline.cadence().zone();
     Instant from =
         form.time("from", zone)
@@ -52,6 +60,25 @@ record Changes(PipelineQueries queries, Controls controls) {
         Work.of(run.pipeline(), Map.of(), task != null, false)
             .retrying(new Work.Retry(task, accept, form.find("reason").orElse(null))),
         run.window());
+  }
+
+  /** For an approval, done is yes and failed is no. */
+  void mark(RunRow run, String task, Form form) {
+    form.allow("state", "reason");
+    Pipeline pipeline = changeable(run.pipeline());
+    String state = form.text("state");
+    if (!Set.of("done", "failed", "skipped").contains(state)) {
+      throw SluiceException.invalid("'state' must be done, failed or skipped.");
+    }
+    if (form.text("reason").isBlank() && Marking.approval(queries.ledger(), pipeline, run.id(), task).isEmpty()) {
+      throw SluiceException.invalid("Give the 'reason', for the record.");
+    }
+    Marking marking = new Marking(queries.ledger(), queries.pipelines(), queries.clock());
+    switch (marking.mark(run, task, Values.choice(Tasks.State.class, state), form.text("reason"), "the console")) {
+      case SIGNAL -> controls.tellOfMark(run, task);
+      case RETRY -> start(Work.missing(run.pipeline(), Map.of()).retrying(new Work.Retry(null, List.of(), null)), run.window());
+      case NOTHING -> {}
+    }
   }
 
   void setPaused(String name, boolean paused) {

@@ -27,6 +27,9 @@ public interface Controls {
 
   void setPaused(String pipeline, boolean paused);
 
+  /** Wakes a run, so that it acts on a new mark. */
+  void tellOfMark(RunRow run, String task);
+
   boolean isCollecting(String pipeline);
 
   /** Returns the run's page in the Temporal Web UI, if there is a UI and it still has the run. */

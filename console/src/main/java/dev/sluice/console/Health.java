@@ -1,5 +1,6 @@
 package dev.sluice.console;
 
+
 import dev.sluice.ledger.IntervalState;
 import dev.sluice.ledger.Ledger;
 import dev.sluice.pipeline.Pipeline;

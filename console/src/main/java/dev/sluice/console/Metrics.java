@@ -151,7 +151,9 @@ public final class Metrics {
                     "status",
                     Values.label(status)));
     Window present = pipeline.cadence().intervalAt(now);
-    sink.put(Figure.INTERVAL_SECONDS, Duration.between(present.from(), present.to()).toSeconds());
+    if (!pipeline.isJob()) {
+      sink.put(Figure.INTERVAL_SECONDS, Duration.between(present.from(), present.to()).toSeconds());
+    }
     Health.newestDone(ledger, pipeline)
         .ifPresent(
             end ->

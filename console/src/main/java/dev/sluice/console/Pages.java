@@ -97,6 +97,13 @@ final class Pages {
                       run.window().from(), queries.pipeline(run.pipeline()).cadence().zone())
                   + "?started");
         });
+    routes.post(
+        "/runs/{id}/tasks/{task}/mark",
+        request -> {
+          RunRow run = queries.run(request.pathParam("id"));
+          changes.mark(run, request.pathParam("task"), Form.of(request));
+          back(request, "/runs/" + run.id());
+        });
     Map.of("pause", true, "resume", false)
         .forEach(
             (action, paused) ->

@@ -1,5 +1,9 @@
 package dev.sluice.console;
 
+import dev.sluice.ledger.Decisions;
+import dev.sluice.pipeline.Action;
+import java.util.Comparator;
+
 import static java.util.Objects.requireNonNullElse;
 
 import dev.sluice.ledger.RunRow;
@@ -20,12 +24,12 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A run with its tasks, in the order of the pipeline that it ran. */
-public record RunView(RunRow run, Pipeline pipeline, Map<String, Tasks.Entry> begun) {
+public record RunView(RunRow run, Pipeline pipeline, Map<String, Tasks.Entry> begun, List<Decisions.Decision> marks) {
   static RunView of(PipelineQueries queries, RunRow run) {
     Map<String, Tasks.Entry> begun =
         queries.ledger().tasks().of(run.id()).stream()
             .collect(Collectors.toMap(Tasks.Entry::task, entry -> entry));
-    return new RunView(run, queries.pipelines().stored(run.definition(), run.vars()), begun);
+    return new RunView(run, queries.pipelines().stored(run.definition(), run.vars()), begun, queries.ledger().decisions().of(run.id()));
   }
 
   public List<String> tasks() {
@@ -33,12 +37,35 @@ public record RunView(RunRow run, Pipeline pipeline, Map<String, Tasks.Entry> be
         .toList();
   }
 
+  /** Returns the tasks, each followed by those of its items that have begun. */
+  public List<String> tasksAndItems() {
+    Map<String, List<String>> begunOf =
+        begun.keySet().stream()
+            .filter(name -> !name.equals(Task.withoutItem(name)))
+            .sorted(Comparator.comparing(String::length).thenComparing(Comparator.naturalOrder()))
+            .collect(Collectors.groupingBy(Task::withoutItem));
+    return tasks().stream().flatMap(task -> Stream.concat(Stream.of(task), begunOf.getOrDefault(task, List.of()).stream())).toList();
+  }
+
+  /** Returns the approvals that wait for an answer. */
+  public List<String> questions() {
+    return pipeline.graph().actions().values().stream()
+        .filter(action -> action.step() instanceof Action.Approval && state(action.name()).equals("waiting") && mark(action.name()).isEmpty())
+        .map(Action::name)
+        .toList();
+  }
+
+  /** Returns who marked the task and why, or the empty text. */
+  public String mark(String task) {
+    return marks.stream().filter(mark -> mark.task().equals(task)).map(Decisions.Decision::words).findAny().orElse("");
+  }
+
   /** A task that was under way when its run died has failed. */
   public String state(String task) {
     Tasks.Entry entry = begun.get(task);
     return entry == null
         ? "not_run"
-        : entry.state() == Tasks.State.RUNNING && run.end() != null
+        : run.end() != null && (entry.state() == Tasks.State.RUNNING || (!entry.state().hasEnded() && !task.equals(Task.DOWNLOAD)))
             ? "failed"
             : Values.label(entry.state());
   }
@@ -66,8 +93,7 @@ public record RunView(RunRow run, Pipeline pipeline, Map<String, Tasks.Entry> be
   }
 
   Map<String, @Nullable Object> json() {
-    List<?> tasks =
-        tasks().stream()
+    List<?> tasks = tasksAndItems().stream()
             .map(
                 task -> {
                   Optional<Tasks.Entry> entry = Optional.ofNullable(begun.get(task));
@@ -75,7 +101,7 @@ public record RunView(RunRow run, Pipeline pipeline, Map<String, Tasks.Entry> be
                       "name",
                       task,
                       "state",
-                      state(task),
+                      state(task), "mark", mark(task).isEmpty() ? null : mark(task),
                       "rows",
                       entry.map(Tasks.Entry::rows).orElse(null),
                       "started_at",

@@ -134,7 +134,7 @@ final class DeployCommand implements Callable<Integer> {
                     .orElseGet(
                         () ->
                             deployments.add(
-                                contents, author(), requireNonNullElse(note, ""), Instant.now()))
+                                contents, main.user(), requireNonNullElse(note, ""), Instant.now()))
                     .version()));
   }
 
@@ -155,7 +155,7 @@ final class DeployCommand implements Callable<Integer> {
       setter.ifPresent(schedules -> schedules.require(declared, takeOver));
       Optional<Integer> after = version.get();
       if (!after.equals(before)) {
-        deployments.activate(after.orElse(null), author(), Instant.now());
+        deployments.activate(after.orElse(null), main.user(), Instant.now());
       }
       String schedules;
       try {
@@ -243,7 +243,5 @@ final class DeployCommand implements Callable<Integer> {
     writer.finish();
   }
 
-  private String author() {
-    return main.terminal().environment().getOrDefault("USER", System.getProperty("user.name"));
-  }
+  
 }

@@ -1,5 +1,7 @@
 package dev.sluice.cli;
 
+import dev.sluice.status.TaskReport;
+
 import dev.sluice.app.Home;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.plan.Staleness;
@@ -25,8 +27,8 @@ record Findings(
     Optional<StaleReport> stale,
     List<String> disagreements,
     List<References.Edit> edits,
-    List<TableName> leftOver) {
-  static final Findings NONE = new Findings(Optional.empty(), List.of(), List.of(), List.of());
+    List<TableName> leftOver, List<String> tasks) {
+  static final Findings NONE = new Findings(Optional.empty(), List.of(), List.of(), List.of(), List.of());
 
   /** Without a range that was asked for, it also covers slices that lie outside every interval. */
   static Findings of(
@@ -65,8 +67,7 @@ record Findings(
                     staleness.in(rangeWasAsked ? found.range() : Window.ALWAYS),
                     found.range())),
         disagreements,
-        edits,
-        leftOver);
+        edits, leftOver, status.map(found -> TaskReport.of(home.ledger(), pipeline, found.range()).lines()).orElse(List.of()));
   }
 
   List<String> lines() {
@@ -74,7 +75,7 @@ record Findings(
             disagreements.stream().map(words -> Formats.field("Attention", words)),
             stale.map(StaleReport::text).stream(),
             Notices.brokenEdits(edits).stream(),
-            Notices.leftOver(leftOver).stream())
+            Notices.leftOver(leftOver).stream(), tasks.stream())
         .flatMap(lines -> lines)
         .toList();
   }

@@ -285,7 +285,7 @@ final class JobRunner implements AutoCloseable {
               Collections.max(List.of(since, requireNonNull(run.end()).at().minus(POLL_OVERLAP)));
         }
         progress.underWay(
-            home.ledger().runs().open().stream().filter(run -> run.batch().equals(id)).toList());
+            home.ledger().runs().open().stream().filter(run -> run.batch().equals(id)).toList(), main::asTyped);
         progress.stalls(runner::stalls, main::asTyped);
         if (over) {
           return result

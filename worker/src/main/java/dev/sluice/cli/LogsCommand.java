@@ -1,5 +1,8 @@
 package dev.sluice.cli;
 
+import dev.sluice.pipeline.Action;
+import dev.sluice.workflow.Task;
+
 import dev.sluice.app.Home;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.support.SluiceException;
@@ -79,9 +82,12 @@ final class LogsCommand implements Callable<Integer> {
                   : pipeline.cadence().intervalAt(at.in(pipeline.cadence().zone())));
       List<TaskHistory.Entry> entries = history.entries();
       Set<String> known = pipeline.graph().actions().keySet();
-      if (entries.isEmpty() && !known.contains(task)) {
+      if (entries.isEmpty() && !known.contains(Task.withoutItem(task))) {
         throw SluiceException.invalid(
             "%s has no task '%s'. %s".formatted(name, task, Words.suggest(task, known)));
+      }
+      if (entries.isEmpty() && known.contains(task) && pipeline.graph().action(task).filter(Action::isMapped).isPresent()) {
+        throw SluiceException.invalid("%s is mapped, and each item has its own log. Name one, as in: sluice logs %s '%1$s[0]'".formatted(task, name));
       }
       while (follow && history.awaitsStart()) {
         Threads.sleep(BETWEEN_LOOKS);

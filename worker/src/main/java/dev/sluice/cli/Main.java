@@ -35,7 +35,7 @@ import picocli.CommandLine.UnmatchedArgumentException;
       DemoCommand.class,
       RunCommand.class,
       ImportCommand.class,
-      RetryCommand.class,
+      RetryCommand.class, MarkCommand.class, AnswerCommand.Approve.class, AnswerCommand.Reject.class, CancelCommand.class,
       StatusCommand.class,
       SqlCommand.class,
       VerifyCommand.class,
@@ -65,7 +65,7 @@ public final class Main implements Callable<Integer> {
   private static final Pattern HINT =
       Pattern.compile(
           "(?<![\\w/.-])sluice"
-              + " (?=(retry|run|sql|status|import|serve|worker|schedule|collect|doctor|logs|check|test|init|maintain|verify|repair|drop|deploy)\\b)");
+              + " (?=(retry|run|sql|status|import|serve|worker|schedule|collect|doctor|logs|check|test|init|maintain|verify|repair|drop|deploy|approve|mark|cancel)\\b)");
 
   @Option(
       names = {"-h", "--help"},
@@ -146,6 +146,11 @@ public final class Main implements Callable<Integer> {
 
   Terminal terminal() {
     return terminal;
+  }
+
+  /** Returns who is typing, for the record. */
+  String user() {
+    return terminal.environment().getOrDefault("USER", System.getProperty("user.name"));
   }
 
   Settings settings() {

@@ -1,5 +1,8 @@
 package dev.sluice.cli;
 
+import dev.sluice.workflow.Window;
+import dev.sluice.status.TaskReport;
+
 import static java.util.stream.Collectors.joining;
 
 import dev.sluice.app.Home;
@@ -32,6 +35,7 @@ final class Notices {
   /** Only what is cheap to find, whatever the length of the history. */
   static List<String> afterRun(Home home, Pipeline pipeline, Collection<RunRow> runs) {
     List<String> notices = new ArrayList<>();
+    runs.stream().map(RunRow::window).reduce(Window::span).ifPresent(range -> notices.addAll(TaskReport.of(home.ledger(), pipeline, range).lines()));
     version(home, pipeline, runs).ifPresent(words -> notices.add(Formats.field("Version", words)));
     new Troubles(home.ledger(), home.engine().raw().clock())
         .neverFound(pipeline, RawFile.State.ABSENT, RawFile.State.WAITING)

@@ -59,11 +59,7 @@ final class ProgressView implements AutoCloseable {
     } else {
       this.bar = null;
       err.println(
-          pipeline.name()
-              + ": "
-              + Words.count(intervals, "interval")
-              + " in "
-              + Words.count(runs, "run"));
+          pipeline.name() + ": " + (pipeline.isJob() ? "" : Words.count(intervals, "interval") + " in ") + Words.count(runs, "run"));
     }
   }
 
@@ -165,11 +161,11 @@ final class ProgressView implements AutoCloseable {
   }
 
   /** Says why any run is waiting, and moves the bar by the part of each that is done. */
-  void underWay(List<RunRow> open) {
+  void underWay(List<RunRow> open, UnaryOperator<String> asTyped) {
     for (RunRow run : open) {
       String note = run.note();
       if (note != null && !note.equals(notes.put(run.id(), note))) {
-        print(run.window().label(pipeline.cadence().zone()) + "  " + Terminal.printable(note));
+        print(run.window().label(pipeline.cadence().zone()) + "  " + asTyped.apply(note));
       }
     }
     if (bar != null) {

@@ -114,7 +114,7 @@ record Release(Snapshot snapshot, Library library, int tests) {
     return pipeline.graph().actions().values().stream()
         .flatMap(
             action ->
-                action instanceof Action.Command command
+                action.step() instanceof Action.Command command
                     ? command.arguments().stream().limit(2)
                     : Stream.empty())
         .filter(argument -> argument.text().matches("[\\w.][\\w./ -]{0,200}"))

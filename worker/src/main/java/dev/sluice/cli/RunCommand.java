@@ -27,7 +27,7 @@ import picocli.CommandLine.ParentCommand;
 /** {@code sluice run}. */
 @Command(
     name = "run",
-    header = "Load the intervals that are missing or failed.",
+    header = "Load the intervals that are missing or failed, or start a run of a job.",
     description = "Intervals that are done are left alone, so the same command is safe to repeat.",
     sortOptions = false,
     abbreviateSynopsis = true,
@@ -68,6 +68,18 @@ final class RunCommand implements Callable<Integer> {
               + " gives. Can be repeated.")
   private List<String> fullRefresh = new ArrayList<>();
 
+  @Option(
+      names = "--only",
+      paramLabel = "TASK",
+      description = "Run just this task or table, also where it is done. Can be repeated.")
+  private List<String> only = new ArrayList<>();
+
+  @Option(names = "--upstream", description = "With --only: also all that comes before it.")
+  private boolean upstream;
+
+  @Option(names = "--downstream", description = "With --only: also all that comes after it.")
+  private boolean downstream;
+
   @Option(names = "--newest-first", description = "Start with the newest day.")
   private boolean newestFirst;
 
@@ -84,7 +96,10 @@ final class RunCommand implements Callable<Integer> {
     Settings settings = main.settings();
     try (Home home = dryRun ? Home.look(settings) : Home.open(settings)) {
       String name = pipelineName != null ? pipelineName : makerOfRefreshedTable(home);
-      Work work = Work.of(name, options.vars.resolve(home, name), rerun, recheck);
+      Work work = Work.of(name, options.vars.resolve(home, name), rerun, recheck).limitedTo(only.isEmpty() ? null : new Work.Only(only, upstream, downstream));
+      if (only.isEmpty() && (upstream || downstream)) {
+        throw SluiceException.invalid("--upstream and --downstream need --only TASK.");
+      }
       if (stale && (rerun || recheck)) {
         throw SluiceException.invalid("--stale goes with neither --rerun nor --recheck.");
       }
@@ -101,7 +116,7 @@ final class RunCommand implements Callable<Integer> {
           }
           Window window =
               asked
-                  .or(() -> stale ? extent : Optional.empty())
+                  .or(() -> stale ? extent : Optional.of(Window.moment(home.engine().now())).filter(now -> pipeline.isJob()))
                   .orElseThrow(
                       () ->
                           SluiceException.invalid(

@@ -1,5 +1,8 @@
 package dev.sluice.cli;
 
+import dev.sluice.pipeline.Pipeline;
+import dev.sluice.workflow.Work;
+
 import dev.sluice.app.Home;
 import dev.sluice.status.ResultWriter;
 import dev.sluice.support.SluiceException;
@@ -59,6 +62,10 @@ final class ScheduleCommand {
       Map<String, Map<String, String>> chosen = new LinkedHashMap<>();
       for (String name : names != null ? names : declared(home)) {
         chosen.put(name, vars.resolve(home, name));
+        Pipeline pipeline = home.engine().planner().check(Work.missing(name, vars.resolve(home, name)));
+        if (pipeline.isJob() && !pipeline.definition().declaresSchedule()) {
+          throw SluiceException.invalid(name + " is a job and declares no schedule. Give it one with a cron or an every.");
+        }
       }
       ProjectQueue queue = ProjectQueue.owned(home, cluster);
       ScheduleSetter setter = new ScheduleSetter(main, home, queue);

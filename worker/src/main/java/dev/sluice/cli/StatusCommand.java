@@ -220,7 +220,7 @@ final class StatusCommand implements Callable<Integer> {
     return "Start with: sluice "
         + (pipeline.isOnlyAStream()
             ? "collect start " + pipeline.name()
-            : "run " + pipeline.name() + " --last 1d");
+            : "run " + pipeline.name() + (pipeline.isJob() ? "" : " --last 1d"));
   }
 
   private static String collector(Home home, Pipeline pipeline, Instant now) {
@@ -258,7 +258,7 @@ final class StatusCommand implements Callable<Integer> {
       lines.add(
           Formats.field(
               "Freshness",
-              "loaded up to "
+              (status.ofJob() ? "last done at " : "loaded up to ")
                   + Times.minute(newest, status.zone())
                   + ", "
                   + Words.roughly(Duration.between(newest, now))
@@ -274,7 +274,7 @@ final class StatusCommand implements Callable<Integer> {
     }
     StatusReport.problems(status.problems(), status.zone())
         .forEach(problem -> lines.add("\n" + problem));
-    if (status.count(IntervalState.FAILED) > 0) {
+    if (status.count(IntervalState.FAILED) > 0 && !(status.ofJob() && status.problems().isEmpty())) {
       lines.add("\nResume with: sluice retry " + status.pipeline());
     }
     return String.join("\n", lines);

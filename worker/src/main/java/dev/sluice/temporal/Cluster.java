@@ -1,5 +1,7 @@
 package dev.sluice.temporal;
 
+import dev.sluice.ledger.RunRow;
+
 import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -283,6 +285,30 @@ public final class Cluster implements AutoCloseable {
 
   boolean isIndexed() {
     return indexed;
+  }
+
+  /** Returns the server that may have a run. One that a command serves itself is on none that only a default profile names. */
+  public static Optional<Cluster> forRun(Home home, RunRow run) {
+    return run.owner() == null ? findAnywhere(home) : find(home);
+  }
+
+  /** Returns false if the server has no such workflow running. */
+  public boolean cancel(String workflowId) {
+    try {
+      client.newUntypedWorkflowStub(workflowId).cancel();
+      return true;
+    } catch (WorkflowNotFoundException e) {
+      return false;
+    }
+  }
+
+  /** Wakes a run, so that it acts on a new mark. */
+  public void tellOfMark(RunRow run, String task) {
+    try {
+      client.newUntypedWorkflowStub(run.workflowId()).signal("marked", task);
+    } catch (WorkflowNotFoundException e) {
+      LoggerFactory.getLogger(Cluster.class).debug("{} is not on this server", run.workflowId(), e);
+    }
   }
 
   /** Ends a workflow and its children, unless it has ended already. */

@@ -1,5 +1,6 @@
 package dev.sluice.temporal;
 
+
 import com.google.common.collect.Iterables;
 import dev.sluice.alert.Trouble;
 import dev.sluice.console.Controls;
@@ -77,6 +78,15 @@ public record TemporalControls(
         () -> {
           change.accept(pipeline);
           return pipeline;
+        });
+  }
+
+  @Override
+  public void tellOfMark(RunRow run, String task) {
+    ask(
+        () -> {
+          queue.cluster().tellOfMark(run, task);
+          return task;
         });
   }
 

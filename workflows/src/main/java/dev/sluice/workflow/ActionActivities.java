@@ -1,5 +1,10 @@
 package dev.sluice.workflow;
 
+import io.temporal.activity.ActivityInterface;
+import org.jspecify.annotations.Nullable;
+import com.fasterxml.jackson.databind.JsonNode;
+import java.util.Map;
+
 /** The steps of tasks that are not SQL models. A task's name can be that of an item, as in {@code fetch[3]}. */
 @ActivityInterface
 public interface ActionActivities {
@@ -44,7 +49,7 @@ public interface ActionActivities {
   /** Evaluates the task's {@code when}, and records it as skipped if that is false. */
   boolean condition(Run run, String task);
 
-  Expansion expand(Run run, String task, boolean afterFailure);
+  Expansion expand(Run run, String task);
 
   Launch beginPipeline(Run run, String task);
 

@@ -60,7 +60,7 @@ public final class BackfillInput {
     }
     // Only the planner knows whether the pipeline is a job, which needs no time.
     boolean timeless = last == null && input.text("from") == null && input.text("to") == null;
-    Instant to = timeless ? Window.moment(now).to() : last == null ? input.time("to") : now;
+    Instant to = timeless ? now.plusMillis(1) : last == null ? input.time("to") : now;
     Instant from = timeless ? now : last == null ? input.time("from") : now.minus(input.parse("last", Durations::parse));
     if (!from.isBefore(to)) {
       throw TypedInput.invalid("\"to\" must be after \"from\". The end is excluded.");
@@ -74,7 +74,7 @@ public final class BackfillInput {
         input.flag("newestFirst"),
         input.text("owner"),
         false,
-        last == null ? typed(input) : null);
+        last == null && !timeless ? typed(input) : null);
   }
 
   /** Only an activity can know the pipeline's zone. */

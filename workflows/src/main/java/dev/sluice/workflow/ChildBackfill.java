@@ -1,5 +1,14 @@
 package dev.sluice.workflow;
 
+import io.temporal.workflow.Workflow;
+import io.temporal.api.common.v1.WorkflowExecution;
+import org.jspecify.annotations.Nullable;
+import io.temporal.failure.ApplicationFailure;
+import io.temporal.workflow.ChildWorkflowOptions;
+import io.temporal.workflow.Promise;
+import io.temporal.api.enums.v1.ParentClosePolicy;
+import io.temporal.workflow.ChildWorkflowStub;
+
 /** A backfill that another workflow starts. */
 final class ChildBackfill {
   private final String id;

@@ -1,5 +1,9 @@
 package dev.sluice.workflow;
 
+import java.util.Set;
+import java.util.EnumSet;
+import java.util.stream.Stream;
+
 /** How a task, or one item of a mapped task, ended.  */
 public enum Ending {
   DONE,

@@ -1,5 +1,14 @@
 package dev.sluice.workflow;
 
+import io.temporal.failure.ActivityFailure;
+import java.util.List;
+import io.temporal.workflow.Async;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.Optional;
+import java.util.ArrayList;
+import io.temporal.workflow.Promise;
+
 /** Tells the ledger of the tasks that end without an activity to record it, many at a time. */
 final class Endings {
   private static final int AT_ONCE = 1000;

@@ -1,5 +1,17 @@
 package dev.sluice.workflow;
 
+import java.util.EnumSet;
+import java.util.Collections;
+import java.util.stream.IntStream;
+import java.util.HashMap;
+import java.util.Optional;
+import java.util.Set;
+import java.util.Map;
+import java.util.ArrayList;
+import java.util.List;
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.joining;
+
 /**
  * Which tasks of a run have ended, and how. It calls nothing, and knows a task by its position in
  * the plan, where parents come first.
@@ -72,7 +84,7 @@ final class GraphState {
     return handOut(node.children);
   }
 
-  boolean hasFailedParent(int task) {
+  private boolean hasFailedParent(int task) {
     return !Collections.disjoint(nodes.get(task).ofParents, FAILURES);
   }
 

@@ -1,5 +1,8 @@
 package dev.sluice.workflow;
 
+import java.util.List;
+import java.util.Map;
+
 /**
  * How far a run of many tasks has come, which it hands on when it continues as new.
  *

@@ -1,5 +1,14 @@
 package dev.sluice.workflow;
 
+import io.temporal.failure.ActivityFailure;
+import org.jspecify.annotations.Nullable;
+import java.util.List;
+import java.util.Optional;
+import io.temporal.workflow.Workflow;
+import java.util.Deque;
+import java.util.ArrayDeque;
+import com.fasterxml.jackson.databind.JsonNode;
+
 /** The signals that a run has not acted on yet. */
 final class Inbox implements RunSignals {
   private final Deque<ActionActivities.Answer> answers = new ArrayDeque<>();

@@ -1,5 +1,8 @@
 package dev.sluice.workflow;
 
+import java.util.Set;
+import java.util.EnumSet;
+
 /** The items of a mapped task, by position. The ledger has their values. */
 final class Items {
   private static final char PENDING = Ending.letter(Set.of());

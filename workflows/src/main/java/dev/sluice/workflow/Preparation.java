@@ -1,5 +1,16 @@
 package dev.sluice.workflow;
 
+import io.temporal.failure.ActivityFailure;
+import java.util.List;
+import io.temporal.workflow.Async;
+import java.util.function.Consumer;
+import io.temporal.workflow.Workflow;
+import io.temporal.failure.CanceledFailure;
+import io.temporal.workflow.CancellationScope;
+import java.util.Optional;
+import io.temporal.workflow.CompletablePromise;
+import io.temporal.workflow.Promise;
+
 /** The steps of a run that are no task of its graph. Each reports its failure as a problem. */
 record Preparation(RunPlan plan, Promise<String> cancellation, Consumer<Problem> report) {
   boolean isReady() {

@@ -1,5 +1,8 @@
 package dev.sluice.workflow;
 
+import java.time.ZoneId;
+import static java.util.Objects.requireNonNullElse;
+
 import java.util.Map;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;

@@ -1,5 +1,9 @@
 package dev.sluice.workflow;
 
+import org.jspecify.annotations.Nullable;
+import io.temporal.workflow.SignalMethod;
+import com.fasterxml.jackson.databind.JsonNode;
+
 /** What people can send to a run. */
 public interface RunSignals {
   /** Takes a task's name, or an object with {@code task} and {@code reason}, or nothing if the run has one approval. */

@@ -1,5 +1,8 @@
 package dev.sluice.workflow;
 
+import java.util.Set;
+import java.util.Optional;
+
 import static java.util.Objects.requireNonNullElse;
 
 import java.time.Duration;

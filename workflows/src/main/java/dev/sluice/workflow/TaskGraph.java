@@ -1,5 +1,22 @@
 package dev.sluice.workflow;
 
+import io.temporal.workflow.Promise;
+import io.temporal.workflow.CancellationScope;
+import java.util.Optional;
+import java.util.HashSet;
+import java.util.NavigableSet;
+import java.util.List;
+import java.util.Comparator;
+import java.util.TreeSet;
+import org.jspecify.annotations.Nullable;
+import java.util.TreeMap;
+import io.temporal.workflow.Workflow;
+import java.util.LinkedHashMap;
+import java.util.Set;
+import java.util.Map;
+import java.util.ArrayList;
+import static java.util.Objects.requireNonNull;
+
 /**
  * Carries out one plan, as a loop on a single thread: it starts the tasks that are ready, sleeps
  * until an activity ends, and advances that activity's task.
@@ -153,12 +170,7 @@ final class TaskGraph {
 
   private void endUnrun(int index, Ending ending) {
     String name = tasks.get(index).name();
-    if (ending == Ending.UPSTREAM_FAILED && problems.isEmpty()) {
-      keep(
-          new Problem(
-              "the run", Outcome.FAILED,
-              name + " was not run, since a task before it failed. No table is built after a failure, even one that is allowed."));
-    }
+    
     endings.add(name, ending);
     makeDue(state.end(index, Set.of(ending)));
   }
@@ -178,7 +190,7 @@ final class TaskGraph {
     if (items != null && items.canStart()) {
       backlog.add(index);
     }
-    TaskRun started = new TaskRun(plan.run(), task, name, state.hasFailedParent(index), () -> due.add(key));
+    TaskRun started = new TaskRun(plan.run(), task, name,  () -> due.add(key));
     inProgress.put(key, started);
     stopIfCancelled(started);
     if (!task.isSql() && (marked.contains(name) || marked.contains(task.name()))) {

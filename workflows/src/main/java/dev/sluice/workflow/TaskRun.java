@@ -1,5 +1,27 @@
 package dev.sluice.workflow;
 
+import io.temporal.workflow.Promise;
+import com.fasterxml.jackson.databind.JsonNode;
+import io.temporal.workflow.CancellationScope;
+import java.util.Optional;
+import io.temporal.failure.CanceledFailure;
+import java.util.function.Supplier;
+import java.util.List;
+import io.temporal.failure.TemporalFailure;
+import io.temporal.workflow.Async;
+import org.jspecify.annotations.Nullable;
+import java.util.function.Consumer;
+import java.util.TreeMap;
+import io.temporal.workflow.Workflow;
+import io.temporal.activity.ActivityOptions;
+import io.temporal.common.converter.DataConverterException;
+import io.temporal.api.enums.v1.ParentClosePolicy;
+import java.util.Map;
+import java.util.ArrayList;
+import io.temporal.workflow.ActivityStub;
+import static java.util.Objects.requireNonNullElse;
+import io.temporal.workflow.Functions;
+
 /**
  * One task, or one item of a mapped task, on its way through its activities. It blocks no thread:
  * each method starts an activity and returns, and {@link #advance} goes on once that has ended.
@@ -11,7 +33,7 @@ final class TaskRun {
   private final Run run;
   private final Task task;
   private final String name;
-  private final boolean afterFailure;
+  
   private final Runnable wake;
   private final List<Problem> problems = new ArrayList<>();
   private Runnable next = this::begin;
@@ -28,14 +50,14 @@ final class TaskRun {
 
   /**
    * @param name the task's, or the item's
-   * @param afterFailure whether one of its parents has failed
+   
    * @param wake is called whenever the task can be advanced
    */
-  TaskRun(Run run, Task task, String name, boolean afterFailure, Runnable wake) {
+  TaskRun(Run run, Task task, String name, Runnable wake) {
     this.run = run;
     this.task = task;
     this.name = name;
-    this.afterFailure = afterFailure;
+    
     this.wake = wake;
   }
 
@@ -116,7 +138,7 @@ final class TaskRun {
   private void expandOrQueue() {
     if (task.control().maxParallel() != null && !isItem()) {
       call(
-          () -> Async.function(Steps.actions(name)::expand, run, name, afterFailure),
+          () -> Async.function(Steps.actions(name)::expand, run, name),
           expansion -> {
             items = expansion.instead() == null ? expansion.letters() : null;
             leaveAs(expansion.instead());

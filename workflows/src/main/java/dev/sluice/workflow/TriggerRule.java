@@ -1,5 +1,8 @@
 package dev.sluice.workflow;
 
+import java.util.Set;
+import java.util.Optional;
+
 /**
  * When a task runs, given how its parents ended. The names and meanings are Airflow's, and each item
  * of a mapped parent counts as a parent. A failure that is allowed counts as a success, but for the

@@ -1,5 +1,8 @@
 package dev.sluice.workflow;
 
+import java.time.temporal.ChronoUnit;
+import com.fasterxml.jackson.annotation.JsonIgnore;
+
 import java.time.Duration;
 import java.time.Instant;
 import java.time.LocalDate;

@@ -100,23 +100,23 @@ public record Work(
   }
 
   public Work importing() {
-    return new Work(pipeline, vars, rerun, recheck, true, retry, catchUp, stale, rebuild);
+    return new Work(pipeline, vars, rerun, recheck, true, retry, catchUp, stale, rebuild, only);
   }
 
   public Work retrying(@Nullable Retry how) {
-    return new Work(pipeline, vars, rerun, recheck, imported, how, catchUp, stale, rebuild);
+    return new Work(pipeline, vars, rerun, recheck, imported, how, catchUp, stale, rebuild, only);
   }
 
   public Work catchingUp(CatchUp how) {
-    return new Work(pipeline, vars, rerun, recheck, imported, retry, how, stale, rebuild);
+    return new Work(pipeline, vars, rerun, recheck, imported, retry, how, stale, rebuild, only);
   }
 
   public Work onlyStale() {
-    return new Work(pipeline, vars, rerun, recheck, imported, retry, catchUp, true, rebuild);
+    return new Work(pipeline, vars, rerun, recheck, imported, retry, catchUp, true, rebuild, only);
   }
 
   public Work rebuilding(@Nullable Rebuild what) {
-    return new Work(pipeline, vars, rerun, recheck, imported, retry, catchUp, stale, what);
+    return new Work(pipeline, vars, rerun, recheck, imported, retry, catchUp, stale, what, only);
   }
 
   /** Tells whether it keeps to what raw holds, and fetches no interval's file. */

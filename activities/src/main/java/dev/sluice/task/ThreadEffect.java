@@ -1,0 +1,80 @@
+package dev.sluice.task;
+
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.TimeoutException;
+import org.slf4j.LoggerFactory;
+import dev.sluice.support.Words;
+import org.jspecify.annotations.Nullable;
+import java.util.function.Consumer;
+import java.time.Duration;
+import java.util.Optional;
+import dev.sluice.support.Threads;
+import java.io.IOException;
+import com.google.common.util.concurrent.Uninterruptibles;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
+import dev.sluice.support.SluiceException;
+import dev.sluice.support.Caller;
+import static java.util.Objects.requireNonNullElse;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+/** Work that a library does on a thread of its own, so that the task's lease and time-out are kept meanwhile. */
+final class ThreadEffect implements Effect {
+  private static final Duration TIME_TO_STOP = Duration.ofSeconds(10);
+
+  /** The work. It can give a way to cancel what an interrupt does not reach. */
+  interface Body {
+    Result run(Consumer<AutoCloseable> cancelWith) throws Exception;
+  }
+
+  private final Thread thread;
+  private final FutureTask<Result> result;
+  private final Transcript transcript;
+  private volatile @Nullable AutoCloseable cancel;
+
+  ThreadEffect(TaskCall call, Transcript transcript, Body body) {
+    Optional<Caller> caller = Caller.current();
+    Supplier<Result> work =
+        () -> {
+          try {
+            return body.run(way -> cancel = way);
+          } catch (Exception e) {
+            boolean mayPass = !(e instanceof SluiceException known) || known.kind() != SluiceException.Kind.INVALID;
+            return Result.of(mayPass ? Result.Kind.FAILED : Result.Kind.BROKEN, "Task " + call.name() + " failed: " + Words.reason(e));
+          }
+        };
+    this.transcript = transcript;
+    this.result = new FutureTask<>(() -> call.masked(caller.map(known -> known.run(work)).orElseGet(work)));
+    this.thread = Threads.named("task").newThread(result);
+    thread.start();
+  }
+
+  @Override
+  public Optional<Result> await(Duration longest) throws IOException, InterruptedException {
+    try {
+      Result ended = result.get(longest.toMillis(), TimeUnit.MILLISECONDS);
+      String printed = ended.message().isEmpty() ? requireNonNullElse(ended.output(), "") : ended.message();
+      byte[] line = (printed.isEmpty() ? "" : printed + "\n").getBytes(UTF_8);
+      transcript.add(line, line.length);
+      return Optional.of(ended);
+    } catch (TimeoutException e) {
+      return Optional.empty();
+    } catch (ExecutionException e) {
+      throw new IOException(e.getCause());
+    }
+  }
+
+  @Override
+  public void stop() {
+    if (!result.isDone()) {
+      thread.interrupt();
+      try (AutoCloseable unused = cancel) {
+        LoggerFactory.getLogger(ThreadEffect.class).debug("Stopping a task");
+      } catch (Exception e) {
+        LoggerFactory.getLogger(ThreadEffect.class).info("Cannot cancel a task", e);
+      }
+      Uninterruptibles.joinUninterruptibly(thread, TIME_TO_STOP);
+    }
+  }
+}
