@@ -4,6 +4,8 @@ import dev.sluice.support.SluiceException;
 import dev.sluice.support.Values;
 import dev.sluice.warehouse.Column;
 import dev.sluice.workflow.Times;
+import dev.sluice.workflow.Window;
+import java.time.Duration;
 import java.time.Instant;
 import java.time.zone.ZoneOffsetTransition;
 import java.time.zone.ZoneRules;
@@ -33,14 +35,26 @@ public final class ClockRules {
   /** The same, for what only a model's columns show. */
   public static void checkColumns(Pipeline pipeline, Model model, List<Column> columns) {
     String time = model.spec().timeColumn();
-    if (time != null
-        && model.materialization() == Materialization.WINDOW
-        && model.slicing().basis() == Slicing.Basis.INTERVALS
-        && columns.contains(new Column(time, Column.Type.DATE))
+    if (time == null
+        || model.materialization() != Materialization.WINDOW
+        || !columns.contains(new Column(time, Column.Type.DATE))) {
+      return;
+    }
+    if (model.slicing().basis() == Slicing.Basis.INTERVALS
         && !pipeline.cadence().meets(Grain.DAY)) {
       throw SluiceException.invalid(
           "Its time_column is a date, and the intervals do not begin at midnight. Use a timestamp,"
               + " such as data_interval_start.");
+    }
+    if (!Times.isUtc(model.zone())
+        && Stream.of(pipeline.start(), HORIZON)
+            .map(
+                at ->
+                    model.slicing().cover(Window.of(at, Duration.ofMillis(1)), pipeline.cadence()))
+            .anyMatch(slice -> !Grain.DAY.widen(slice, model.zone()).equals(slice))) {
+      throw SluiceException.invalid(
+          "Its time_column is a local date, and it is built for less than a day at a time. Set"
+              + " grain to 'day'.");
     }
   }
 

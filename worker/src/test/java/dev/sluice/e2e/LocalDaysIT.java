@@ -144,6 +144,7 @@ class LocalDaysIT {
           interval: 7h                                    | day      | do not make up whole days
           interval: schedule; schedule: {cron: 0 6 * * *} | day      | do not make up whole days
           interval: schedule; schedule: {cron: 0 6 * * *} | interval | do not begin at midnight
+          interval: 6h; timezone: Europe/Berlin           | interval | less than a day at a time
           interval: 1d; timezone: Australia/Lord_Howe     | hour     | change by part of one
           interval: schedule                              | day      | needs a schedule
           interval: schedule; schedule: {cron: 0 0 * * *, timezone: Europe/Oslo} | day | Move timezone to the top

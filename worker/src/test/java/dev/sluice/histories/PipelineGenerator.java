@@ -20,16 +20,18 @@ import java.util.stream.IntStream;
 /** Draws a small pipeline whose tables have one right content, whatever its files hold. */
 final class PipelineGenerator {
   private final Dice dice;
+  private final Place zone;
   private final ChronoUnit interval;
   private final List<Model> models = new ArrayList<>();
 
-  private PipelineGenerator(Dice dice) {
+  private PipelineGenerator(Dice dice, Place zone) {
+    this.zone = zone;
     this.dice = dice;
     this.interval = dice.oneOf(HOURS, DAYS);
   }
 
   static Pipeline draw(Dice dice, int size, Place place) {
-    PipelineGenerator generator = new PipelineGenerator(dice);
+    PipelineGenerator generator = new PipelineGenerator(dice, place);
     generator.addSourceModel("bronze.sales", Kind.BRONZE, Clock.DELIVERY);
     if (!dice.oneIn(6)) {
       generator.addSilver();
@@ -175,7 +177,9 @@ final class PipelineGenerator {
       return new Grain(setting, setting.equals("day") ? DAYS : HOURS);
     }
     boolean coarserOnlyByAll = input.join() == Join.ALL && parent.spanOfChildren() == HOURS;
-    return new Grain(coarserOnlyByAll ? "day" : setting, DAYS);
+    // Over a parent that is kept by event time, a finer setting stands, which local dates refuse.
+    boolean tooFine = zone.isLocal() && !setting.isEmpty() && parent.clock() != Clock.DELIVERY;
+    return new Grain(coarserOnlyByAll || tooFine ? "day" : setting, DAYS);
   }
 
   private boolean isByEventTime(Model model) {
