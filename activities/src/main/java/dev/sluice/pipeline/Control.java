@@ -18,7 +18,6 @@ import dev.sluice.support.Section;
 public record Control(
     @Nullable Template when, @Nullable ForEach forEach, boolean allowFailure, @Nullable Sensor sensor) {
   static final List<String> KEYS = List.of("when", "allow_failure");
-  static final List<String> MAPPING_KEYS = List.of("for_each", "max_parallel");
 
   /** {@code list} is an expression, or a list whose texts are templates. */
   public record ForEach(Structure list, int maxParallel) {}
