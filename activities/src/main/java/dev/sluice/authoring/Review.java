@@ -1,9 +1,6 @@
 package dev.sluice.authoring;
 
-import dev.sluice.support.Words;
 import dev.sluice.pipeline.Action;
-import dev.sluice.support.SluiceException;
-
 import dev.sluice.pipeline.Chart;
 import dev.sluice.pipeline.Definition;
 import dev.sluice.pipeline.Library;
@@ -11,6 +8,8 @@ import dev.sluice.pipeline.Model;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.pipeline.Source;
 import dev.sluice.support.Section;
+import dev.sluice.support.SluiceException;
+import dev.sluice.support.Words;
 import dev.sluice.warehouse.Dialect;
 import dev.sluice.warehouse.Sandbox;
 import dev.sluice.warehouse.TableName;
@@ -72,25 +71,35 @@ public final class Review {
     return problems;
   }
 
-  /** Checks the tables and the pipelines that a task names. {@code callers} have led to it, through such tasks. */
+  /**
+   * Checks the tables and the pipelines that a task names. {@code callers} have led to it, through
+   * such tasks.
+   */
   private void checkOutsideNames(Action action, List<String> callers, Dialect dialect) {
     if (action.step() instanceof Action.Sql sql) {
       for (String table : sql.refs()) {
         if (!makers.containsKey(TableName.parse(table))) {
           throw SluiceException.invalid(
-              "No SQL file makes '" + table + "'. " + Words.suggest(table, makers.keySet().stream().map(TableName::toString).sorted().toList()));
+              "No SQL file makes '"
+                  + table
+                  + "'. "
+                  + Words.suggest(
+                      table, makers.keySet().stream().map(TableName::toString).sorted().toList()));
         }
       }
     } else if (action.step() instanceof Action.OtherPipeline call) {
       List<String> path = Stream.concat(callers.stream(), Stream.of(call.pipeline())).toList();
       if (callers.contains(call.pipeline())) {
-        throw SluiceException.invalid("the pipelines run each other for ever: " + String.join(" -> ", path) + ".");
+        throw SluiceException.invalid(
+            "the pipelines run each other for ever: " + String.join(" -> ", path) + ".");
       }
       Pipeline other = Pipeline.read(library.read(call.pipeline()), Map.of(), dialect);
       for (String variable : call.vars().keySet()) {
         if (!other.variables().names().contains(variable)) {
           throw SluiceException.invalid(
-              "%s has no variable '%s'. %s".formatted(other.name(), variable, Words.suggest(variable, other.variables().names())));
+              "%s has no variable '%s'. %s"
+                  .formatted(
+                      other.name(), variable, Words.suggest(variable, other.variables().names())));
         }
       }
       other.variables().requireGiven(call.vars().keySet());

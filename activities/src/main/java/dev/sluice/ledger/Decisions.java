@@ -1,17 +1,17 @@
 package dev.sluice.ledger;
 
-import org.jooq.Table;
-import java.util.List;
-import org.jooq.Records;
+import static dev.sluice.ledger.Fields.RUN_ID;
+
+import dev.sluice.support.Values;
+import dev.sluice.workflow.Task;
 import java.time.Instant;
+import java.util.List;
 import java.util.Optional;
 import org.jooq.DSLContext;
 import org.jooq.Field;
-
-import static dev.sluice.ledger.Fields.RUN_ID;
 import org.jooq.Record;
-import dev.sluice.support.Values;
-import dev.sluice.workflow.Task;
+import org.jooq.Records;
+import org.jooq.Table;
 
 /** The marks that people have given to tasks, and their answers to approvals. */
 public final class Decisions {
@@ -25,7 +25,11 @@ public final class Decisions {
   /** {@code state} is done, skipped or failed. */
   public record Decision(String task, Tasks.State state, String reason, String author, Instant at) {
     public String words() {
-      return "marked " + Values.label(state) + " by " + author + (reason.isBlank() ? "" : ": " + reason);
+      return "marked "
+          + Values.label(state)
+          + " by "
+          + author
+          + (reason.isBlank() ? "" : ": " + reason);
     }
   }
 
@@ -37,7 +41,13 @@ public final class Decisions {
 
   public void put(String runId, Decision decision) {
     sql.insertInto(DECISIONS, RUN_ID, TASK, STATE, REASON, AUTHOR, DECIDED_AT)
-        .values(runId, decision.task(), decision.state(), decision.reason(), decision.author(), decision.at())
+        .values(
+            runId,
+            decision.task(),
+            decision.state(),
+            decision.reason(),
+            decision.author(),
+            decision.at())
         .onConflict(RUN_ID, TASK)
         .doUpdate()
         .setAllToExcluded()
@@ -52,10 +62,14 @@ public final class Decisions {
         .fetch(Records.mapping(Decision::new));
   }
 
-  /** Returns the latest that bears on a task or an item. One for a mapped task holds for its items. */
+  /**
+   * Returns the latest that bears on a task or an item. One for a mapped task holds for its items.
+   */
   public Optional<Decision> find(String runId, String name) {
     return of(runId).stream()
-        .filter(decision -> decision.task().equals(name) || decision.task().equals(Task.withoutItem(name)))
+        .filter(
+            decision ->
+                decision.task().equals(name) || decision.task().equals(Task.withoutItem(name)))
         .reduce((earlier, later) -> later);
   }
 

@@ -1,17 +1,18 @@
 package dev.sluice.ledger;
 
 import static dev.sluice.ledger.Fields.RUN_ID;
-import org.jooq.Record;
+
+import com.google.common.collect.Lists;
 import java.util.List;
 import java.util.Map;
-import com.google.common.collect.Lists;
-import org.jooq.Field;
-import org.jooq.DSLContext;
-import org.jooq.Condition;
-import org.jspecify.annotations.Nullable;
 import java.util.Optional;
-import org.jooq.impl.DSL;
+import org.jooq.Condition;
+import org.jooq.DSLContext;
+import org.jooq.Field;
+import org.jooq.Record;
 import org.jooq.Table;
+import org.jooq.impl.DSL;
+import org.jspecify.annotations.Nullable;
 
 /** What tasks hand on to later ones, and the items that mapped tasks run over. Both are JSON. */
 public final class Outputs {
@@ -31,12 +32,18 @@ public final class Outputs {
   public void put(String runId, String task, @Nullable String value) {
     sql.deleteFrom(OUTPUTS).where(RUN_ID.eq(runId), TASK.eq(task)).execute();
     if (value != null) {
-      sql.insertInto(OUTPUTS, RUN_ID, TASK, VALUE).values(runId, task, value).onConflictDoNothing().execute();
+      sql.insertInto(OUTPUTS, RUN_ID, TASK, VALUE)
+          .values(runId, task, value)
+          .onConflictDoNothing()
+          .execute();
     }
   }
 
   public Optional<String> find(String runId, String task) {
-    return sql.select(VALUE).from(OUTPUTS).where(RUN_ID.eq(runId), TASK.eq(task)).fetchOptional(VALUE);
+    return sql.select(VALUE)
+        .from(OUTPUTS)
+        .where(RUN_ID.eq(runId), TASK.eq(task))
+        .fetchOptional(VALUE);
   }
 
   /** Returns the outputs of a mapped task's items, by the name of each. */
@@ -45,14 +52,21 @@ public final class Outputs {
   }
 
   public long lengthOfItems(String runId, String task) {
-    return sql.select(Fields.total(DSL.length(VALUE).cast(Long.class))).from(OUTPUTS).where(itemsOf(runId, task)).fetchSingle().value1();
+    return sql.select(Fields.total(DSL.length(VALUE).cast(Long.class)))
+        .from(OUTPUTS)
+        .where(itemsOf(runId, task))
+        .fetchSingle()
+        .value1();
   }
 
   /** Gives a run the outputs that these tasks and items had in an earlier one. */
   public void copy(String fromRun, String toRun, List<String> tasks) {
     for (List<String> some : Lists.partition(tasks, 500)) {
       sql.insertInto(OUTPUTS, RUN_ID, TASK, VALUE)
-          .select(DSL.select(DSL.val(toRun), TASK, VALUE).from(OUTPUTS).where(RUN_ID.eq(fromRun), TASK.in(some)))
+          .select(
+              DSL.select(DSL.val(toRun), TASK, VALUE)
+                  .from(OUTPUTS)
+                  .where(RUN_ID.eq(fromRun), TASK.in(some)))
           .onConflictDoNothing()
           .execute();
     }
@@ -71,11 +85,18 @@ public final class Outputs {
   }
 
   public List<String> items(String runId, String task) {
-    return sql.select(VALUE).from(ITEMS).where(RUN_ID.eq(runId), TASK.eq(task)).orderBy(POSITION).fetch(VALUE);
+    return sql.select(VALUE)
+        .from(ITEMS)
+        .where(RUN_ID.eq(runId), TASK.eq(task))
+        .orderBy(POSITION)
+        .fetch(VALUE);
   }
 
   public Optional<String> item(String runId, String task, int position) {
-    return sql.select(VALUE).from(ITEMS).where(RUN_ID.eq(runId), TASK.eq(task), POSITION.eq(position)).fetchOptional(VALUE);
+    return sql.select(VALUE)
+        .from(ITEMS)
+        .where(RUN_ID.eq(runId), TASK.eq(task), POSITION.eq(position))
+        .fetchOptional(VALUE);
   }
 
   static Condition itemsOf(String runId, String task) {

@@ -1,11 +1,9 @@
 package dev.sluice.ledger;
 
-import org.jooq.Condition;
-import dev.sluice.workflow.Ending;
-
 import static dev.sluice.ledger.Fields.RUN_ID;
 
 import com.google.common.collect.Lists;
+import dev.sluice.workflow.Ending;
 import dev.sluice.workflow.Task;
 import java.time.Instant;
 import java.util.Comparator;
@@ -13,6 +11,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
+import org.jooq.Condition;
 import org.jooq.DSLContext;
 import org.jooq.Field;
 import org.jooq.Record;
@@ -35,7 +34,9 @@ public final class Tasks {
   /** Where a task stands. */
   public enum State {
     RUNNING,
-    /** A sensor or an approval waits. For the download, what the run depends on is not there yet. */
+    /**
+     * A sensor or an approval waits. For the download, what the run depends on is not there yet.
+     */
     WAITING,
     DONE,
     BLOCKED,
@@ -149,12 +150,17 @@ public final class Tasks {
         .max(Comparator.naturalOrder());
   }
 
-  /** Fails the tasks that are on record as running or waiting, but for a download that was held back. */
+  /**
+   * Fails the tasks that are on record as running or waiting, but for a download that was held
+   * back.
+   */
   public void failRunning(String runId, Instant now) {
     sql.update(TASKS)
         .set(STATE, State.FAILED)
         .set(FINISHED_AT, now)
-        .where(RUN_ID.eq(runId), STATE.eq(State.RUNNING).or(STATE.eq(State.WAITING).and(TASK.ne(Task.DOWNLOAD))))
+        .where(
+            RUN_ID.eq(runId),
+            STATE.eq(State.RUNNING).or(STATE.eq(State.WAITING).and(TASK.ne(Task.DOWNLOAD))))
         .execute();
   }
 
@@ -179,7 +185,8 @@ public final class Tasks {
     put(runId, new Entry(task, State.RUNNING, fingerprint, null, now, null));
   }
 
-  public void finish(String runId, String task, State state, @Nullable Long rows, @Nullable Instant now) {
+  public void finish(
+      String runId, String task, State state, @Nullable Long rows, @Nullable Instant now) {
     sql.update(TASKS)
         .set(STATE, state)
         .set(ROWS, rows)
@@ -194,6 +201,8 @@ public final class Tasks {
         .where(RUN_ID.eq(runId), TASK.in(DSL.select(TASK).from(TASKS).where(undone)))
         .execute();
     sql.deleteFrom(TASKS).where(undone).execute();
-    new Runs(sql).find(runId).ifPresent(run -> new Decisions(sql).forgetBefore(runId, run.startedAt()));
+    new Runs(sql)
+        .find(runId)
+        .ifPresent(run -> new Decisions(sql).forgetBefore(runId, run.startedAt()));
   }
 }

@@ -1,11 +1,11 @@
 package dev.sluice.pipeline;
 
-import java.util.stream.Stream;
-import java.util.regex.Pattern;
-import java.util.Set;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A task that is not a model.
@@ -13,7 +13,8 @@ import java.util.List;
  * @param place where it is declared
  * @param fingerprint changes when what the task does changes
  */
-public record Action(String name, String place, Policy policy, Control control, Step step, String fingerprint) {
+public record Action(
+    String name, String place, Policy policy, Control control, Step step, String fingerprint) {
   /** What a task does. */
   public sealed interface Step {
     /** Returns those that are rendered when it runs. */
@@ -28,7 +29,9 @@ public record Action(String name, String place, Policy policy, Control control, 
   }
 
   /** A program and its arguments. No shell reads them. */
-  public record Command(List<Template> arguments, Map<String, Template> environment, Set<Integer> skipCodes) implements Step {
+  public record Command(
+      List<Template> arguments, Map<String, Template> environment, Set<Integer> skipCodes)
+      implements Step {
     @Override
     public Stream<Template> templates() {
       return Stream.concat(arguments.stream(), environment.values().stream());
@@ -36,7 +39,8 @@ public record Action(String name, String place, Policy policy, Control control, 
   }
 
   /** An activity that some other Temporal worker serves. */
-  public record Activity(String activityType, String taskQueue, Map<String, String> input) implements Step {}
+  public record Activity(String activityType, String taskQueue, Map<String, String> input)
+      implements Step {}
 
   /** A query of the warehouse, or any statement on a database. */
   public record Sql(Template statement, @Nullable Template database) implements Step {
@@ -55,17 +59,26 @@ public record Action(String name, String place, Policy policy, Control control, 
 
   /** A request. It has at most one of the two bodies. */
   public record Http(
-      String method, Template url, Map<String, Template> headers, @Nullable Template body, @Nullable Structure json)
+      String method,
+      Template url,
+      Map<String, Template> headers,
+      @Nullable Template body,
+      @Nullable Structure json)
       implements Step {
     @Override
     public Stream<Template> templates() {
-      return Stream.of(Stream.of(url), headers.values().stream(), Stream.ofNullable(body), Stream.ofNullable(json).flatMap(Structure::templates))
+      return Stream.of(
+              Stream.of(url),
+              headers.values().stream(),
+              Stream.ofNullable(body),
+              Stream.ofNullable(json).flatMap(Structure::templates))
           .flatMap(some -> some);
     }
   }
 
   /** A run of another pipeline. */
-  public record OtherPipeline(String pipeline, Map<String, Template> vars, boolean awaited) implements Step {
+  public record OtherPipeline(String pipeline, Map<String, Template> vars, boolean awaited)
+      implements Step {
     @Override
     public Stream<Template> templates() {
       return vars.values().stream();

@@ -1,24 +1,25 @@
 package dev.sluice.pipeline;
 
-import dev.sluice.support.Values;
-import dev.sluice.support.Section;
-import com.google.common.collect.ImmutableMap;
-import java.util.stream.Stream;
-import java.util.HashSet;
-import com.google.common.collect.Maps;
-import java.util.List;
-import dev.sluice.workflow.Task;
-import dev.sluice.support.SluiceException;
-import dev.sluice.support.Hashes;
-import dev.sluice.workflow.Window;
-import java.util.Map;
-import java.util.TreeMap;
-import java.util.Locale;
-import java.util.stream.Collectors;
-import java.util.ArrayList;
-import java.util.Set;
-import com.google.common.collect.Sets;
 import static java.util.Objects.requireNonNull;
+
+import com.google.common.collect.ImmutableMap;
+import com.google.common.collect.Maps;
+import com.google.common.collect.Sets;
+import dev.sluice.support.Hashes;
+import dev.sluice.support.Section;
+import dev.sluice.support.SluiceException;
+import dev.sluice.support.Values;
+import dev.sluice.workflow.Task;
+import dev.sluice.workflow.Window;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** Reads the {@code tasks} of a pipeline.yaml. */
 record ActionReader(Variables variables, Set<String> pools, Section defaults) {
@@ -32,24 +33,50 @@ record ActionReader(Variables variables, Set<String> pools, Section defaults) {
           "pipeline", List.of("vars", "wait", "for_each", "max_parallel"),
           "approval", List.of());
 
-  private static final List<String> SHARED = Stream.concat(Policy.KEYS.stream(), Control.KEYS.stream()).toList();
-  private static final List<String> NOT_FOR_APPROVALS = List.of("retries", "retry_delay", "pool", "priority");
-  private static final Set<String> METHODS = Set.of("GET", "HEAD", "POST", "PUT", "PATCH", "DELETE");
+  private static final List<String> SHARED =
+      Stream.concat(Policy.KEYS.stream(), Control.KEYS.stream()).toList();
+  private static final List<String> NOT_FOR_APPROVALS =
+      List.of("retries", "retry_delay", "pool", "priority");
+
+  /** The other pipeline's tasks have their own. */
+  private static final List<String> NOT_FOR_PIPELINES =
+      List.of("retries", "retry_delay", "timeout");
+
+  private static final Set<String> METHODS =
+      Set.of("GET", "HEAD", "POST", "PUT", "PATCH", "DELETE");
 
   ActionReader {
     defaults.allow(
-        "retries", "retry_delay", "timeout", "pool", "priority", "trigger_rule", "allow_failure", "depends_on_past",
-        "skip_on_exit_code", "env", "max_parallel", "task_queue", "database");
+        "retries",
+        "retry_delay",
+        "timeout",
+        "pool",
+        "priority",
+        "trigger_rule",
+        "allow_failure",
+        "depends_on_past",
+        "skip_on_exit_code",
+        "env",
+        "max_parallel",
+        "task_queue",
+        "database");
   }
 
   Action read(String name, Section own) {
     if (Section.of(own.place(), name).as(Values::name).equals(Task.DOWNLOAD)) {
       throw own.error("'download' is the name of a built-in task. Choose another.");
     }
-    own.allow(SHARED, KINDS.entrySet().stream().flatMap(kind -> Stream.concat(Stream.of(kind.getKey()), kind.getValue().stream())).distinct().toArray(String[]::new));
+    own.allow(
+        SHARED,
+        KINDS.entrySet().stream()
+            .flatMap(kind -> Stream.concat(Stream.of(kind.getKey()), kind.getValue().stream()))
+            .distinct()
+            .toArray(String[]::new));
     List<String> kinds = KINDS.keySet().stream().filter(key -> own.find(key).isPresent()).toList();
     if (kinds.size() != 1) {
-      throw own.error("a task needs either a command or an activity, or else one of sql, http, pipeline and approval.");
+      throw own.error(
+          "a task needs either a command or an activity, or else one of sql, http, pipeline and"
+              + " approval.");
     }
     String kind = kinds.get(0);
     Section task = withDefaults(own, kind);
@@ -58,11 +85,16 @@ record ActionReader(Variables variables, Set<String> pools, Section defaults) {
         switch (kind) {
           case "command" -> command(task);
           case "activity" -> activity(task);
-          case "sql" -> new Action.Sql(Template.of(task.require("sql")), task.find("database").map(Template::of).orElse(null));
+          case "sql" ->
+              new Action.Sql(
+                  Template.of(task.require("sql")),
+                  task.find("database").map(Template::of).orElse(null));
           case "http" -> http(task);
           case "pipeline" ->
               new Action.OtherPipeline(
-                  task.require("pipeline").as(Values::name), templates(task.get("vars")), variables.fill(task.get("wait")).as("true", Values::flag));
+                  task.require("pipeline").as(Values::name),
+                  templates(task.get("vars")),
+                  variables.fill(task.get("wait")).as("true", Values::flag));
           default -> new Action.Approval(Template.of(task.require("approval")));
         };
     control.templates().forEach(template -> TemplateCheck.run(template, variables, false));
@@ -71,9 +103,16 @@ record ActionReader(Variables variables, Set<String> pools, Section defaults) {
         .forEach(template -> TemplateCheck.run(template, variables, control.forEach() != null));
     if (step instanceof Action.Sql sql) {
       TemplateCheck.ofSql(sql.statement(), variables, control.forEach() != null);
-      Stream.ofNullable(sql.database()).forEach(url -> TemplateCheck.run(url, variables, control.forEach() != null));
+      Stream.ofNullable(sql.database())
+          .forEach(url -> TemplateCheck.run(url, variables, control.forEach() != null));
     }
-    return new Action(name, own.place(), Policy.read(task, variables, pools), control, step, fingerprint(task, control, step));
+    return new Action(
+        name,
+        own.place(),
+        Policy.read(task, variables, pools),
+        control,
+        step,
+        fingerprint(task, control, step));
   }
 
   /** A default is passed over where it has no meaning. */
@@ -82,9 +121,12 @@ record ActionReader(Variables variables, Set<String> pools, Section defaults) {
     keys.addAll(requireNonNull(KINDS.get(kind)));
     if (kind.equals("approval")) {
       keys.removeAll(NOT_FOR_APPROVALS);
+    } else if (kind.equals("pipeline")) {
+      keys.removeAll(NOT_FOR_PIPELINES);
     }
     own.allow(keys, kind);
-    Set<String> unfit = new HashSet<>(Sets.difference(defaults.entries().keySet(), Set.copyOf(keys)));
+    Set<String> unfit =
+        new HashSet<>(Sets.difference(defaults.entries().keySet(), Set.copyOf(keys)));
     if (own.find("for_each").isEmpty()) {
       unfit.add("max_parallel");
     }
@@ -97,33 +139,43 @@ record ActionReader(Variables variables, Set<String> pools, Section defaults) {
   private Action.Command command(Section task) {
     Section command = task.require("command");
     if (command.isText() || command.items().isEmpty()) {
-      throw command.error("write the command as a list, such as [python3, export.py]. For a shell, write [sh, -c, \"...\"].");
+      throw command.error(
+          "write the command as a list, such as [python3, export.py]. For a shell, write [sh, -c,"
+              + " \"...\"].");
     }
     Map<String, Template> environment = templates(defaults.get("env"));
     environment.putAll(templates(task.get("env")));
     return new Action.Command(
         command.items().stream().map(Template::of).toList(),
         environment,
-        task.get("skip_on_exit_code").items().stream().map(code -> variables.fill(code).as(ActionReader::exitCode)).collect(Collectors.toSet()));
+        task.get("skip_on_exit_code").items().stream()
+            .map(code -> variables.fill(code).as(ActionReader::exitCode))
+            .collect(Collectors.toSet()));
   }
 
   private Action.Activity activity(Section task) {
     Map<String, String> input = new TreeMap<>();
-    task.get("input").entries().forEach((key, value) -> input.put(key, variables.fill(value).text()));
-    return new Action.Activity(task.require("activity").text(), variables.fill(task.require("task_queue")).text(), input);
+    task.get("input")
+        .entries()
+        .forEach((key, value) -> input.put(key, variables.fill(value).text()));
+    return new Action.Activity(
+        task.require("activity").text(), variables.fill(task.require("task_queue")).text(), input);
   }
 
   /** The request's keys can stand beside its URL, or under {@code http} with a {@code url}. */
   private Action.Http http(Section task) {
     Section given = task.require("http");
-    Section request = given.isText() ? task : task.with(given.allow("url", "method", "headers", "body", "json"));
+    Section request =
+        given.isText() ? task : task.with(given.allow("url", "method", "headers", "body", "json"));
     boolean hasBody = request.find("body").isPresent() || request.find("json").isPresent();
     if (request.find("body").isPresent() && request.find("json").isPresent()) {
       throw request.require("json").error("give either body or json, not both.");
     }
     String method = request.get("method").textOr(hasBody ? "POST" : "GET").toUpperCase(Locale.ROOT);
     if (!METHODS.contains(method) || (hasBody && Set.of("GET", "HEAD").contains(method))) {
-      throw request.require("method").error("use GET or HEAD with no body, or POST, PUT, PATCH or DELETE.");
+      throw request
+          .require("method")
+          .error("use GET or HEAD with no body, or POST, PUT, PATCH or DELETE.");
     }
     return new Action.Http(
         method,
@@ -133,7 +185,9 @@ record ActionReader(Variables variables, Set<String> pools, Section defaults) {
         request.find("json").map(Structure::of).orElse(null));
   }
 
-  /** What can be rendered before a run is, so that only a variable which the task uses changes it. */
+  /**
+   * What can be rendered before a run is, so that only a variable which the task uses changes it.
+   */
   private String fingerprint(Section task, Control control, Action.Step step) {
     if (step instanceof Action.Activity activity) {
       return withCondition(Hashes.of(activity.activityType(), activity.input()), control);
@@ -145,7 +199,8 @@ record ActionReader(Variables variables, Set<String> pools, Section defaults) {
                     TaskScope.usesData(template) || step instanceof Action.Sql
                         ? template.text()
                         : variables.mask(template, Window.ALWAYS));
-    Stream<Object> settings = Stream.of("pipeline", "method", "json").flatMap(key -> task.find(key).stream());
+    Stream<Object> settings =
+        Stream.of("pipeline", "method", "json").flatMap(key -> task.find(key).stream());
     return withCondition(Hashes.of(Stream.concat(rendered, settings).toArray()), control);
   }
 
@@ -153,7 +208,9 @@ record ActionReader(Variables variables, Set<String> pools, Section defaults) {
     return control.when() == null && control.forEach() == null
         ? fingerprint
         : Hashes.of(
-            fingerprint, control.when() == null ? "" : control.when().text(), control.forEach() == null ? "" : control.forEach().list());
+            fingerprint,
+            control.when() == null ? "" : control.when().text(),
+            control.forEach() == null ? "" : control.forEach().list());
   }
 
   private static Map<String, Template> templates(Section section) {

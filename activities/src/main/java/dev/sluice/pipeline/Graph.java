@@ -1,28 +1,27 @@
 package dev.sluice.pipeline;
 
-import java.util.Optional;
-import java.util.HashSet;
-import dev.sluice.workflow.Task;
-import com.google.common.collect.Lists;
-import java.util.Collection;
-import java.util.stream.Collectors;
-import java.util.ArrayList;
-import java.util.Set;
-
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.ImmutableMap;
+import com.google.common.collect.Lists;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Words;
 import dev.sluice.warehouse.TableName;
+import dev.sluice.workflow.Task;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Collection;
 import java.util.Deque;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
 import java.util.TreeSet;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
@@ -38,15 +37,20 @@ public record Graph(
     Map<String, Action> actions,
     Map<String, Policy> policies,
     Map<String, List<String>> parents,
-    Map<String, Integer> pools, Set<String> usedOutputs, List<String> beforeDownload) {
-  
+    Map<String, Integer> pools,
+    Set<String> usedOutputs,
+    List<String> beforeDownload) {
 
   static Graph of(
-      Map<TableName, Model> models, Map<String, Action> actions, Map<String, Integer> pools, Map<String, Source> sources) {
+      Map<TableName, Model> models,
+      Map<String, Action> actions,
+      Map<String, Integer> pools,
+      Map<String, Source> sources) {
     Map<String, Policy> policies = new LinkedHashMap<>();
     Map<String, List<Policy.Dependency>> edges = new HashMap<>();
     Set<String> usedOutputs = new HashSet<>();
-    Set<String> tables = models.keySet().stream().map(TableName::toString).collect(Collectors.toSet());
+    Set<String> tables =
+        models.keySet().stream().map(TableName::toString).collect(Collectors.toSet());
     models.forEach(
         (name, model) -> {
           policies.put(name.toString(), model.policy());
@@ -64,7 +68,9 @@ public record Graph(
           List<Policy.Dependency> all = new ArrayList<>(action.policy().dependsOn());
           all.addAll(outputs(action.templates(), actions, usedOutputs));
           if (action.step() instanceof Action.Sql sql) {
-            sql.refs().stream().filter(tables::contains).forEach(ref -> all.add(new Policy.Dependency(ref, action.place())));
+            sql.refs().stream()
+                .filter(tables::contains)
+                .forEach(ref -> all.add(new Policy.Dependency(ref, action.place())));
           }
           edges.put(name, all);
         });
@@ -73,7 +79,10 @@ public record Graph(
 
     List<String> readers =
         models.values().stream()
-            .filter(model -> model.sources().stream().anyMatch(source -> sources.get(source) instanceof Source.Files))
+            .filter(
+                model ->
+                    model.sources().stream()
+                        .anyMatch(source -> sources.get(source) instanceof Source.Files))
             .map(model -> model.name().toString())
             .toList();
     Set<String> early = reach(ordered, readers, true);
@@ -92,7 +101,8 @@ public record Graph(
     return reach(parents, tasks, upstream);
   }
 
-  private static Set<String> reach(Map<String, List<String>> parents, Collection<String> tasks, boolean upstream) {
+  private static Set<String> reach(
+      Map<String, List<String>> parents, Collection<String> tasks, boolean upstream) {
     Set<String> found = new HashSet<>(tasks);
     List<Map.Entry<String, List<String>>> ordered = List.copyOf(parents.entrySet());
     for (Map.Entry<String, List<String>> task : upstream ? Lists.reverse(ordered) : ordered) {
@@ -114,17 +124,24 @@ public record Graph(
   }
 
   /** Returns the edges that the use of outputs gives. */
-  private static List<Policy.Dependency> outputs(Stream<Template> templates, Map<String, Action> actions, Set<String> used) {
+  private static List<Policy.Dependency> outputs(
+      Stream<Template> templates, Map<String, Action> actions, Set<String> used) {
     List<Policy.Dependency> edges = new ArrayList<>();
     for (Template template : templates.toList()) {
       for (String task : TaskData.outputsIn(template)) {
         Action source = actions.get(task);
         if (source == null) {
-          throw SluiceException.invalid("there is no task '" + task + "' to have an output. " + Words.suggest(task, actions.keySet()))
+          throw SluiceException.invalid(
+                  "there is no task '"
+                      + task
+                      + "' to have an output. "
+                      + Words.suggest(task, actions.keySet()))
               .at(template.place());
         }
-        if (source.step() instanceof Action.Approval || source.step() instanceof Action.OtherPipeline) {
-          throw SluiceException.invalid(task + " has no output. Only commands, activities, sql and http tasks have one.")
+        if (source.step() instanceof Action.Approval
+            || source.step() instanceof Action.OtherPipeline) {
+          throw SluiceException.invalid(
+                  task + " has no output. Only commands, activities, sql and http tasks have one.")
               .at(template.place());
         }
         used.add(task);

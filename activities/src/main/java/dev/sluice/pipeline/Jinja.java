@@ -1,20 +1,18 @@
 package dev.sluice.pipeline;
 
-import org.jspecify.annotations.Nullable;
-import com.hubspot.jinjava.el.ExtendedSyntaxBuilder;
-import jinjava.de.odysseus.el.tree.TreeBuilderException;
-import com.hubspot.jinjava.tree.parse.ExpressionToken;
-import com.hubspot.jinjava.util.ObjectTruthValue;
-
+import com.fasterxml.jackson.databind.node.NullNode;
 import com.hubspot.jinjava.Jinjava;
 import com.hubspot.jinjava.JinjavaConfig;
 import com.hubspot.jinjava.LegacyOverrides;
+import com.hubspot.jinjava.el.ExtendedSyntaxBuilder;
 import com.hubspot.jinjava.interpret.Context;
 import com.hubspot.jinjava.interpret.JinjavaInterpreter;
 import com.hubspot.jinjava.interpret.TemplateError;
 import com.hubspot.jinjava.lib.fn.MacroFunction;
 import com.hubspot.jinjava.tree.Node;
 import com.hubspot.jinjava.tree.output.RenderedOutputNode;
+import com.hubspot.jinjava.tree.parse.ExpressionToken;
+import com.hubspot.jinjava.util.ObjectTruthValue;
 import dev.sluice.support.SluiceException;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -22,6 +20,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.regex.Pattern;
+import jinjava.de.odysseus.el.tree.TreeBuilderException;
+import org.jspecify.annotations.Nullable;
 
 /** Renders templates, strictly: an unknown name is an error, never an empty string. */
 final class Jinja {
@@ -81,13 +81,15 @@ final class Jinja {
 
   /** {@code writer} gives the text of each expression's value. */
   static String text(
-      Template template, Map<String, Function> functions, Map<String, Object> values,
+      Template template,
+      Map<String, Function> functions,
+      Map<String, Object> values,
       java.util.function.Function<Object, String> writer) {
     return render(template, List.of(), functions, values, new Literals(text -> text), writer);
   }
 
   static boolean isTrue(Object value) {
-    return ObjectTruthValue.evaluate(value);
+    return !(value instanceof NullNode) && ObjectTruthValue.evaluate(value);
   }
 
   /** Refuses a template that could not be parsed, without evaluating it. */
@@ -100,7 +102,9 @@ final class Jinja {
         try {
           var unused = new ExtendedSyntaxBuilder().build("#{" + token.getExpr() + "}");
         } catch (TreeBuilderException e) {
-          throw SluiceException.invalid("'%s' is not a valid expression: %s was not expected.".formatted(token.getExpr().strip(), e.getEncountered()))
+          throw SluiceException.invalid(
+                  "'%s' is not a valid expression: %s was not expected."
+                      .formatted(token.getExpr().strip(), e.getEncountered()))
               .causedBy(e)
               .at(template.place());
         }
@@ -120,7 +124,13 @@ final class Jinja {
       Literals literals) {
     String text =
         QUOTED_VALUE.matcher(withBracesApart(template.text())).replaceAll("{{ literal($1) }}");
-    return render(new Template(template.place(), text), macros, functions, values, literals, literals::write)
+    return render(
+            new Template(template.place(), text),
+            macros,
+            functions,
+            values,
+            literals,
+            literals::write)
         .strip()
         .replaceFirst(";$", "");
   }
@@ -158,7 +168,8 @@ final class Jinja {
       List<Template> macros,
       Map<String, Function> functions,
       Map<String, Object> values,
-      Literals literals, java.util.function.Function<Object, String> writer) {
+      Literals literals,
+      java.util.function.Function<Object, String> writer) {
     if (!template.text().contains("{")) {
       return template.text();
     }
@@ -171,6 +182,9 @@ final class Jinja {
           }
           int before = literals.bareUses();
           Object value = interpreter.resolveELExpression(token.getExpr(), token.getLineNumber());
+          if (value == null && TaskData.canBeNull(token.getExpr(), values.keySet())) {
+            value = NullNode.getInstance();
+          }
           if (value == null && interpreter.getErrorsCopy().isEmpty()) {
             refusals.add(
                 SluiceException.invalid("'" + token.getExpr() + "' is not defined.")
@@ -185,7 +199,9 @@ final class Jinja {
                   && !expression.contains(text)
                   && (functions.containsKey(head) || !context.isGlobalMacro(head));
           return new RenderedOutputNode(
-              value == null ? "" : writer.apply(derived ? literals.text(String.valueOf(value)) : value));
+              value == null
+                  ? ""
+                  : writer.apply(derived ? literals.text(String.valueOf(value)) : value));
         });
     JinjavaInterpreter interpreter =
         new JinjavaInterpreter(ENGINE, context, ENGINE.getGlobalConfig());

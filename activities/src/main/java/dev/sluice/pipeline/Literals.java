@@ -1,23 +1,22 @@
 package dev.sluice.pipeline;
 
-import java.util.Collection;
-import java.util.Set;
-import java.util.LinkedHashMap;
-import java.util.HashSet;
-import java.util.stream.Collectors;
-import java.util.ArrayList;
-import java.util.Collections;
-import java.util.AbstractMap;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
-import dev.sluice.support.Json;
-
 import com.hubspot.jinjava.interpret.JinjavaInterpreter;
 import com.hubspot.jinjava.lib.filter.Filter;
+import dev.sluice.support.Json;
+import java.util.AbstractMap;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.UnaryOperator;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** The values of one rendering: each compares as its text, and is written as an escaped literal. */
@@ -60,10 +59,13 @@ final class Literals {
   /** Tells whether an expression uses an output that is unknown, and so has no value. */
   boolean isUnknown(String expression) {
     return !unknownOutputs.isEmpty()
-        && !Collections.disjoint(unknownOutputs, TaskData.outputsIn(new Template("", "{{" + expression + "}}")));
+        && !Collections.disjoint(
+            unknownOutputs, TaskData.outputsIn(new Template("", "{{" + expression + "}}")));
   }
 
-  /** Tells whether a text was put together from data in an earlier statement, such as a {@code set}. */
+  /**
+   * Tells whether a text was put together from data in an earlier statement, such as a {@code set}.
+   */
   boolean holdsBareData(String text) {
     return bareData.stream().anyMatch(text::contains);
   }
@@ -79,9 +81,13 @@ final class Literals {
       return list.isEmpty() ? "null" : list.stream().map(this::write).collect(joining(", "));
     }
     if (hasData && value instanceof Map<?, ?> map) {
-      return map.isEmpty() && map.get("") != null ? "null" : escape.apply(Json.writeRecord(plain(map)));
+      return map.isEmpty() && map.get("") != null
+          ? "null"
+          : escape.apply(Json.writeRecord(plain(map)));
     }
-    return hasData && value instanceof Number number && number.doubleValue() < 0 ? "(" + number + ")" : sqlOf(value);
+    return hasData && value instanceof Number number && number.doubleValue() < 0
+        ? "(" + number + ")"
+        : sqlOf(value);
   }
 
   private static String sqlOf(@Nullable Object value) {
@@ -174,7 +180,9 @@ final class Literals {
       if (result instanceof List<?> list) {
         return list.stream().map(this::like).toList();
       }
-      return result instanceof String derived ? new Value(derived, escape.apply(derived), isData) : result;
+      return result instanceof String derived
+          ? new Value(derived, escape.apply(derived), isData)
+          : result;
     }
 
     @Override

@@ -1,11 +1,13 @@
 package dev.sluice.pipeline;
 
-import java.time.Instant;
 import dev.sluice.workflow.Window;
 import java.time.Duration;
+import java.time.Instant;
 import java.time.ZoneId;
 
-/** The intervals of a job: every millisecond is one, and a run has that in which it was asked for. */
+/**
+ * The intervals of a job: every millisecond is one, and a run has that in which it was asked for.
+ */
 record Moments() implements Borders {
   @Override
   public Instant floor(Instant time) {

@@ -1,18 +1,19 @@
 package dev.sluice.pipeline;
 
-import java.time.Instant;
 import dev.sluice.support.Section;
-import dev.sluice.workflow.Window;
-import dev.sluice.workflow.Durations;
-import dev.sluice.support.Words;
-import org.jspecify.annotations.Nullable;
-import dev.sluice.workflow.Times;
-import java.time.ZoneId;
 import dev.sluice.support.SluiceException;
+import dev.sluice.support.Words;
+import dev.sluice.workflow.Durations;
+import dev.sluice.workflow.Times;
+import dev.sluice.workflow.Window;
 import java.time.Duration;
+import java.time.Instant;
+import java.time.ZoneId;
+import org.jspecify.annotations.Nullable;
 
 /**
- * An entry of a pipeline's {@code depends_on}: another pipeline's name, or {@code {pipeline, task or table, offset}}.
+ * An entry of a pipeline's {@code depends_on}: another pipeline's name, or {@code {pipeline, task
+ * or table, offset}}.
  *
  * @param task the one task or table that must be done; if absent, the whole interval must be
  * @param offset added to a window, it gives the time that is needed of the other pipeline
@@ -29,7 +30,14 @@ public record Need(String pipeline, @Nullable String task, Duration offset, Stri
     return new Need(
         entry.require("pipeline").text(),
         entry.find("task").or(() -> entry.find("table")).map(Section::text).orElse(null),
-        entry.get("offset").as("0s", text -> text.startsWith("-") ? Durations.parse(text.substring(1)).negated() : Durations.parse(text.replaceFirst("^\\+", ""))),
+        entry
+            .get("offset")
+            .as(
+                "0s",
+                text ->
+                    text.startsWith("-")
+                        ? Durations.parse(text.substring(1)).negated()
+                        : Durations.parse(text.replaceFirst("^\\+", ""))),
         entry.place());
   }
 
@@ -45,10 +53,16 @@ public record Need(String pipeline, @Nullable String task, Duration offset, Stri
 
   void check(Pipeline other, boolean ofJob) {
     if ((task != null || !offset.isZero()) && (ofJob || other.isJob())) {
-      throw SluiceException.invalid("a task or an offset needs intervals on both sides, and a job has none. Use a pipeline task to run one after the other.").at(place);
+      throw SluiceException.invalid(
+              "a task or an offset needs intervals on both sides, and a job has none. Use a"
+                  + " pipeline task to run one after the other.")
+          .at(place);
     }
     if (task != null && !other.graph().parents().containsKey(task)) {
-      throw SluiceException.invalid("%s has no task or table '%s'. %s".formatted(pipeline, task, Words.suggest(task, other.graph().parents().keySet()))).at(place);
+      throw SluiceException.invalid(
+              "%s has no task or table '%s'. %s"
+                  .formatted(pipeline, task, Words.suggest(task, other.graph().parents().keySet())))
+          .at(place);
     }
   }
 

@@ -1,11 +1,10 @@
 package dev.sluice.pipeline;
 
-import dev.sluice.workflow.Window;
-
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Words;
 import dev.sluice.warehouse.Dialect;
 import dev.sluice.warehouse.TableName;
+import dev.sluice.workflow.Window;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.LinkedHashMap;
@@ -56,7 +55,13 @@ public record Pipeline(
 
   /** Tells whether no later interval is due by its schedule. */
   public boolean isLatest(Window window, Instant now) {
-    return isJob() || !window.to().isBefore(schedule.windowOf(schedule.period(now.minus(schedule.delay())).from(), cadence()).to());
+    return isJob()
+        || !window
+            .to()
+            .isBefore(
+                schedule
+                    .windowOf(schedule.period(now.minus(schedule.delay())).from(), cadence())
+                    .to());
   }
 
   /** Tells whether its intervals must run one by one, oldest first. */

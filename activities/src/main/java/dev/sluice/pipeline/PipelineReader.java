@@ -1,9 +1,5 @@
 package dev.sluice.pipeline;
 
-import java.util.stream.Stream;
-import java.util.TreeSet;
-import java.util.stream.Collectors;
-import java.util.Set;
 import static java.util.Objects.requireNonNull;
 
 import dev.sluice.support.Section;
@@ -16,7 +12,11 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** Reads a pipeline.yaml and the models beside it, for one set of variables and one dialect. */
 final class PipelineReader {
@@ -42,7 +42,8 @@ final class PipelineReader {
                 "description",
                 "interval",
                 "start",
-                "timezone", "before_start",
+                "timezone",
+                "before_start",
                 "grace",
                 "intervals_per_run",
                 "max_bad_share",
@@ -51,9 +52,17 @@ final class PipelineReader {
                 "vars",
                 "sources",
                 "models",
-                "tasks", "defaults", "pools",
+                "tasks",
+                "defaults",
+                "pools",
                 "examples");
-    Variables variables = new Variables(definition.pipeline(), settings.get("vars"), vars, settings.get("timezone").as("UTC", Schedule::zoneNamed), outputsOfModels(definition));
+    Variables variables =
+        new Variables(
+            definition.pipeline(),
+            settings.get("vars"),
+            vars,
+            settings.get("timezone").as("UTC", Schedule::zoneNamed),
+            outputsOfModels(definition));
     Timing timing = Timing.read(settings, variables);
     Map<String, Integer> pools = new TreeMap<>();
     settings
@@ -74,7 +83,10 @@ final class PipelineReader {
     }
     Map<String, Action> actions = new LinkedHashMap<>();
     ActionReader reader = new ActionReader(variables, pools.keySet(), settings.get("defaults"));
-    settings.get("tasks").entries().forEach((name, task) -> actions.put(name, reader.read(name, task)));
+    settings
+        .get("tasks")
+        .entries()
+        .forEach((name, task) -> actions.put(name, reader.read(name, task)));
     Map<String, Source> sources = new LinkedHashMap<>();
     settings
         .get("sources")
@@ -89,7 +101,9 @@ final class PipelineReader {
       upstream.add(known.get(name));
     }
     boolean isJob = timing.cadence().isOfJob();
-    definition.needs().forEach(need -> need.check(requireNonNull(known.get(need.pipeline())), isJob));
+    definition
+        .needs()
+        .forEach(need -> need.check(requireNonNull(known.get(need.pipeline())), isJob));
     if (isJob) {
       JobRules.checkSettings(settings, sources);
     }
@@ -126,13 +140,16 @@ final class PipelineReader {
         macros,
         upstream,
         sources,
-        models, graph,
+        models,
+        graph,
         examples);
   }
 
-private static Set<String> outputsOfModels(Definition definition) {
+  private static Set<String> outputsOfModels(Definition definition) {
     Section declared = definition.settings().get("models");
-    return Stream.concat(definition.models().values().stream(), Stream.of(new Template(declared.place(), declared.toString())))
+    return Stream.concat(
+            definition.models().values().stream(),
+            Stream.of(new Template(declared.place(), declared.toString())))
         .flatMap(template -> TaskData.outputsIn(template).stream())
         .collect(Collectors.toCollection(TreeSet::new));
   }

@@ -1,12 +1,11 @@
 package dev.sluice.pipeline;
 
-import dev.sluice.workflow.TriggerRule;
-
 import dev.sluice.support.Section;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Values;
 import dev.sluice.support.Words;
 import dev.sluice.workflow.Durations;
+import dev.sluice.workflow.TriggerRule;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -31,12 +30,21 @@ public record Policy(
     @Nullable Duration retryDelay,
     @Nullable Duration timeout,
     @Nullable String pool,
-    int priority, TriggerRule rule) {
-  public static final Policy DEFAULT = new Policy(List.of(), false, null, null, null, null, 0, TriggerRule.ALL_SUCCESS);
+    int priority,
+    TriggerRule rule) {
+  public static final Policy DEFAULT =
+      new Policy(List.of(), false, null, null, null, null, 0, TriggerRule.ALL_SUCCESS);
 
   static final List<String> KEYS =
       List.of(
-          "depends_on", "depends_on_past", "retries", "retry_delay", "timeout", "pool", "priority", "trigger_rule");
+          "depends_on",
+          "depends_on_past",
+          "retries",
+          "retry_delay",
+          "timeout",
+          "pool",
+          "priority",
+          "trigger_rule");
 
   /** The name of another task, and where it is written. */
   public record Dependency(String task, String place) {}
@@ -56,7 +64,9 @@ public record Policy(
         setting.apply("timeout").map(value -> value.as(Policy::length)).orElse(null),
         setting.apply("pool").map(value -> value.as(name -> declared(name, pools))).orElse(null),
         variables.fill(section.get("priority")).as("0", Policy::wholeNumber),
-        section.get("trigger_rule").as("all_success", text -> Values.choice(TriggerRule.class, text)));
+        section
+            .get("trigger_rule")
+            .as("all_success", text -> Values.choice(TriggerRule.class, text)));
   }
 
   private static int wholeNumber(String text) {

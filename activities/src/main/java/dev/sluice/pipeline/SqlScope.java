@@ -1,8 +1,5 @@
 package dev.sluice.pipeline;
 
-import java.util.function.UnaryOperator;
-import java.util.stream.Collectors;
-
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.sluice.support.Section;
@@ -19,6 +16,8 @@ import java.util.HexFormat;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.function.UnaryOperator;
+import java.util.stream.Collectors;
 
 /** The names that a SQL template can use. */
 record SqlScope(Variables variables, Macros macros, Dialect dialect, Window window) {
@@ -79,7 +78,12 @@ record SqlScope(Variables variables, Macros macros, Dialect dialect, Window wind
   }
 
   /** With {@code standard}, literals are those of the SQL standard, whatever the warehouse. */
-  String render(Template template, Relations relations, Map<String, String> texts, TaskData data, boolean standard) {
+  String render(
+      Template template,
+      Relations relations,
+      Map<String, String> texts,
+      TaskData data,
+      boolean standard) {
     UnaryOperator<String> quoted = text -> "'" + text.replace("'", "''") + "'";
     Literals literals = new Literals(standard ? quoted : dialect::text);
     if (template.text().contains("output(")) {
@@ -97,7 +101,7 @@ record SqlScope(Variables variables, Macros macros, Dialect dialect, Window wind
     texts.forEach((name, text) -> values.put(name, literals.text(text)));
     values.put("dialect", dialect.name());
     values.put("timezone", literals.text(variables.zone().getId()));
-    data.names().forEach((name, value) -> values.put(name, literals.data(value)));
+    data.namesFor(template).forEach((name, value) -> values.put(name, literals.data(value)));
     values.put("data_interval_start", time.apply(window.from()));
     values.put("data_interval_end", time.apply(window.to()));
     values.put("ds", literals.text(Times.day(window.from(), variables.zone())));
@@ -120,6 +124,12 @@ record SqlScope(Variables variables, Macros macros, Dialect dialect, Window wind
                   relations.config(call.named());
                   return "";
                 });
-    return Jinja.sql(template, macros.neededBy(template), functions, values, literals);
+    boolean usesData = template.text().contains("output(") || data.names().containsKey("item");
+    return Jinja.sql(
+        usesData ? QuotedData.resolved(template) : template,
+        macros.neededBy(template),
+        functions,
+        values,
+        literals);
   }
 }

@@ -1,14 +1,13 @@
 package dev.sluice.pipeline;
 
 import com.google.common.collect.Maps;
-import org.jspecify.annotations.Nullable;
-import java.util.List;
+import dev.sluice.support.Json;
+import dev.sluice.support.Section;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
-
-import dev.sluice.support.Section;
-import dev.sluice.support.Json;
+import org.jspecify.annotations.Nullable;
 
 /** Lists and objects from YAML, whose texts are templates. */
 public sealed interface Structure {
@@ -26,7 +25,9 @@ public sealed interface Structure {
     if (section.isList()) {
       return ofList(section);
     }
-    return section.isNull() ? new Constant("null") : new Fields(new LinkedHashMap<>(Maps.transformValues(section.entries(), Structure::of)));
+    return section.isNull()
+        ? new Constant("null")
+        : new Fields(new LinkedHashMap<>(Maps.transformValues(section.entries(), Structure::of)));
   }
 
   static Structure ofList(Section section) {

@@ -1,24 +1,35 @@
 package dev.sluice.pipeline;
 
 import dev.sluice.support.Json;
-import java.util.regex.Pattern;
-import java.util.Collection;
-import dev.sluice.workflow.Window;
-import java.util.function.Consumer;
 import dev.sluice.warehouse.Dialect;
-import java.util.HashMap;
+import dev.sluice.workflow.Window;
 import java.math.BigDecimal;
-import java.util.function.UnaryOperator;
 import java.util.ArrayList;
-import java.util.Map;
+import java.util.Collection;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import java.util.function.UnaryOperator;
+import java.util.regex.Pattern;
 
-/** Renders the templates of a task for one run. A result may hold a secret, so it must not be stored or logged. */
+/**
+ * Renders the templates of a task for one run. A result may hold a secret, so it must not be stored
+ * or logged.
+ */
 public record TaskScope(
-    Variables variables, Window window, Map<String, String> environment, Consumer<String> secrets, TaskData data) {
-  private static final Pattern DATA = Pattern.compile("(?<![\\w.'\"])(output\\(|item\\b|is_latest\\b)");
+    Variables variables,
+    Window window,
+    Map<String, String> environment,
+    Consumer<String> secrets,
+    TaskData data) {
+  private static final Pattern DATA =
+      Pattern.compile("(?<![\\w.'\"])(output\\(|item\\b|is_latest\\b)");
 
-  /** Tells whether a template uses an output or an item, and so cannot be rendered before its task runs. */
+  /**
+   * Tells whether a template uses an output or an item, and so cannot be rendered before its task
+   * runs.
+   */
   static boolean usesData(Template template) {
     return DATA.matcher(TaskData.code(template)).find();
   }
@@ -27,12 +38,15 @@ public record TaskScope(
     return text(template, UnaryOperator.identity());
   }
 
-  /** In a template that uses an output or an item, each value goes through {@code escape}. A list or an object is written as JSON. */
+  /**
+   * In a template that uses an output or an item, each value goes through {@code escape}. A list or
+   * an object is written as JSON.
+   */
   public String text(Template template, UnaryOperator<String> escape) {
     return Jinja.text(
         template,
         functions(template),
-        values(),
+        values(template),
         value -> usesData(template) ? escape.apply(asText(value)) : String.valueOf(value));
   }
 
@@ -47,7 +61,7 @@ public record TaskScope(
         Jinja.text(
             template,
             functions(template),
-            values(),
+            values(template),
             value -> {
               found.add(value);
               return "";
@@ -60,14 +74,18 @@ public record TaskScope(
     return Jinja.isTrue(value(condition));
   }
 
-  /** Returns a statement in which {@code ref()} names a whole table, and every value is a literal. */
+  /**
+   * Returns a statement in which {@code ref()} names a whole table, and every value is a literal.
+   */
   public String sql(Template template, Macros macros, Dialect dialect) {
-    return new SqlScope(variables, macros, dialect, window).render(template, SqlScope.BY_NAME, Map.of(), data, false);
+    return new SqlScope(variables, macros, dialect, window)
+        .render(template, SqlScope.BY_NAME, Map.of(), data, false);
   }
 
   /** The same for a database, with literals as the SQL standard has them. */
   public String standardSql(Template template, Macros macros, Dialect dialect) {
-    return new SqlScope(variables, macros, dialect, window).render(template, SqlScope.BY_NAME, Map.of(), data, true);
+    return new SqlScope(variables, macros, dialect, window)
+        .render(template, SqlScope.BY_NAME, Map.of(), data, true);
   }
 
   private static String asText(Object value) {
@@ -77,14 +95,15 @@ public record TaskScope(
   }
 
   private Map<String, Jinja.Function> functions(Template template) {
-    Map<String, Jinja.Function> functions = new HashMap<>(variables.functions(Variables.revealing(environment, secrets)));
+    Map<String, Jinja.Function> functions =
+        new HashMap<>(variables.functions(Variables.revealing(environment, secrets)));
     functions.put("output", data.function(template, value -> value));
     return functions;
   }
 
-  private Map<String, Object> values() {
+  private Map<String, Object> values(Template template) {
     Map<String, Object> values = new HashMap<>(variables.times(window));
-    values.putAll(data.names());
+    values.putAll(data.namesFor(template));
     return values;
   }
 }

@@ -1,22 +1,23 @@
 package dev.sluice.pipeline;
 
-import java.math.BigDecimal;
-import org.jspecify.annotations.Nullable;
-import java.util.List;
-import java.time.format.DateTimeParseException;
-import java.time.LocalDate;
 import static java.util.Objects.requireNonNullElse;
 
-import dev.sluice.support.Values;
 import dev.sluice.support.Section;
 import dev.sluice.support.SluiceException;
+import dev.sluice.support.Values;
+import java.math.BigDecimal;
+import java.time.LocalDate;
+import java.time.format.DateTimeParseException;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A variable as it is declared: a plain default, or {@code {default, type, choices, description}}.
  *
  * @param fallback its default; absent if every run must give a value
  */
-public record Variable(String name, Type type, @Nullable String fallback, List<String> choices, String description) {
+public record Variable(
+    String name, Type type, @Nullable String fallback, List<String> choices, String description) {
   /** What a value must be. */
   public enum Type {
     STRING,
@@ -36,7 +37,10 @@ public record Variable(String name, Type type, @Nullable String fallback, List<S
     Variable variable =
         new Variable(
             name,
-            section.find("type").map(type -> type.as(text -> Values.choice(Type.class, text))).orElseGet(() -> typeOf(requireNonNullElse(fallback, ""))),
+            section
+                .find("type")
+                .map(type -> type.as(text -> Values.choice(Type.class, text)))
+                .orElseGet(() -> typeOf(requireNonNullElse(fallback, ""))),
             fallback,
             section.get("choices").texts(),
             section.get("description").textOr("").strip());
@@ -45,7 +49,9 @@ public record Variable(String name, Type type, @Nullable String fallback, List<S
     return variable;
   }
 
-  /** Returns the default, or else a value of the right kind with which the pipeline can be checked. */
+  /**
+   * Returns the default, or else a value of the right kind with which the pipeline can be checked.
+   */
   String fallbackOrExample() {
     return fallback != null
         ? fallback
@@ -64,7 +70,8 @@ public record Variable(String name, Type type, @Nullable String fallback, List<S
   Object typed(String value) {
     try {
       if (!choices.isEmpty() && !choices.contains(value)) {
-        throw SluiceException.invalid("'" + value + "' is not allowed. Choose from: " + String.join(", ", choices) + ".");
+        throw SluiceException.invalid(
+            "'" + value + "' is not allowed. Choose from: " + String.join(", ", choices) + ".");
       }
       return switch (type) {
         case STRING -> value;
@@ -74,7 +81,9 @@ public record Variable(String name, Type type, @Nullable String fallback, List<S
         case DATE -> LocalDate.parse(value).toString();
       };
     } catch (DateTimeParseException e) {
-      throw SluiceException.invalid("'" + value + "' is not a date. Write 2025-01-15.").causedBy(e).at("Variable '" + name + "'");
+      throw SluiceException.invalid("'" + value + "' is not a date. Write 2025-01-15.")
+          .causedBy(e)
+          .at("Variable '" + name + "'");
     } catch (SluiceException e) {
       throw e.at("Variable '" + name + "'");
     }

@@ -1,23 +1,19 @@
 package dev.sluice.pipeline;
 
-import java.util.Collection;
-import java.util.HashMap;
-import java.util.LinkedHashSet;
 import static java.util.Objects.requireNonNull;
 
 import dev.sluice.support.Json;
-
-import java.time.ZoneId;
-
 import dev.sluice.support.Section;
 import dev.sluice.support.SluiceException;
-import dev.sluice.support.Values;
 import dev.sluice.support.Words;
 import dev.sluice.workflow.Times;
 import dev.sluice.workflow.Window;
-import java.math.BigDecimal;
+import java.time.ZoneId;
+import java.util.Collection;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -46,7 +42,12 @@ public final class Variables {
   private final ZoneId zone;
 
   /** {@code usedOutputs} are the tasks whose outputs the models use. */
-  Variables(String pipeline, Section section, Map<String, String> given, ZoneId zone, Set<String> usedOutputs) {
+  Variables(
+      String pipeline,
+      Section section,
+      Map<String, String> given,
+      ZoneId zone,
+      Set<String> usedOutputs) {
     this.pipeline = pipeline;
     this.zone = zone;
     section.entries().forEach((name, value) -> declared.put(name, Variable.read(name, value)));
@@ -98,14 +99,18 @@ public final class Variables {
                     pipeline,
                     variable.name(),
                     variable.description().isEmpty() ? "" : " (" + variable.description() + ")",
-                    variable.choices().isEmpty() ? variable.type().name() : String.join("|", variable.choices())));
+                    variable.choices().isEmpty()
+                        ? variable.type().name()
+                        : String.join("|", variable.choices())));
       }
     }
   }
 
   /** Returns what models see of tasks' outputs. Before a run has them, they are unknown. */
   TaskData dataOfModels() {
-    return new TaskData(task -> outputs.containsKey(task) ? Json.readValue(outputs.get(task)) : TaskData.UNKNOWN, Map.of());
+    return new TaskData(
+        task -> outputs.containsKey(task) ? Json.readValue(outputs.get(task)) : TaskData.UNKNOWN,
+        Map.of());
   }
 
   /** Returns a value, as a boolean or a number if its type is one. */
@@ -141,19 +146,20 @@ public final class Variables {
     return Jinja.text(template, functions(revealing(environment, secret -> {})));
   }
 
-  /** Returns an {@code env_var()} that reads this environment, and reports each value that it gives. */
+  /**
+   * Returns an {@code env_var()} that reads this environment, and reports each value that it gives.
+   */
   static Jinja.Function revealing(Map<String, String> environment, Consumer<String> secrets) {
-    return
-        call -> {
-          String value = environment.get(call.text(0));
-          if (value == null && call.arguments().size() < 2) {
-            throw SluiceException.invalid(
-                "Set the environment variable " + call.text(0) + " for the worker.");
-          }
-          Optional.ofNullable(value).ifPresent(secrets);
-          return value == null ? call.text(1) : value;
-        };
-    }
+    return call -> {
+      String value = environment.get(call.text(0));
+      if (value == null && call.arguments().size() < 2) {
+        throw SluiceException.invalid(
+            "Set the environment variable " + call.text(0) + " for the worker.");
+      }
+      Optional.ofNullable(value).ifPresent(secrets);
+      return value == null ? call.text(1) : value;
+    };
+  }
 
   Map<String, Jinja.Function> functions(Jinja.Function envVar) {
     return Map.of("var", this::call, "folder_of", FOLDER_OF, "env_var", envVar);
@@ -165,10 +171,7 @@ public final class Variables {
   }
 
   String mask(Template template, @Nullable Window window) {
-    return Jinja.text(
-        template,
-        functions(call -> "$" + call.text(0)),
-        times(window));
+    return Jinja.text(template, functions(call -> "$" + call.text(0)), times(window));
   }
 
   Map<String, Object> times(@Nullable Window window) {
@@ -179,7 +182,9 @@ public final class Variables {
             window.from().toString(),
             "data_interval_end",
             window.to().toString(),
-            "timezone", zone.getId(), "ds",
+            "timezone",
+            zone.getId(),
+            "ds",
             Times.day(window.from(), zone));
   }
 

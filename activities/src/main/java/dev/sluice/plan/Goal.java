@@ -30,7 +30,9 @@ public sealed interface Goal {
     if (work.imported()) {
       return new Import();
     }
-    return work.retry() != null ? new Retry(work.rerun()) : new Load(work.rerun() || work.only() != null, work.recheck());
+    return work.retry() != null
+        ? new Retry(work.rerun())
+        : new Load(work.rerun() || work.only() != null, work.recheck());
   }
 
   /** Tells whether an interval needs a run. {@code row} is absent if it has never had one. */

@@ -1,7 +1,5 @@
 package dev.sluice.plan;
 
-import java.util.Set;
-
 import static java.util.Objects.requireNonNullElse;
 
 import com.google.common.collect.Lists;
@@ -27,6 +25,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
@@ -86,12 +85,14 @@ public record Planner(Ledger ledger, Pipelines pipelines, Clock clock) {
 
   private static void requireTasks(Pipeline pipeline, Work work, List<String> tasks) {
     if (tasks.isEmpty() || work.resumes()) {
-      throw SluiceException.invalid("'only' needs one or more tasks, and goes with none of retry, stale and a full refresh.");
+      throw SluiceException.invalid(
+          "'only' needs one or more tasks, and goes with none of retry, stale and a full refresh.");
     }
     Set<String> known = pipeline.graph().parents().keySet();
     for (String task : tasks) {
       if (!known.contains(task)) {
-        throw SluiceException.invalid("%s has no task '%s'. %s".formatted(pipeline.name(), task, Words.suggest(task, known)));
+        throw SluiceException.invalid(
+            "%s has no task '%s'. %s".formatted(pipeline.name(), task, Words.suggest(task, known)));
       }
     }
   }
@@ -115,11 +116,17 @@ public record Planner(Ledger ledger, Pipelines pipelines, Clock clock) {
 
   /** Returns the whole intervals in the range that the feed can have by now. */
   public Optional<Window> clip(Pipeline pipeline, Work work, Window range) {
-    if (startsJob(pipeline, work) != range.isMoment() && (startsJob(pipeline, work) || !pipeline.isJob())) {
+    if (startsJob(pipeline, work) != range.isMoment()
+        && (startsJob(pipeline, work) || !pipeline.isJob())) {
       throw SluiceException.invalid(
           pipeline.isJob()
-              ? pipeline.name() + " is a job: it has no intervals, so leave out the time. Start a run with: sluice run " + pipeline.name()
-              : "Invalid input: \"from\" is missing. " + pipeline.name() + " has intervals, so give \"from\" and \"to\", or \"last\".");
+              ? pipeline.name()
+                  + " is a job: it has no intervals, so leave out the time. Start a run with:"
+                  + " sluice run "
+                  + pipeline.name()
+              : "Invalid input: \"from\" is missing. "
+                  + pipeline.name()
+                  + " has intervals, so give \"from\" and \"to\", or \"last\".");
     }
     if (startsJob(pipeline, work)) {
       return Optional.of(range);
@@ -142,7 +149,9 @@ public record Planner(Ledger ledger, Pipelines pipelines, Clock clock) {
   public void plan(
       Pipeline pipeline, Work work, Window range, boolean preferNewest, Consumer<Window> visitor) {
     if (pipeline.isJob()) {
-      clip(pipeline, work, range).filter(whole -> work.rebuild() == null).ifPresent(whole -> planJob(pipeline, work, whole, visitor));
+      clip(pipeline, work, range)
+          .filter(whole -> work.rebuild() == null)
+          .ifPresent(whole -> planJob(pipeline, work, whole, visitor));
       return;
     }
     boolean newestFirst = preferNewest && !pipeline.isSequential();
@@ -172,7 +181,11 @@ public record Planner(Ledger ledger, Pipelines pipelines, Clock clock) {
         .values()
         .forEach(source -> source.location().variables().forEach(given::remove));
     Optional<Window> clipped = clip(pipeline, work, range);
-    if (given.isEmpty() || pipeline.isJob() || clipped.isEmpty() || work.imported() || work.retry() != null) {
+    if (given.isEmpty()
+        || pipeline.isJob()
+        || clipped.isEmpty()
+        || work.imported()
+        || work.retry() != null) {
       return List.of();
     }
     Selection selection = new Selection(ledger, pipelines, pipeline, work, clipped.get());
@@ -211,8 +224,14 @@ public record Planner(Ledger ledger, Pipelines pipelines, Clock clock) {
       return;
     }
     Selection selection = new Selection(ledger, pipelines, pipeline, work, range);
-    ledger.intervals().in(pipeline.name(), range).forEach(
-        (start, row) -> Optional.of(Window.moment(start)).filter(moment -> selection.includes(moment, row)).ifPresent(visitor));
+    ledger
+        .intervals()
+        .in(pipeline.name(), range)
+        .forEach(
+            (start, row) ->
+                Optional.of(Window.moment(start))
+                    .filter(moment -> selection.includes(moment, row))
+                    .ifPresent(visitor));
   }
 
   /** Two runs of a job that are asked for in the same millisecond each get one of their own. */

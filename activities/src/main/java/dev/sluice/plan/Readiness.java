@@ -1,13 +1,12 @@
 package dev.sluice.plan;
 
-import dev.sluice.ledger.Tasks;
-import dev.sluice.pipeline.Need;
-
 import dev.sluice.ledger.IntervalRow;
 import dev.sluice.ledger.IntervalState;
 import dev.sluice.ledger.Ledger;
+import dev.sluice.ledger.Tasks;
 import dev.sluice.pipeline.Grain;
 import dev.sluice.pipeline.Model;
+import dev.sluice.pipeline.Need;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.pipeline.Source;
 import dev.sluice.workflow.Window;
@@ -23,7 +22,8 @@ import java.util.TreeSet;
  * Tells whether what an interval depends on is there: other pipelines, and the interval before it.
  */
 public final class Readiness {
-  private record Upstream(Need need,
+  private record Upstream(
+      Need need,
       Pipeline pipeline,
       NavigableMap<Instant, IntervalRow> rows,
       NavigableSet<Instant> eventHours,
@@ -37,11 +37,18 @@ public final class Readiness {
   public Readiness(Ledger ledger, Pipeline pipeline, Window span) {
     this.ledger = ledger;
     this.pipeline = pipeline;
-    this.upstream = pipeline.definition().needs().stream().map(need -> read(need, need.of(span, pipeline.cadence().zone()))).toList();
+    this.upstream =
+        pipeline.definition().needs().stream()
+            .map(need -> read(need, need.of(span, pipeline.cadence().zone())))
+            .toList();
   }
 
   private Upstream read(Need need, Window span) {
-    Pipeline other = pipeline.upstream().stream().filter(each -> each.name().equals(need.pipeline())).findAny().orElseThrow();
+    Pipeline other =
+        pipeline.upstream().stream()
+            .filter(each -> each.name().equals(need.pipeline()))
+            .findAny()
+            .orElseThrow();
     NavigableSet<Instant> hours = new TreeSet<>();
     other.models().values().stream()
         .filter(Model::isByEventTime)
@@ -51,7 +58,8 @@ public final class Readiness {
                     .parts()
                     .in(model.name(), Grain.HOUR.widen(span, model.zone()))
                     .forEach(part -> hours.add(part.span().from())));
-    return new Upstream(need,
+    return new Upstream(
+        need,
         other,
         ledger.intervals().in(other.name(), other.cadence().cover(span)),
         hours,
@@ -97,7 +105,9 @@ public final class Readiness {
     Pipeline pipeline = other.pipeline();
     String task = other.need().task();
     if (pipeline.isJob() || this.pipeline.isJob()) {
-      return other.hasTables() ? Optional.empty() : Optional.of(pipeline.name() + ", which has no run that is done");
+      return other.hasTables()
+          ? Optional.empty()
+          : Optional.of(pipeline.name() + ", which has no run that is done");
     }
     if (!other.need().offset().isZero() && !window.to().isAfter(pipeline.start())) {
       return Optional.empty();
@@ -112,17 +122,30 @@ public final class Readiness {
         continue;
       }
       IntervalState state = row == null ? IntervalState.NOT_RUN : row.stateFor(expected);
-      boolean hasTask =
-          task != null
-              && row != null
-              && ledger.tasks().find(String.valueOf(row.runId()), task).filter(entry -> entry.state() == Tasks.State.DONE).isPresent();
-      if (!state.isSettled() && !hasTask) {
-        return Optional.of("%s %s, which is %s".formatted((task == null ? "" : task + " of ") + pipeline.name(), interval.label(zone), state.words()));
+      Optional<Tasks.State> ofTask =
+          task == null || row == null
+              ? Optional.empty()
+              : ledger.tasks().find(String.valueOf(row.runId()), task).map(Tasks.Entry::state);
+      if (ofTask.equals(Optional.of(Tasks.State.SKIPPED))) {
+        return Optional.of(
+            "%s of %s %s, which was skipped"
+                .formatted(task, pipeline.name(), interval.label(zone)));
+      }
+      if (!state.isSettled() && !ofTask.equals(Optional.of(Tasks.State.DONE))) {
+        return Optional.of(
+            "%s %s, which is %s"
+                .formatted(
+                    (task == null ? "" : task + " of ") + pipeline.name(),
+                    interval.label(zone),
+                    state.words()));
       }
       any = true;
     }
     Window hours = Grain.HOUR.widen(window, zone);
     boolean hasLateEvents = !other.eventHours().subSet(hours.from(), hours.to()).isEmpty();
-    return (any || hasLateEvents) && (other.hasTables() || task != null) ? Optional.empty() : Optional.of("%s %s, of which nothing is loaded".formatted(pipeline.name(), window.label(zone)));
+    return (any || hasLateEvents) && (other.hasTables() || task != null)
+        ? Optional.empty()
+        : Optional.of(
+            "%s %s, of which nothing is loaded".formatted(pipeline.name(), window.label(zone)));
   }
 }

@@ -3,7 +3,6 @@ package dev.sluice.plan;
 import com.google.common.base.Suppliers;
 import dev.sluice.ledger.Delivery;
 import dev.sluice.ledger.IntervalRow;
-import dev.sluice.ledger.IntervalState;
 import dev.sluice.ledger.Ledger;
 import dev.sluice.ledger.RawFile;
 import dev.sluice.ledger.RunRow;

@@ -1,24 +1,24 @@
 package dev.sluice.plan;
 
-import java.util.Optional;
-import dev.sluice.workflow.TriggerRule;
-import dev.sluice.pipeline.Control;
-
 import dev.sluice.pipeline.Action;
+import dev.sluice.pipeline.Control;
 import dev.sluice.pipeline.Graph;
 import dev.sluice.pipeline.Model;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.pipeline.Policy;
 import dev.sluice.pipeline.Source;
+import dev.sluice.pipeline.TaskData;
 import dev.sluice.source.Places;
 import dev.sluice.support.Hashes;
 import dev.sluice.support.Json;
 import dev.sluice.warehouse.TableName;
 import dev.sluice.workflow.Task;
+import dev.sluice.workflow.TriggerRule;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** The tasks that a pipeline's sources, models and actions give. */
@@ -83,11 +83,13 @@ public final class TaskList {
                   new Task(
                       name,
                       model.isView() ? Task.Kind.VIEW : Task.Kind.TABLE,
-                      model.isView() ? "View" : ACTIVITIES.getOrDefault(model.name().layer(), "Build"),
+                      model.isView()
+                          ? "View"
+                          : ACTIVITIES.getOrDefault(model.name().layer(), "Build"),
                       after,
                       false,
                       options,
-                      flow(new Task.Flow(rule, false, null, false, false, false)),
+                      flow(new Task.Flow(rule, false, null, false, false, false, List.of())),
                       null));
             });
     return tasks;
@@ -102,7 +104,8 @@ public final class TaskList {
     return List.copyOf(tasks.subList(0, count));
   }
 
-  private static Task task(Graph graph, Action action, List<String> parents, Task.@Nullable Options options) {
+  private static Task task(
+      Graph graph, Action action, List<String> parents, Task.@Nullable Options options) {
     Action.Step step = action.step();
     Control control = action.control();
     Task.Flow flow =
@@ -112,10 +115,27 @@ public final class TaskList {
             control.forEach() == null ? null : control.forEach().maxParallel(),
             control.allowFailure(),
             action.waits(),
-            step instanceof Action.Activity && graph.usedOutputs().contains(action.name()));
+            step instanceof Action.Activity && graph.usedOutputs().contains(action.name()),
+            action.policy().rule() == TriggerRule.ALL_SUCCESS
+                ? List.of()
+                : action
+                    .templates()
+                    .flatMap(template -> TaskData.outputsIn(template).stream())
+                    .distinct()
+                    .toList());
     Task.Kind kind =
-        step instanceof Action.Activity ? Task.Kind.ACTIVITY : step instanceof Action.OtherPipeline ? Task.Kind.PIPELINE : Task.Kind.COMMAND;
-    return new Task(action.name(), kind, control.sensor() != null ? "Sensor" : step.activityType(), parents, false, options, flow(flow), null);
+        step instanceof Action.Activity
+            ? Task.Kind.ACTIVITY
+            : step instanceof Action.OtherPipeline ? Task.Kind.PIPELINE : Task.Kind.COMMAND;
+    return new Task(
+        action.name(),
+        kind,
+        control.sensor() != null ? "Sensor" : step.activityType(),
+        parents,
+        false,
+        options,
+        flow(flow),
+        null);
   }
 
   private static Task.@Nullable Flow flow(Task.Flow flow) {
@@ -125,7 +145,8 @@ public final class TaskList {
   private static Task.@Nullable Options options(Graph graph, String task) {
     Policy policy = graph.policy(task);
     Optional<Action> action = graph.action(task);
-    Action.Activity activity = action.map(Action::step).orElse(null) instanceof Action.Activity other ? other : null;
+    Action.Activity activity =
+        action.map(Action::step).orElse(null) instanceof Action.Activity other ? other : null;
     // A sensor takes a slot for each look, and holds none between them.
     String pool = action.filter(Action::waits).isPresent() ? null : policy.pool();
     if (activity == null
@@ -138,7 +159,8 @@ public final class TaskList {
     return new Task.Options(
         policy.retries(),
         policy.retryDelay(),
-        policy.timeout(), pool,
+        policy.timeout(),
+        pool,
         activity == null ? null : activity.taskQueue(),
         activity == null ? null : activity.input(),
         pool == null ? null : graph.pools().get(pool),

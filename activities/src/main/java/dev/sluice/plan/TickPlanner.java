@@ -83,7 +83,7 @@ public record TickPlanner(Ledger ledger, Planner planner, Clock clock) {
         pipeline.cadence().count(own) > 1);
   }
 
-/** Each tick of a job is one new run. It looks once, and catches nothing up. */
+  /** Each tick of a job is one new run. It looks once, and catches nothing up. */
   private BackfillActivities.TickPlan planJob(Schedule schedule, Instant time, boolean indexed) {
     Window period = schedule.period(time);
     Instant startAt = time.equals(period.from()) ? time.plus(schedule.delay()) : time;

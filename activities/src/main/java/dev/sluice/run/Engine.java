@@ -1,8 +1,5 @@
 package dev.sluice.run;
 
-import dev.sluice.task.Performer;
-import dev.sluice.task.ActionSteps;
-
 import dev.sluice.alert.Alerts;
 import dev.sluice.build.BuildSlots;
 import dev.sluice.build.Survey;
@@ -21,9 +18,11 @@ import dev.sluice.source.RawArchive;
 import dev.sluice.source.References;
 import dev.sluice.support.DiskSpace;
 import dev.sluice.support.Scratch;
+import dev.sluice.task.ActionSteps;
 import dev.sluice.task.Attempts;
 import dev.sluice.task.Host;
 import dev.sluice.task.Limits;
+import dev.sluice.task.Performer;
 import dev.sluice.task.Recovery;
 import dev.sluice.task.TaskLog;
 import dev.sluice.task.TaskOutput;
@@ -111,8 +110,17 @@ public record Engine(
     TaskOutput outputs = new TaskOutput(ledger, raw.store(), scratch);
 
     ActionSteps actions =
-        new ActionSteps(log, attempts, new Performer(ledger, clock, outputs, limits, host), places, warehouse, outputs, host);
-    return List.of(actions, new PlanSteps(
+        new ActionSteps(
+            log,
+            attempts,
+            new Performer(ledger, clock, outputs, limits, host),
+            places,
+            warehouse,
+            outputs,
+            host);
+    return List.of(
+        actions,
+        new PlanSteps(
             attempts, planner(), rebuildPlanner(), tickPlanner(), consistency(), alerts, host),
         new RunSteps(
             attempts,

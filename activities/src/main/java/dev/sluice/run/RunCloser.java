@@ -1,10 +1,5 @@
 package dev.sluice.run;
 
-import java.util.Optional;
-import dev.sluice.workflow.Work;
-import dev.sluice.task.TaskLog;
-import dev.sluice.workflow.BackfillRequest;
-
 import static java.util.stream.Collectors.joining;
 
 import dev.sluice.alert.Alerts;
@@ -28,6 +23,8 @@ import dev.sluice.status.Troubles;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Words;
 import dev.sluice.task.Recovery;
+import dev.sluice.task.TaskLog;
+import dev.sluice.workflow.BackfillRequest;
 import dev.sluice.workflow.Batch;
 import dev.sluice.workflow.Outcome;
 import dev.sluice.workflow.Problem;
@@ -35,6 +32,7 @@ import dev.sluice.workflow.Run;
 import dev.sluice.workflow.RunResult;
 import dev.sluice.workflow.Task;
 import dev.sluice.workflow.Window;
+import dev.sluice.workflow.Work;
 import java.time.Clock;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -42,6 +40,7 @@ import java.util.EnumSet;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
@@ -81,8 +80,10 @@ record RunCloser(
     for (Problem problem : problems) {
       Tasks.State state =
           problem.outcome() == Outcome.BLOCKED ? Tasks.State.BLOCKED : Tasks.State.FAILED;
-      if (pipeline.graph().action(problem.task()).isPresent() && problem.outcome() == Outcome.FAILED) {
-        new TaskLog(ledger, pipelines, clock).end(run, problem.task(), state); // It may have failed before it began.
+      if (pipeline.graph().action(problem.task()).isPresent()
+          && problem.outcome() == Outcome.FAILED) {
+        new TaskLog(ledger, pipelines, clock)
+            .end(run, problem.task(), state); // It may have failed before it began.
       } else {
         ledger.tasks().finish(run.id(), problem.task(), state, null, clock.instant());
       }
@@ -91,7 +92,11 @@ record RunCloser(
     if (problems.isEmpty()) {
       ledger.tasks().in(run.id(), Tasks.State.UPSTREAM_FAILED).stream()
           .findFirst()
-          .map(task -> task.task() + " was not run, since it needs a task that failed, even though that has allow_failure.")
+          .map(
+              task ->
+                  task.task()
+                      + " was not run, since it needs a task that failed, even though that has"
+                      + " allow_failure.")
           .ifPresent(message -> problems.add(new Problem("the run", Outcome.FAILED, message)));
     }
     // A run hands on only its first problems.
@@ -102,13 +107,19 @@ record RunCloser(
     Outcome ofTables = tablesOutcome(run, pipeline, problems);
     boolean heldBack = ledger.tasks().count(run.id(), Tasks.State.WAITING) > 0;
     // A run of only some tasks can leave others to do.
-    boolean unfinished = run.work().only() != null && problems.isEmpty() && ofTables == Outcome.FAILED;
+    boolean unfinished =
+        run.work().only() != null && problems.isEmpty() && ofTables == Outcome.FAILED;
     List<IntervalRow> settled =
         ledger.intervals().in(run.pipeline(), run.window()).values().stream()
             .filter(row -> run.id().equals(row.runId()))
             .map(
                 row ->
-                    heldBack || unfinished ? new IntervalRow(row.start(), heldBack ? IntervalState.WAITING : IntervalState.NOT_RUN, run.id(), row.settled())
+                    heldBack || unfinished
+                        ? new IntervalRow(
+                            row.start(),
+                            heldBack ? IntervalState.WAITING : IntervalState.NOT_RUN,
+                            run.id(),
+                            row.settled())
                         : settle(
                             run,
                             pipeline,
@@ -137,17 +148,38 @@ record RunCloser(
         alert(run, pipeline, outcome, message),
         outcome == Outcome.CANCELLED
             ? null
-            : Stream.concat(new Dependents(ledger, pipelines).followUps(run, pipeline).stream(), afterMarks(run, outcome).stream()).toList());
+            : Stream.concat(
+                    new Dependents(ledger, pipelines).followUps(run, pipeline).stream(),
+                    afterMarks(run, outcome).stream())
+                .toList());
   }
 
   /** A task that had failed already when it was marked lets the run go on only by a retry. */
   private Optional<BackfillRequest> afterMarks(Run run, Outcome outcome) {
     Instant began = ledger.runs().find(run.id()).map(RunRow::startedAt).orElse(Instant.MAX);
     return ledger.decisions().of(run.id()).stream()
-        .filter(mark -> outcome != Outcome.DONE && mark.state() != Tasks.State.FAILED && mark.at().isAfter(began))
-        .filter(mark -> ledger.tasks().find(run.id(), mark.task()).filter(entry -> entry.state() == mark.state()).isEmpty())
+        .filter(
+            mark ->
+                outcome != Outcome.DONE
+                    && mark.state() != Tasks.State.FAILED
+                    && mark.at().isAfter(began))
+        .filter(
+            mark ->
+                ledger
+                    .tasks()
+                    .find(run.id(), mark.task())
+                    .filter(entry -> entry.state() == mark.state())
+                    .isEmpty())
         .findAny()
-        .map(mark -> new BackfillRequest(Work.missing(run.pipeline(), Map.of()).retrying(new Work.Retry(null, List.of(), null)), run.window(), 1, false, null));
+        .map(
+            mark ->
+                new BackfillRequest(
+                    Work.missing(run.pipeline(), Map.of())
+                        .retrying(new Work.Retry(null, List.of(), null)),
+                    run.window(),
+                    1,
+                    false,
+                    null));
   }
 
   private String message(Run run, List<Problem> problems) {

@@ -1,10 +1,6 @@
 package dev.sluice.run;
 
-import dev.sluice.ledger.Tasks;
 import com.google.common.collect.Maps;
-import dev.sluice.pipeline.Variables;
-import dev.sluice.workflow.Times;
-
 import dev.sluice.alert.Alerts;
 import dev.sluice.alert.Trouble;
 import dev.sluice.ledger.Incidents;
@@ -13,8 +9,10 @@ import dev.sluice.ledger.IntervalState;
 import dev.sluice.ledger.Ledger;
 import dev.sluice.ledger.RunRow;
 import dev.sluice.ledger.Runs;
+import dev.sluice.ledger.Tasks;
 import dev.sluice.pipeline.Action;
 import dev.sluice.pipeline.Pipeline;
+import dev.sluice.pipeline.Variables;
 import dev.sluice.plan.BuildPlanner;
 import dev.sluice.plan.Pipelines;
 import dev.sluice.plan.RebuildPlanner;
@@ -30,6 +28,7 @@ import dev.sluice.workflow.Run;
 import dev.sluice.workflow.RunPlan;
 import dev.sluice.workflow.RunRequest;
 import dev.sluice.workflow.Task;
+import dev.sluice.workflow.Times;
 import dev.sluice.workflow.Window;
 import dev.sluice.workflow.Work;
 import java.time.Clock;
@@ -39,6 +38,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** Starts a run: fixes the version of its pipeline, claims its intervals and lists its tasks. */
 record RunOpener(
@@ -65,7 +65,9 @@ record RunOpener(
     Pipeline asked = read(version, request.work());
     recovery.closeReplaced(host, request, runId, workflowId);
     Optional<Busy> busy =
-        asked.graph().actions().isEmpty() ? Optional.empty() : rival(request, workflowId);
+        asked.graph().actions().isEmpty() && !sharesTables(asked)
+            ? Optional.empty()
+            : rival(request, workflowId);
 
     Map<Instant, IntervalRow> rows = ledger.intervals().in(asked.name(), request.window());
     // A workflow that was reset, or whose plan is being retried, takes back what it had claimed.
@@ -108,6 +110,7 @@ record RunOpener(
                 .orElse(rows.get(claimed.get(0))));
     Pipeline pipeline = pipelines.with(asked, vars);
     requireServerForActivities(pipeline);
+    requireLatestIfTablesAreShared(pipeline, request);
     ledger.definitions().put(pipeline.definition());
     // After a reset, what the batch had read of the source is no longer fresh.
     Batch batch = request.batch();
@@ -135,7 +138,12 @@ record RunOpener(
                             selection.resumesCommands(row)
                                 && (own.isEmpty() || row.state() != IntervalState.DONE));
     Set<String> edited = work.resumes() || goesOn ? rebuilds.editedSources(pipeline) : Set.of();
-    Optional<String> from = lastRuns.stream().filter(last -> goesOn).map(RunRow::id).findFirst();
+    // A run of some tasks has the outputs of the others from the run before it.
+    Stream<RunRow> before =
+        work.only() != null && pipeline.isJob() && lastRuns.isEmpty()
+            ? ledger.runs().latest(pipeline.name(), Window.ALWAYS, 1).stream()
+            : lastRuns.stream().filter(last -> goesOn || work.only() != null);
+    Optional<String> from = before.map(RunRow::id).findFirst();
     Resumption resumption =
         Resumption.of(
             run,
@@ -147,18 +155,54 @@ record RunOpener(
             clock.instant());
     boolean started =
         ledger.inTransaction(
-            locked -> start(locked, run, pipeline, workflowId, rows, claimed) && takeOver(locked, from, runId, resumption));
+            locked ->
+                isAlone(locked, pipeline, workflowId)
+                    && start(locked, run, pipeline, workflowId, rows, claimed)
+                    && takeOver(locked, from, runId, resumption));
     if (!started) {
       return new Busy("Another run has just taken " + request.window().label() + ".");
     }
     List<Task> tasks = Resumption.tasks(run, pipeline, resumption.kept());
-    return new Opened(new RunPlan(run, TaskList.page(tasks), host.isIndexed(), tasks.size(), pipeline.graph().beforeDownload().size()));
+    return new Opened(
+        new RunPlan(
+            run,
+            TaskList.page(tasks),
+            host.isIndexed(),
+            tasks.size(),
+            pipeline.graph().beforeDownload().size()));
   }
 
-  private static boolean takeOver(Ledger locked, Optional<String> from, String runId, Resumption resumption) {
+  /** All runs of a job write the same tables, so each would read another's if they overlapped. */
+  private static boolean sharesTables(Pipeline pipeline) {
+    return pipeline.isJob() && !pipeline.models().isEmpty();
+  }
+
+  private static boolean isAlone(Ledger locked, Pipeline pipeline, String workflowId) {
+    return !sharesTables(pipeline)
+        || locked.runs().open(pipeline.name(), Window.ALWAYS).stream()
+            .allMatch(run -> run.workflowId().equals(workflowId));
+  }
+
+  private void requireLatestIfTablesAreShared(Pipeline pipeline, RunRequest request) {
+    Window later = new Window(request.window().to(), Window.ALWAYS.to());
+    if (sharesTables(pipeline)
+        && request.work().retry() != null
+        && !ledger.runs().latest(pipeline.name(), later, 1).isEmpty()) {
+      throw SluiceException.invalid(
+          "The tables of %s belong to a later run, so this one cannot be resumed. Start a new one: sluice run %1$s"
+              .formatted(pipeline.name()));
+    }
+  }
+
+  private static boolean takeOver(
+      Ledger locked, Optional<String> from, String runId, Resumption resumption) {
     resumption.kept().forEach(entry -> locked.tasks().put(runId, entry));
     resumption.marks().forEach(mark -> locked.decisions().put(runId, mark));
-    from.ifPresent(earlier -> locked.outputs().copy(earlier, runId, resumption.kept().stream().map(Tasks.Entry::task).toList()));
+    from.ifPresent(
+        earlier ->
+            locked
+                .outputs()
+                .copy(earlier, runId, resumption.kept().stream().map(Tasks.Entry::task).toList()));
     return true;
   }
 
@@ -168,7 +212,14 @@ record RunOpener(
 
   /** Returns why the run must wait, if another has some of its window. */
   Optional<Busy> rival(RunRequest request, String workflowId) {
-    return recovery.rivals(host, request, workflowId).stream()
+    String name = request.work().pipeline();
+    boolean ofAnyTime =
+        request.window().isMoment()
+            && ledger.runs().open(name, Window.ALWAYS).stream()
+                .anyMatch(run -> sharesTables(pipelines.stored(run.definition(), run.vars())));
+    return recovery
+        .rivals(host, name, ofAnyTime ? Window.ALWAYS : request.window(), workflowId)
+        .stream()
         .findFirst()
         .map(
             run ->
@@ -235,7 +286,7 @@ record RunOpener(
       return false;
     }
     pipeline.upstream().forEach(upstream -> locked.subscriptions().put(upstream.name(), run));
-    
+
     locked.runs().start(run, workflowId, clock.instant());
     locked.intervals().claim(pipeline.name(), claimed, run.id());
     return true;

@@ -1,10 +1,5 @@
 package dev.sluice.run;
 
-import java.time.Instant;
-import dev.sluice.workflow.Batch;
-import dev.sluice.workflow.Work;
-import dev.sluice.task.RunOutputs;
-
 import dev.sluice.build.BuildSlots;
 import dev.sluice.build.ConcurrentRuns;
 import dev.sluice.build.TableBuilder;
@@ -17,8 +12,10 @@ import dev.sluice.plan.TaskList;
 import dev.sluice.source.Downloader;
 import dev.sluice.source.References;
 import dev.sluice.task.Attempts;
+import dev.sluice.task.RunOutputs;
 import dev.sluice.task.TaskLog;
 import dev.sluice.warehouse.TableName;
+import dev.sluice.workflow.Batch;
 import dev.sluice.workflow.Downloaded;
 import dev.sluice.workflow.GateResult;
 import dev.sluice.workflow.Problem;
@@ -29,13 +26,14 @@ import dev.sluice.workflow.RunRequest;
 import dev.sluice.workflow.RunResult;
 import dev.sluice.workflow.StagedTable;
 import dev.sluice.workflow.Task;
+import dev.sluice.workflow.Work;
 import io.temporal.activity.Activity;
 import io.temporal.activity.ActivityInfo;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
-import java.util.Set;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -85,7 +83,8 @@ public record RunSteps(
         "list the tasks",
         run,
         () -> {
-          List<Task> all = Resumption.tasks(run, log.pipelines().of(run), log.ledger().tasks().of(run.id()));
+          List<Task> all =
+              Resumption.tasks(run, log.pipelines().of(run), log.ledger().tasks().of(run.id()));
           return TaskList.page(all.subList(from, all.size()));
         });
   }
@@ -106,13 +105,16 @@ public record RunSteps(
           }
           Pipeline pipeline = log.start(run, Task.DOWNLOAD);
           log.ledger().tasks().keepThroughDownload(run.id(), pipeline.graph().beforeDownload());
-          Downloaded downloaded = downloader.download(afterItsWriters(run, pipeline), pipeline, attempts.isLast());
+          Downloaded downloaded =
+              downloader.download(afterItsWriters(run, pipeline), pipeline, attempts.isLast());
           log.done(run, Task.DOWNLOAD, null);
           return downloaded;
         });
   }
 
-  /** Tells whether the window waits for another pipeline or its own past, and records that if so. */
+  /**
+   * Tells whether the window waits for another pipeline or its own past, and records that if so.
+   */
   private boolean isHeldBack(Run run) {
     Pipeline pipeline = log.pipelines().of(run);
     Readiness readiness = new Readiness(log.ledger(), pipeline, run.window());
@@ -120,7 +122,10 @@ public record RunSteps(
         pipeline
             .cadence()
             .intervals(run.window())
-            .filter(interval -> run.work().rebuild() == null) // The interval only stands in, and was ready before.
+            .filter(
+                interval ->
+                    run.work().rebuild()
+                        == null) // The interval only stands in, and was ready before.
             .flatMap(interval -> readiness.obstacle(interval).stream())
             .findFirst();
     obstacle.ifPresent(
@@ -131,12 +136,15 @@ public record RunSteps(
     return obstacle.isPresent();
   }
 
-  /** If this run has done a task that writes a source's file, raw's copy of that may be out of date. */
+  /**
+   * If this run has done a task that writes a source's file, raw's copy of that may be out of date.
+   */
   private Run afterItsWriters(Run run, Pipeline pipeline) {
     Instant began = log.ledger().runs().find(run.id()).orElseThrow().startedAt();
     if (pipeline.graph().beforeDownload().stream()
         .flatMap(task -> log.ledger().tasks().find(run.id(), task).stream())
-        .allMatch(entry -> entry.startedAt().isBefore(began) || entry.state() != Tasks.State.DONE)) {
+        .allMatch(
+            entry -> entry.startedAt().isBefore(began) || entry.state() != Tasks.State.DONE)) {
       return run;
     }
     Batch batch = run.request().batch();
@@ -149,7 +157,10 @@ public record RunSteps(
   }
 
   private Run withOutputs(Run run) {
-    return attempts.run("read the outputs that models use", run, () -> RunOutputs.forModels(log.ledger(), log.pipelines(), run));
+    return attempts.run(
+        "read the outputs that models use",
+        run,
+        () -> RunOutputs.forModels(log.ledger(), log.pipelines(), run));
   }
 
   @Override

@@ -1,9 +1,5 @@
 package dev.sluice.source;
 
-import java.util.concurrent.TimeUnit;
-import okhttp3.Call;
-import okhttp3.ConnectionPool;
-
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
@@ -16,7 +12,10 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
+import okhttp3.Call;
+import okhttp3.ConnectionPool;
 import okhttp3.Headers;
 import okhttp3.HttpUrl;
 import okhttp3.Interceptor;
@@ -67,9 +66,14 @@ public final class Http {
     return client.get().newCall(builder.build()).execute();
   }
 
-  /** Returns a request that is never sent twice unasked, and that waits for its answer until it is cancelled. */
+  /**
+   * Returns a request that is never sent twice unasked, and that waits for its answer until it is
+   * cancelled.
+   */
   public Call callOnce(Request.Builder builder, Headers headers) {
-    builder.header("User-Agent", userAgent).tag(Private.class, new Private(builder.build().url(), headers));
+    builder
+        .header("User-Agent", userAgent)
+        .tag(Private.class, new Private(builder.build().url(), headers));
     return client
         .get()
         .newBuilder()

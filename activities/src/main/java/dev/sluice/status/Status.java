@@ -41,7 +41,9 @@ import org.jspecify.annotations.Nullable;
  */
 public record Status(
     String pipeline,
-    ZoneId zone, boolean ofJob, Window range,
+    ZoneId zone,
+    boolean ofJob,
+    Window range,
     Map<IntervalState, Long> intervals,
     List<Gap> gaps,
     SortedMap<String, Account> accounts,
@@ -61,7 +63,8 @@ public record Status(
   public static Status never(String pipeline) {
     return new Status(
         pipeline,
-        ZoneOffset.UTC, false,
+        ZoneOffset.UTC,
+        false,
         Window.ALWAYS,
         noIntervals(),
         List.of(),
@@ -110,7 +113,9 @@ public record Status(
         stretch -> counts.merge(stretch.state(), stretch.intervals(), Long::sum));
     return new Status(
         pipeline.name(),
-        pipeline.cadence().zone(), pipeline.isJob(), range,
+        pipeline.cadence().zone(),
+        pipeline.isJob(),
+        range,
         counts,
         timeline.stretches.stream()
             .filter(stretch -> stretch.state() != IntervalState.DONE)
@@ -139,7 +144,10 @@ public record Status(
 
   public Status withProblems(UnaryOperator<RunRow> change) {
     return new Status(
-        pipeline, zone, ofJob, range,
+        pipeline,
+        zone,
+        ofJob,
+        range,
         intervals,
         gaps,
         accounts,

@@ -73,7 +73,9 @@ public record StatusReport(Status status) {
             .toList();
     return lines.isEmpty()
         ? Optional.empty()
-        : Optional.of(Formats.field(status.ofJob() ? "Not done" : "Gaps", Words.some(lines, GAPS_SHOWN, "\n")));
+        : Optional.of(
+            Formats.field(
+                status.ofJob() ? "Not done" : "Gaps", Words.some(lines, GAPS_SHOWN, "\n")));
   }
 
   /** Returns a paragraph for each distinct message, under the windows that it applies to. */

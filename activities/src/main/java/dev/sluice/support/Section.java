@@ -98,7 +98,8 @@ public final class Section {
       merged.putAll(entries);
       return new Section(place, null, null, merged);
     }
-    Section scalar = of(place, node.getTag().equals(Tag.NULL) ? null : ((ScalarNode) node).getValue());
+    Section scalar =
+        of(place, node.getTag().equals(Tag.NULL) ? null : ((ScalarNode) node).getValue());
     scalar.unquoted = ((ScalarNode) node).isPlain();
     return scalar;
   }
@@ -188,7 +189,10 @@ public final class Section {
     return items != null;
   }
 
-  /** Tells whether the value is written without quotes, and so may be meant as a number or a boolean. */
+  /**
+   * Tells whether the value is written without quotes, and so may be meant as a number or a
+   * boolean.
+   */
   public boolean isUnquoted() {
     return unquoted;
   }

@@ -1,43 +1,50 @@
 package dev.sluice.task;
 
-import dev.sluice.pipeline.TaskData;
-import dev.sluice.support.Words;
+import static java.util.Objects.requireNonNull;
+
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.sluice.workflow.BackfillRequest;
-import dev.sluice.ledger.Tasks;
-import java.util.Optional;
-import java.util.stream.Stream;
-import dev.sluice.pipeline.Pipeline;
 import com.google.common.collect.Maps;
-import dev.sluice.workflow.Run;
+import dev.sluice.ledger.Decisions;
+import dev.sluice.ledger.Ledger;
+import dev.sluice.ledger.Tasks;
 import dev.sluice.pipeline.Action;
-import java.util.List;
-import dev.sluice.workflow.Task;
-import dev.sluice.support.SluiceException;
-import java.time.Instant;
-import dev.sluice.support.Json;
-import dev.sluice.workflow.Ending;
-import dev.sluice.warehouse.Warehouse;
+import dev.sluice.pipeline.Control;
+import dev.sluice.pipeline.Pipeline;
 import dev.sluice.pipeline.Structure;
+import dev.sluice.pipeline.TaskData;
+import dev.sluice.source.Places;
+import dev.sluice.support.Json;
+import dev.sluice.support.SluiceException;
+import dev.sluice.support.Words;
+import dev.sluice.warehouse.Warehouse;
+import dev.sluice.workflow.ActionActivities;
+import dev.sluice.workflow.BackfillRequest;
+import dev.sluice.workflow.Ending;
+import dev.sluice.workflow.Run;
+import dev.sluice.workflow.Task;
 import dev.sluice.workflow.Window;
 import dev.sluice.workflow.Work;
+import java.time.Instant;
 import java.util.Collection;
-import dev.sluice.workflow.ActionActivities;
-import dev.sluice.ledger.Decisions;
-import org.jspecify.annotations.Nullable;
-import dev.sluice.pipeline.Control;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
-import dev.sluice.source.Places;
-import dev.sluice.ledger.Ledger;
-import java.util.HashMap;
-import java.util.Set;
-import java.util.Map;
-import static java.util.Objects.requireNonNull;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** The activities of tasks that are not models. */
 public record ActionSteps(
-    TaskLog log, Attempts attempts, Performer performer, Places places, Warehouse warehouse, TaskOutput outputs, Host host)
+    TaskLog log,
+    Attempts attempts,
+    Performer performer,
+    Places places,
+    Warehouse warehouse,
+    TaskOutput outputs,
+    Host host)
     implements ActionActivities {
   private static final int MOST_ITEMS = 50_000;
 
@@ -46,7 +53,9 @@ public record ActionSteps(
 
   @Override
   public Ending execute(Run run, String task) {
-    Progress progress = attempts.runAction("run " + task, run, task, heartbeat -> advance(call(run, task), heartbeat));
+    Progress progress =
+        attempts.runAction(
+            "run " + task, run, task, heartbeat -> advance(call(run, task), heartbeat));
     if (progress.pause() != null) {
       throw Attempts.notYet("Waiting", progress.pause().why(), progress.pause().length());
     }
@@ -82,9 +91,12 @@ public record ActionSteps(
           TaskCall call = call(run, task);
           log.ledger().tasks().start(run.id(), task, call.fingerprint(), log.clock().instant());
           Action.OtherPipeline step = (Action.OtherPipeline) call.action().step();
-          Map<String, String> vars = new TreeMap<>(Maps.transformValues(step.vars(), call.scope()::text));
+          Map<String, String> vars =
+              new TreeMap<>(Maps.transformValues(step.vars(), call.scope()::text));
           if (!call.secrets().isEmpty()) {
-            throw SluiceException.invalid("variables are kept in the ledger and in Temporal's history, so they cannot use env_var().")
+            throw SluiceException.invalid(
+                    "variables are kept in the ledger and in Temporal's history, so they cannot use"
+                        + " env_var().")
                 .at(call.action().place());
           }
           Pipeline other = log.pipelines().current(step.pipeline(), vars);
@@ -92,10 +104,18 @@ public record ActionSteps(
           Window window =
               other.isJob()
                   ? Window.moment(now)
-                  : call.pipeline().isJob() ? other.cadence().intervalAt(other.cadence().floor(run.window().from()).minusMillis(1)) : run.window();
+                  : call.pipeline().isJob()
+                      ? other
+                          .cadence()
+                          .intervalAt(other.cadence().floor(run.window().from()).minusMillis(1))
+                      : run.window();
           return new Launch(
               new BackfillRequest(
-                  Work.of(other.name(), vars, run.work().rerun(), false), window, BackfillRequest.DEFAULT_PARALLEL, false, run.request().batch().owner()),
+                  Work.of(other.name(), vars, run.work().rerun(), false),
+                  window,
+                  BackfillRequest.DEFAULT_PARALLEL,
+                  false,
+                  run.request().batch().owner()),
               step.awaited());
         });
   }
@@ -123,7 +143,8 @@ public record ActionSteps(
                 .inTransaction(
                     locked -> {
                       TaskLog within = new TaskLog(locked, log.pipelines(), log.clock());
-                      endings.forEach((task, ending) -> within.end(run, task, Tasks.State.of(ending)));
+                      endings.forEach(
+                          (task, ending) -> within.end(run, task, Tasks.State.of(ending)));
                       return endings;
                     }));
   }
@@ -139,7 +160,8 @@ public record ActionSteps(
         .run(
             "record an answer",
             () -> {
-              Optional<String> task = Marking.approval(log.ledger(), log.pipelines().of(run), run.id(), answer.task());
+              Optional<String> task =
+                  Marking.approval(log.ledger(), log.pipelines().of(run), run.id(), answer.task());
               task.ifPresent(
                   name ->
                       log.ledger()
@@ -147,7 +169,11 @@ public record ActionSteps(
                           .put(
                               run.id(),
                               new Decisions.Decision(
-                                  name, answer.approved() ? Tasks.State.DONE : Tasks.State.FAILED, answer.reason(), "a Temporal signal", log.clock().instant())));
+                                  name,
+                                  answer.approved() ? Tasks.State.DONE : Tasks.State.FAILED,
+                                  answer.reason(),
+                                  "a Temporal signal",
+                                  log.clock().instant())));
               return task;
             })
         .orElse(null);
@@ -164,7 +190,9 @@ public record ActionSteps(
       Optional<Waits.Pause> pause =
           call.action().step() instanceof Action.Approval approval
               ? Optional.of(waits.approval(call, approval))
-              : Optional.ofNullable(sensor).filter(unused -> !hasSucceeded(call)).flatMap(rules -> waits.beforeLook(call, rules));
+              : Optional.ofNullable(sensor)
+                  .filter(unused -> !hasSucceeded(call))
+                  .flatMap(rules -> waits.beforeLook(call, rules));
       if (pause.isPresent()) {
         heartbeat.forgetFailures();
         return new Progress(null, pause.get());
@@ -183,7 +211,9 @@ public record ActionSteps(
   }
 
   private boolean hasSucceeded(TaskCall call) {
-    return log.ledger().tasks().find(call.run().id(), call.name())
+    return log.ledger()
+        .tasks()
+        .find(call.run().id(), call.name())
         .filter(entry -> entry.state() == Tasks.State.DONE || entry.state() == Tasks.State.SKIPPED)
         .isPresent();
   }
@@ -193,7 +223,9 @@ public record ActionSteps(
     if (step instanceof Action.Command command) {
       return CommandEffect.prepare(call, command, places, outputs.scratch());
     }
-    return step instanceof Action.Sql sql ? SqlEffect.prepare(call, sql, warehouse) : HttpEffect.prepare(call, (Action.Http) step, places.http());
+    return step instanceof Action.Sql sql
+        ? SqlEffect.prepare(call, sql, warehouse)
+        : HttpEffect.prepare(call, (Action.Http) step, places.http());
   }
 
   private Optional<Ending> applyMark(TaskCall call) {
@@ -207,13 +239,21 @@ public record ActionSteps(
               if (decision.state() == Tasks.State.FAILED) {
                 boolean isApproval = call.action().step() instanceof Action.Approval;
                 throw SluiceException.permanent(
-                    "Task " + call.name() + " was " + (isApproval ? decision.words().replaceFirst("marked failed", "rejected") : decision.words()));
+                    "Task "
+                        + call.name()
+                        + " was "
+                        + (isApproval
+                            ? decision.words().replaceFirst("marked failed", "rejected")
+                            : decision.words()));
               }
               return decision.state() == Tasks.State.DONE ? Ending.DONE : Ending.SKIPPED;
             });
   }
 
-  /** An item stands from an earlier run if it had succeeded or was skipped, with the same value at the same position. */
+  /**
+   * An item stands from an earlier run if it had succeeded or was skipped, with the same value at
+   * the same position.
+   */
   private Expansion expand(TaskCall call) {
     Ledger ledger = log.ledger();
     String runId = call.run().id();
@@ -221,12 +261,22 @@ public record ActionSteps(
     List<Tasks.State> ofSources =
         list.templates()
             .flatMap(template -> TaskData.outputsIn(template).stream())
-            .filter(source -> call.pipeline().graph().action(source).filter(Action::isMapped).isEmpty())
-            .map(source -> ledger.tasks().find(runId, source).map(Tasks.Entry::state).orElse(Tasks.State.DONE))
+            .filter(
+                source -> call.pipeline().graph().action(source).filter(Action::isMapped).isEmpty())
+            .map(
+                source ->
+                    ledger
+                        .tasks()
+                        .find(runId, source)
+                        .map(Tasks.Entry::state)
+                        .orElse(Tasks.State.DONE))
             .filter(state -> state != Tasks.State.DONE)
             .toList();
     if (!ofSources.isEmpty()) {
-      Ending instead = ofSources.stream().allMatch(Tasks.State.SKIPPED::equals) ? Ending.SKIPPED : Ending.UPSTREAM_FAILED;
+      Ending instead =
+          ofSources.stream().allMatch(Tasks.State.SKIPPED::equals)
+              ? Ending.SKIPPED
+              : Ending.UPSTREAM_FAILED;
       log.end(call.run(), call.name(), Tasks.State.of(instead));
       return new Expansion("", instead);
     }
@@ -234,26 +284,36 @@ public record ActionSteps(
     if (!(value instanceof Collection<?> items) || items.size() > MOST_ITEMS) {
       throw SluiceException.invalid(
               value instanceof Collection<?>
-                  ? "the for_each of %s has over %s. Let each item stand for several.".formatted(call.name(), Words.count(MOST_ITEMS, "item"))
-                  : "the for_each of %s must give a list, and gave %s.".formatted(call.name(), Words.clip(call.masked(Json.writeRecord(value)), 100)))
+                  ? "the for_each of %s has over %s. Let each item stand for several."
+                      .formatted(call.name(), Words.count(MOST_ITEMS, "item"))
+                  : "the for_each of %s must give a list, and gave %s."
+                      .formatted(
+                          call.name(), Words.clip(call.masked(Json.writeRecord(value)), 100)))
           .at(call.action().place());
     }
     if (!call.secrets().isEmpty()) {
-      throw SluiceException.invalid("items are kept in the ledger, so for_each cannot use env_var().").at(call.action().place());
+      throw SluiceException.invalid(
+              "items are kept in the ledger, so for_each cannot use env_var().")
+          .at(call.action().place());
     }
     List<String> values = items.stream().map(Json::writeRecord).toList();
     return ledger.inTransaction(
         locked -> {
           locked.tasks().start(runId, call.name(), call.fingerprint(), log.clock().instant());
           locked.outputs().putItems(runId, call.name(), values);
-          Map<String, Tasks.Entry> earlier = new HashMap<>(Maps.uniqueIndex(locked.tasks().itemsOf(runId, call.name()), Tasks.Entry::task));
+          Map<String, Tasks.Entry> earlier =
+              new HashMap<>(
+                  Maps.uniqueIndex(locked.tasks().itemsOf(runId, call.name()), Tasks.Entry::task));
           StringBuilder letters = new StringBuilder();
           for (int i = 0; i < values.size(); i++) {
             String fingerprint = TaskCall.fingerprintOfItem(call.action(), values.get(i));
             Set<Ending> stands =
                 Stream.ofNullable(earlier.get(Task.itemName(call.name(), i)))
                     .filter(entry -> entry.fingerprint().equals(fingerprint))
-                    .flatMap(entry -> Stream.of(Ending.DONE, Ending.SKIPPED).filter(ending -> Tasks.State.of(ending) == entry.state()))
+                    .flatMap(
+                        entry ->
+                            Stream.of(Ending.DONE, Ending.SKIPPED)
+                                .filter(ending -> Tasks.State.of(ending) == entry.state()))
                     .collect(Collectors.toSet());
             if (!stands.isEmpty()) {
               earlier.remove(Task.itemName(call.name(), i));

@@ -111,7 +111,10 @@ public final class Attempts {
     return run(what, run, rules, heartbeat -> body.get());
   }
 
-  /** A task that is no model counts its own retries and time, so only an error around it can use up these. */
+  /**
+   * A task that is no model counts its own retries and time, so only an error around it can use up
+   * these.
+   */
   <T> T runAction(String what, Run run, String task, Function<Heartbeat, T> body) {
     Policy policy = policy(what, run, task);
     Rules rules =

@@ -1,35 +1,39 @@
 package dev.sluice.task;
 
-import dev.sluice.support.Disk;
-import dev.sluice.support.Words;
-import java.nio.file.Files;
-import dev.sluice.pipeline.Library;
-import java.util.stream.Stream;
-import java.util.Optional;
-import java.io.UncheckedIOException;
-import java.nio.file.Path;
-import dev.sluice.pipeline.Template;
-import dev.sluice.pipeline.Action;
-import java.util.List;
-import dev.sluice.support.SluiceException;
-import dev.sluice.support.Json;
-import java.util.regex.Pattern;
-import java.util.OptionalInt;
-import dev.sluice.support.Scratch;
-import java.util.Locale;
-import java.time.Duration;
-import dev.sluice.source.Places;
-import java.util.HashMap;
-import java.io.IOException;
-import java.util.ArrayList;
-import java.util.Map;
-import java.util.Set;
 import static java.util.stream.Collectors.joining;
 
+import dev.sluice.pipeline.Action;
+import dev.sluice.pipeline.Library;
+import dev.sluice.pipeline.Template;
+import dev.sluice.source.Places;
+import dev.sluice.support.Disk;
+import dev.sluice.support.Json;
+import dev.sluice.support.Scratch;
+import dev.sluice.support.SluiceException;
+import dev.sluice.support.Words;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalInt;
+import java.util.Set;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
 /** A command's process, and the output that it writes to {@code $SLUICE_OUTPUT}. */
-record CommandEffect(Program program, Transcript transcript, TaskCall call, Set<Integer> skipCodes, Path output) implements Effect {
+record CommandEffect(
+    Program program, Transcript transcript, TaskCall call, Set<Integer> skipCodes, Path output)
+    implements Effect {
   private static final Pattern NAME_OF_A_SECRET =
-      Pattern.compile("(?i).*(TOKEN|SECRET|PASSWORD|_KEY|CREDENTIAL|WEBHOOK|LEDGER_URL|SMTP_URL).*");
+      Pattern.compile(
+          "(?i).*(TOKEN|SECRET|PASSWORD|_KEY|CREDENTIAL|WEBHOOK|LEDGER_URL|SMTP_URL).*");
   private static final Pattern PASSWORD_IN_A_URL = Pattern.compile("://[^:/@\\s]*:([^@\\s]+)@");
   private static final int LINES_IN_A_MESSAGE = 8;
 
@@ -41,8 +45,15 @@ record CommandEffect(Program program, Transcript transcript, TaskCall call, Set<
 
   static Start prepare(TaskCall call, Action.Command command, Places places, Scratch scratch) {
     Map<String, String> environment = new HashMap<>(places.environment());
-    call.run().describeTo(call.name()).forEach((name, value) -> environment.put("SLUICE_" + name.toUpperCase(Locale.ROOT), value));
-    call.pipeline().variables().values().forEach((name, value) -> environment.put("SLUICE_VAR_" + name.toUpperCase(Locale.ROOT), value));
+    call.run()
+        .describeTo(call.name())
+        .forEach(
+            (name, value) -> environment.put("SLUICE_" + name.toUpperCase(Locale.ROOT), value));
+    call.pipeline()
+        .variables()
+        .values()
+        .forEach(
+            (name, value) -> environment.put("SLUICE_VAR_" + name.toUpperCase(Locale.ROOT), value));
     Path output = scratch.newFile();
     environment.put("SLUICE_OUTPUT", output.toString());
     environment.put("SLUICE_WORKER_DIR", places.checkouts().workingFolder().toString());
@@ -50,21 +61,33 @@ record CommandEffect(Program program, Transcript transcript, TaskCall call, Set<
     List<String> arguments = new ArrayList<>();
     for (Template argument : command.arguments()) {
       arguments.add(
-          ShellScript.comesAfter(arguments) ? ShellScript.render(argument, call.scope(), environment) : call.scope().text(argument));
+          ShellScript.comesAfter(arguments)
+              ? ShellScript.render(argument, call.scope(), environment)
+              : call.scope().text(argument));
     }
-    if (Stream.concat(arguments.stream(), environment.values().stream()).anyMatch(text -> text.indexOf('\0') >= 0)) {
-      throw SluiceException.permanent("Cannot run " + call.name() + ": a command cannot be given a NUL character.");
+    if (Stream.concat(arguments.stream(), environment.values().stream())
+        .anyMatch(text -> text.indexOf('\0') >= 0)) {
+      throw SluiceException.permanent(
+          "Cannot run " + call.name() + ": a command cannot be given a NUL character.");
     }
     environment.forEach(
         (name, value) -> {
           if (NAME_OF_A_SECRET.matcher(name).matches()) {
             call.secrets().add(value);
           }
-          PASSWORD_IN_A_URL.matcher(value).results().forEach(found -> call.secrets().add(found.group(1)));
+          PASSWORD_IN_A_URL
+              .matcher(value)
+              .results()
+              .forEach(found -> call.secrets().add(found.group(1)));
         });
     Path folder = places.checkouts().of(call.run().version()).folder();
     return transcript ->
-        new CommandEffect(new Program(arguments, folder, environment, transcript), transcript, call, command.skipCodes(), output);
+        new CommandEffect(
+            new Program(arguments, folder, environment, transcript),
+            transcript,
+            call,
+            command.skipCodes(),
+            output);
   }
 
   @Override
@@ -78,9 +101,13 @@ record CommandEffect(Program program, Transcript transcript, TaskCall call, Set<
       return Optional.of(readOutput());
     }
     transcript.end();
-    String end = transcript.lastLines(LINES_IN_A_MESSAGE).stream().map(line -> "\n  | " + Words.clip(line, 250)).collect(joining());
+    String end =
+        transcript.lastLines(LINES_IN_A_MESSAGE).stream()
+            .map(line -> "\n  | " + Words.clip(line, 250))
+            .collect(joining());
     String message =
-        "Task %s ended with exit code %d.%s\n  See all it printed: %s".formatted(call.name(), status, end, call.logsCommand());
+        "Task %s ended with exit code %d.%s\n  See all it printed: %s"
+            .formatted(call.name(), status, end, call.logsCommand());
     return Optional.of(
         Result.of(
             skipCodes.contains(status)
@@ -113,7 +140,9 @@ record CommandEffect(Program program, Transcript transcript, TaskCall call, Set<
     try {
       return text.isEmpty() ? Result.done(null) : call.done(Json.readValue(text));
     } catch (UncheckedIOException e) {
-      return call.withoutOutput("what it wrote to $SLUICE_OUTPUT is not one JSON value. Text needs double quotes around it.");
+      return call.withoutOutput(
+          "what it wrote to $SLUICE_OUTPUT is not one JSON value. Text needs double quotes around"
+              + " it.");
     }
   }
 }

@@ -1,22 +1,21 @@
 package dev.sluice.task;
 
-import dev.sluice.ledger.Tasks;
-import dev.sluice.workflow.Ending;
-import java.util.stream.Stream;
-
 import dev.sluice.ledger.Attempt;
 import dev.sluice.ledger.Ledger;
+import dev.sluice.ledger.Tasks;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Threads;
+import dev.sluice.workflow.Ending;
 import dev.sluice.workflow.Run;
 import java.time.Clock;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 
 /**
- * Decides whether a command, a statement or a request may start. The ledger decides and not Temporal, which starts an
- * activity again whenever it has lost sight of it.
+ * Decides whether a command, a statement or a request may start. The ledger decides and not
+ * Temporal, which starts an activity again whenever it has lost sight of it.
  */
 record CommandLease(Ledger ledger, Clock clock, Run run, String task, String execution) {
   private static final Duration PAUSE = Duration.ofMillis(250);
@@ -44,7 +43,11 @@ record CommandLease(Ledger ledger, Clock clock, Run run, String task, String exe
   Optional<Ending> settled(Ledger from) {
     return from.tasks()
         .find(run.id(), task)
-        .flatMap(entry -> Stream.of(Ending.DONE, Ending.SKIPPED).filter(ending -> Tasks.State.of(ending) == entry.state()).findAny());
+        .flatMap(
+            entry ->
+                Stream.of(Ending.DONE, Ending.SKIPPED)
+                    .filter(ending -> Tasks.State.of(ending) == entry.state())
+                    .findAny());
   }
 
   /** Returns the failures that count against the retries. A reset starts the count anew. */
@@ -72,10 +75,20 @@ record CommandLease(Ledger ledger, Clock clock, Run run, String task, String exe
       throw SluiceException.permanent(failures.get(failures.size() - 1).message());
     }
     Recovery.requireOpen(locked, run);
-    Attempt attempt = Attempt.begin(run, task, earlier.stream().mapToLong(Attempt::number).max().orElse(0) + 1, execution, clock.instant());
+    Attempt attempt =
+        Attempt.begin(
+            run,
+            task,
+            earlier.stream().mapToLong(Attempt::number).max().orElse(0) + 1,
+            execution,
+            clock.instant());
     locked.attempts().add(attempt);
     // A sensor's time counts from its first look.
-    if (locked.tasks().find(run.id(), task).filter(entry -> entry.state() == Tasks.State.WAITING).isEmpty()) {
+    if (locked
+        .tasks()
+        .find(run.id(), task)
+        .filter(entry -> entry.state() == Tasks.State.WAITING)
+        .isEmpty()) {
       locked.tasks().start(run.id(), task, fingerprint, attempt.startedAt());
     }
     return Optional.of(attempt);

@@ -1,9 +1,9 @@
 package dev.sluice.task;
 
-import java.util.Optional;
 import java.io.IOException;
-import org.jspecify.annotations.Nullable;
 import java.time.Duration;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /** One attempt at a task's work, while it goes on: a process, a statement or a request. */
 interface Effect {

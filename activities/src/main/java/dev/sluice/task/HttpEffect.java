@@ -1,28 +1,31 @@
 package dev.sluice.task;
 
-import dev.sluice.pipeline.TaskScope;
-import okhttp3.Response;
-import dev.sluice.support.Json;
-import dev.sluice.source.Http;
-import java.net.URLEncoder;
-import dev.sluice.support.Words;
-import org.jspecify.annotations.Nullable;
-import okhttp3.Request;
-import okhttp3.HttpUrl;
-import java.io.UncheckedIOException;
-import okhttp3.Credentials;
-import java.io.IOException;
-import okhttp3.RequestBody;
-import okhttp3.MediaType;
-import okhttp3.ResponseBody;
-import okhttp3.Headers;
-import okhttp3.Call;
-import dev.sluice.pipeline.Action;
-import java.util.Set;
-import dev.sluice.support.SluiceException;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-/** A request. The body of its answer is its output: as JSON if it is that, and otherwise as text. */
+import dev.sluice.pipeline.Action;
+import dev.sluice.pipeline.TaskScope;
+import dev.sluice.source.Http;
+import dev.sluice.support.Json;
+import dev.sluice.support.SluiceException;
+import dev.sluice.support.Words;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.net.URLEncoder;
+import java.util.Set;
+import okhttp3.Call;
+import okhttp3.Credentials;
+import okhttp3.Headers;
+import okhttp3.HttpUrl;
+import okhttp3.MediaType;
+import okhttp3.Request;
+import okhttp3.RequestBody;
+import okhttp3.Response;
+import okhttp3.ResponseBody;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A request. The body of its answer is its output: as JSON if it is that, and otherwise as text.
+ */
 final class HttpEffect {
   private static final int LENGTH_IN_A_MESSAGE = 300;
 
@@ -37,7 +40,9 @@ final class HttpEffect {
             : scope.text(step.url(), value -> URLEncoder.encode(value, UTF_8).replace("+", "%20"));
     HttpUrl url = HttpUrl.parse(address);
     if (url == null) {
-      throw SluiceException.invalid("the URL of " + call.name() + " must start with http:// or https://.").at(step.url().place());
+      throw SluiceException.invalid(
+              "the URL of " + call.name() + " must start with http:// or https://.")
+          .at(step.url().place());
     }
     Headers.Builder headers = new Headers.Builder();
     if (!url.username().isEmpty()) {
@@ -49,11 +54,13 @@ final class HttpEffect {
               String value = scope.text(template).strip();
               // OkHttp's own refusal would quote the value.
               if (!value.matches("[ -~]*") || !name.matches("[\\w-]+")) {
-                throw SluiceException.invalid("Header '" + name + "' must be one line of ASCII.").at(template.place());
+                throw SluiceException.invalid("Header '" + name + "' must be one line of ASCII.")
+                    .at(template.place());
               }
               headers.set(name, value);
             });
-    Request.Builder request = new Request.Builder().url(url).method(step.method(), body(step, scope));
+    Request.Builder request =
+        new Request.Builder().url(url).method(step.method(), body(step, scope));
     String what = step.method() + " " + url.host() + url.encodedPath();
     return transcript ->
         new ThreadEffect(
@@ -70,14 +77,16 @@ final class HttpEffect {
 
   private static @Nullable RequestBody body(Action.Http step, TaskScope scope) {
     if (step.json() != null) {
-      return RequestBody.create(Json.writeRecord(step.json().render(scope)), MediaType.get("application/json"));
+      return RequestBody.create(
+          Json.writeRecord(step.json().render(scope)), MediaType.get("application/json"));
     }
     return Set.of("GET", "HEAD").contains(step.method())
         ? null
         : RequestBody.create((step.body() == null ? "" : scope.text(step.body())).getBytes(UTF_8));
   }
 
-  private static Effect.Result result(TaskCall call, String what, Response response) throws IOException {
+  private static Effect.Result result(TaskCall call, String what, Response response)
+      throws IOException {
     ResponseBody start = response.peekBody(TaskCall.MOST_OUTPUT_BYTES + 1L);
     boolean whole = start.contentLength() <= TaskCall.MOST_OUTPUT_BYTES;
     String text = start.string();
@@ -85,7 +94,11 @@ final class HttpEffect {
       return Effect.Result.of(
           Effect.Result.Kind.FAILED,
           "Task %s failed: %s was answered with HTTP %d. %s"
-              .formatted(call.name(), what, response.code(), Words.clip(call.masked(text).strip(), LENGTH_IN_A_MESSAGE))
+              .formatted(
+                  call.name(),
+                  what,
+                  response.code(),
+                  Words.clip(call.masked(text).strip(), LENGTH_IN_A_MESSAGE))
               .strip());
     }
     if (!whole) {

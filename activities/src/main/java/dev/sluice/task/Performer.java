@@ -1,35 +1,42 @@
 package dev.sluice.task;
 
-import java.util.Collections;
-import org.slf4j.LoggerFactory;
-import dev.sluice.support.Words;
-import org.slf4j.Logger;
-import java.time.Clock;
-import dev.sluice.ledger.Tasks;
-import com.google.common.base.Stopwatch;
-import java.util.Optional;
-import java.util.concurrent.atomic.AtomicLong;
-import io.temporal.activity.Activity;
-import java.util.List;
-import dev.sluice.support.SluiceException;
-import dev.sluice.ledger.Attempt;
-import java.time.Instant;
-import dev.sluice.workflow.Ending;
-import java.util.concurrent.CancellationException;
-import java.util.OptionalLong;
-import org.jspecify.annotations.Nullable;
-import java.time.Duration;
-import dev.sluice.ledger.Ledger;
-import java.io.IOException;
-import com.google.common.util.concurrent.Uninterruptibles;
 import static java.util.Objects.requireNonNullElse;
 
-/** Makes one attempt at a command, a statement or a request under its lease, and records how it ended. */
+import com.google.common.base.Stopwatch;
+import com.google.common.util.concurrent.Uninterruptibles;
+import dev.sluice.ledger.Attempt;
+import dev.sluice.ledger.Ledger;
+import dev.sluice.ledger.Tasks;
+import dev.sluice.support.SluiceException;
+import dev.sluice.support.Words;
+import dev.sluice.workflow.Ending;
+import io.temporal.activity.Activity;
+import java.io.IOException;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Collections;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Makes one attempt at a command, a statement or a request under its lease, and records how it
+ * ended.
+ */
 public final class Performer {
   private static final Logger LOG = LoggerFactory.getLogger(Performer.class);
   private static final Duration LOOK = Duration.ofSeconds(1);
 
-  /** If the end of a command is not recorded, it runs again. So an outage of the ledger is waited out. */
+  /**
+   * If the end of a command is not recorded, it runs again. So an outage of the ledger is waited
+   * out.
+   */
   private static final int TRIES_TO_RECORD = 120;
 
   private record End(Attempt.State state, String message, @Nullable String output) {
@@ -65,7 +72,12 @@ public final class Performer {
     // It may not be safe to repeat, so it has no retries unasked.
     int retries = requireNonNullElse(call.action().policy().retries(), 0);
     CommandLease lease =
-        new CommandLease(ledger, clock, call.run(), call.name(), Activity.getExecutionContext().getInfo().getWorkflowRunId());
+        new CommandLease(
+            ledger,
+            clock,
+            call.run(),
+            call.name(),
+            Activity.getExecutionContext().getInfo().getWorkflowRunId());
     Optional<Attempt> attempt = lease.acquire(call.fingerprint(), retries);
     if (attempt.isEmpty()) {
       return lease.settled(ledger);
@@ -91,7 +103,9 @@ public final class Performer {
       }
     }
     if (end.state() == Attempt.State.FAILED) {
-      throw isLast ? SluiceException.permanent(end.message()) : SluiceException.retryable(end.message());
+      throw isLast
+          ? SluiceException.permanent(end.message())
+          : SluiceException.retryable(end.message());
     }
     if (end.state() == Attempt.State.INTERRUPTED && !isMarked(attempt.get())) {
       throw new CancellationException("It was stopped from outside.");
@@ -99,7 +113,8 @@ public final class Performer {
     return lease.settled(ledger);
   }
 
-  private End watch(Effect effect, TaskCall call, Attempt attempt, Transcript transcript, Heartbeat heartbeat)
+  private End watch(
+      Effect effect, TaskCall call, Attempt attempt, Transcript transcript, Heartbeat heartbeat)
       throws IOException, InterruptedException {
     Duration timeout = requireNonNullElse(call.action().policy().timeout(), limits.taskTimeout());
     Stopwatch running = Stopwatch.createStarted();
@@ -114,7 +129,8 @@ public final class Performer {
       }
       try {
         outputs.share(attempt, transcript);
-        if (heartbeat.isDisowned() || sinceRenewal.elapsed().plus(LOOK).compareTo(Attempt.RENEWAL) >= 0) {
+        if (heartbeat.isDisowned()
+            || sinceRenewal.elapsed().plus(LOOK).compareTo(Attempt.RENEWAL) >= 0) {
           if (!isStillWanted(attempt, transcript, heartbeat)) {
             return End.interrupted("Its run had ended, or it was marked.");
           }
@@ -134,7 +150,9 @@ public final class Performer {
             .runs()
             .find(attempt.runId())
             .filter(run -> run.end() == null)
-            .filter(run -> !heartbeat.isDisowned() || host.sight(run).state() != Host.Sighting.State.ENDED)
+            .filter(
+                run ->
+                    !heartbeat.isDisowned() || host.sight(run).state() != Host.Sighting.State.ENDED)
             .isPresent();
   }
 
@@ -142,7 +160,9 @@ public final class Performer {
     return ledger.decisions().find(attempt.runId(), attempt.task()).isPresent();
   }
 
-  private static End end(Effect.Result result, TaskCall call, Duration sinceRenewal, Heartbeat heartbeat) throws InterruptedException {
+  private static End end(
+      Effect.Result result, TaskCall call, Duration sinceRenewal, Heartbeat heartbeat)
+      throws InterruptedException {
     if (result.kind() == Effect.Result.Kind.SIGNALLED) {
       if (sinceRenewal.plus(LOOK).compareTo(Program.LONGEST_WITHOUT_RENEWAL) > 0) {
         return End.interrupted("Its worker was frozen, or could not reach the ledger.");
@@ -158,7 +178,10 @@ public final class Performer {
           case DONE -> Attempt.State.DONE;
           case SKIPPED -> Attempt.State.SKIPPED;
           case BROKEN -> Attempt.State.FAILED;
-          case FAILED, SIGNALLED -> call.action().control().sensor() == null ? Attempt.State.FAILED : Attempt.State.NOT_YET;
+          case FAILED, SIGNALLED ->
+              call.action().control().sensor() == null
+                  ? Attempt.State.FAILED
+                  : Attempt.State.NOT_YET;
         };
     return new End(state, result.message(), result.output());
   }
@@ -189,7 +212,13 @@ public final class Performer {
     }
   }
 
-  private End finish(Ledger locked, Attempt attempt, End end, Transcript transcript, OptionalLong stored, boolean isLast) {
+  private End finish(
+      Ledger locked,
+      Attempt attempt,
+      End end,
+      Transcript transcript,
+      OptionalLong stored,
+      boolean isLast) {
     Instant now = clock.instant();
     if (stored.isEmpty()) {
       transcript.takeUnsent().ifPresent(chunk -> locked.liveOutput().append(attempt, chunk));
@@ -206,7 +235,16 @@ public final class Performer {
           case FAILED -> Optional.of(Tasks.State.FAILED).filter(failed -> isLast);
           case RUNNING, INTERRUPTED -> Optional.empty();
         };
-    state.ifPresent(reached -> locked.tasks().finish(attempt.runId(), attempt.task(), reached, null, reached.hasEnded() ? now : null));
+    state.ifPresent(
+        reached ->
+            locked
+                .tasks()
+                .finish(
+                    attempt.runId(),
+                    attempt.task(),
+                    reached,
+                    null,
+                    reached.hasEnded() ? now : null));
     if (end.output() != null) {
       locked.outputs().put(attempt.runId(), attempt.task(), end.output());
     }

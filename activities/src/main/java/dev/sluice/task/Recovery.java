@@ -9,6 +9,7 @@ import dev.sluice.warehouse.Warehouse;
 import dev.sluice.workflow.Outcome;
 import dev.sluice.workflow.Run;
 import dev.sluice.workflow.RunRequest;
+import dev.sluice.workflow.Window;
 import java.time.Clock;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -73,9 +74,9 @@ public record Recovery(Ledger ledger, Warehouse warehouse, Clock clock) {
    * Returns the live runs of other workflows that have any of the window. Those that are not alive
    * are closed.
    */
-  public List<RunRow> rivals(Host host, RunRequest request, String workflowId) {
+  public List<RunRow> rivals(Host host, String pipeline, Window window, String workflowId) {
     List<RunRow> rivals = new ArrayList<>();
-    for (RunRow run : ledger.runs().open(request.work().pipeline(), request.window())) {
+    for (RunRow run : ledger.runs().open(pipeline, window)) {
       if (run.workflowId().equals(workflowId)) {
         continue;
       }

@@ -1,20 +1,21 @@
 package dev.sluice.task;
 
-import dev.sluice.plan.Pipelines;
-import dev.sluice.pipeline.Variables;
-import java.util.TreeMap;
-import dev.sluice.workflow.Task;
-import dev.sluice.ledger.Tasks;
-import dev.sluice.ledger.Ledger;
-import java.util.Optional;
-import dev.sluice.pipeline.Pipeline;
-import dev.sluice.ledger.IntervalRow;
-import java.util.Map;
-import dev.sluice.pipeline.Action;
-import dev.sluice.workflow.Run;
-import dev.sluice.support.SluiceException;
-import java.util.Comparator;
 import static java.util.stream.Collectors.joining;
+
+import dev.sluice.ledger.IntervalRow;
+import dev.sluice.ledger.Ledger;
+import dev.sluice.ledger.Tasks;
+import dev.sluice.pipeline.Action;
+import dev.sluice.pipeline.Pipeline;
+import dev.sluice.pipeline.Variables;
+import dev.sluice.plan.Pipelines;
+import dev.sluice.support.SluiceException;
+import dev.sluice.workflow.Run;
+import dev.sluice.workflow.Task;
+import java.util.Comparator;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
 
 /** The outputs of one run's tasks. */
 public record RunOutputs(Ledger ledger, Pipeline pipeline, String runId) {
@@ -25,12 +26,16 @@ public record RunOutputs(Ledger ledger, Pipeline pipeline, String runId) {
 
   /** That of a mapped task is a list, with the output of each item that succeeded. */
   public Optional<String> json(String task) {
-    if (pipeline.graph().action(task).filter(Action::isMapped).isEmpty() || !Task.withoutItem(task).equals(task)) {
+    if (pipeline.graph().action(task).filter(Action::isMapped).isEmpty()
+        || !Task.withoutItem(task).equals(task)) {
       return ledger.outputs().find(runId, task);
     }
     if (ledger.outputs().lengthOfItems(runId, task) > MOST_OF_ALL_ITEMS) {
       throw SluiceException.permanent(
-          "The outputs of the items of " + task + " are over the limit of 16 MiB together. Let each write a file, and give its name as the output.");
+          "The outputs of the items of "
+              + task
+              + " are over the limit of 16 MiB together. Let each write a file, and give its name"
+              + " as the output.");
     }
     Map<String, String> outputs = ledger.outputs().ofItems(runId, task);
     return Optional.of(
@@ -42,7 +47,10 @@ public record RunOutputs(Ledger ledger, Pipeline pipeline, String runId) {
             .collect(joining(",", "[", "]")));
   }
 
-  /** Returns the run with the outputs that its models use among its variables, and among those of its intervals. */
+  /**
+   * Returns the run with the outputs that its models use among its variables, and among those of
+   * its intervals.
+   */
   public static Run forModels(Ledger ledger, Pipelines pipelines, Run run) {
     Pipeline pipeline = pipelines.of(run);
     Map<String, String> vars = new TreeMap<>(run.vars());
@@ -52,11 +60,17 @@ public record RunOutputs(Ledger ledger, Pipeline pipeline, String runId) {
         Optional<String> output = new RunOutputs(ledger, pipeline, run.id()).json(task);
         if (ledger.tasks().hasEnded(run.id(), task)) {
           // A rebuild repeats no command, so its interval keeps the output that it had.
-          vars.put(name, output.orElse(run.work().rebuild() == null ? "null" : vars.getOrDefault(name, "null")));
+          vars.put(
+              name,
+              output.orElse(
+                  run.work().rebuild() == null ? "null" : vars.getOrDefault(name, "null")));
         }
         if (vars.getOrDefault(name, "").length() > MOST_FOR_A_MODEL) {
           throw SluiceException.permanent(
-              "The output of " + task + " is over the 16 KiB that a model can use. Write the data to a file that a source reads.");
+              "The output of "
+                  + task
+                  + " is over the 16 KiB that a model can use. Write the data to a file that a"
+                  + " source reads.");
         }
       }
     }
@@ -64,12 +78,19 @@ public record RunOutputs(Ledger ledger, Pipeline pipeline, String runId) {
       return run;
     }
     Run supplied = run.with(run.request(), vars);
-    Pipeline unused = pipelines.of(supplied); // An output that the models cannot use must not stay with the intervals.
-    ledger.intervals().load(
-        run.pipeline(),
-        ledger.intervals().in(run.pipeline(), run.window()).values().stream().filter(IntervalRow::isLoaded).map(IntervalRow::start).toList(),
-        run.id(),
-        vars);
+    Pipeline unused =
+        pipelines.of(
+            supplied); // An output that the models cannot use must not stay with the intervals.
+    ledger
+        .intervals()
+        .load(
+            run.pipeline(),
+            ledger.intervals().in(run.pipeline(), run.window()).values().stream()
+                .filter(IntervalRow::isLoaded)
+                .map(IntervalRow::start)
+                .toList(),
+            run.id(),
+            vars);
     return supplied;
   }
 }

@@ -1,29 +1,30 @@
 package dev.sluice.task;
 
-import java.util.Properties;
-import java.sql.Statement;
-import dev.sluice.warehouse.Row;
-import dev.sluice.status.JsonWriter;
-import java.util.Optional;
-import dev.sluice.status.ResultWriter;
-import java.sql.Connection;
-import dev.sluice.pipeline.Template;
-import dev.sluice.pipeline.Action;
-import java.util.List;
-import dev.sluice.support.SluiceException;
-import dev.sluice.warehouse.RowSink;
-import dev.sluice.support.Json;
-import dev.sluice.warehouse.Warehouse;
-import java.sql.DriverManager;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import dev.sluice.ledger.PostgresAddress;
-import java.util.function.Consumer;
-import java.sql.SQLException;
-import java.util.LinkedHashMap;
-import java.util.ArrayList;
-import java.sql.ResultSet;
 import static java.util.Objects.requireNonNull;
+
+import dev.sluice.ledger.PostgresAddress;
+import dev.sluice.pipeline.Action;
+import dev.sluice.pipeline.Template;
+import dev.sluice.status.JsonWriter;
+import dev.sluice.status.ResultWriter;
+import dev.sluice.support.Json;
+import dev.sluice.support.SluiceException;
+import dev.sluice.warehouse.Row;
+import dev.sluice.warehouse.RowSink;
+import dev.sluice.warehouse.Warehouse;
+import java.sql.Connection;
+import java.sql.DriverManager;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Properties;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /** A query of the warehouse, or a statement on a database. Its rows are its output. */
 final class SqlEffect {
@@ -34,7 +35,8 @@ final class SqlEffect {
     String sql =
         database == null
             ? call.scope().sql(step.statement(), call.pipeline().macros(), warehouse.dialect())
-            : call.scope().standardSql(step.statement(), call.pipeline().macros(), warehouse.dialect());
+            : call.scope()
+                .standardSql(step.statement(), call.pipeline().macros(), warehouse.dialect());
     String url = database == null ? null : call.scope().text(database);
     return transcript ->
         new ThreadEffect(
@@ -52,19 +54,25 @@ final class SqlEffect {
                 return call.oversized();
               }
               return call.action().control().sensor() != null && !rows.firstHolds
-                  ? Effect.Result.of(Effect.Result.Kind.FAILED, "Its query gave no row, or a first value of null, false or 0.")
+                  ? Effect.Result.of(
+                      Effect.Result.Kind.FAILED,
+                      "Its query gave no row, or a first value of null, false or 0.")
                   : call.done(rows.objects);
             });
   }
 
-  private static void execute(String url, TaskCall call, String sql, Rows rows, Consumer<AutoCloseable> cancelWith) throws SQLException {
+  private static void execute(
+      String url, TaskCall call, String sql, Rows rows, Consumer<AutoCloseable> cancelWith)
+      throws SQLException {
     try (Connection connection = connect(url, call);
         Statement statement = connection.createStatement()) {
       cancelWith.accept(statement::cancel);
       connection.setAutoCommit(false); // Also, PostgreSQL streams rows only within a transaction.
       statement.setFetchSize(1000);
       try {
-        if (statement.execute(sql)) {
+        if (url.startsWith("jdbc:sqlite:") && hasSeveralStatements(sql)) {
+          statement.executeUpdate(sql); // SQLite's execute() would drop all but the first.
+        } else if (statement.execute(sql)) {
           read(statement.getResultSet(), rows);
         }
       } catch (ResultWriter.ReaderGone e) {
@@ -77,6 +85,11 @@ final class SqlEffect {
     }
   }
 
+  private static boolean hasSeveralStatements(String sql) {
+    return sql.replaceAll("(?s)'[^']*'|\"[^\"]*\"|--[^\\n]*|/\\*.*?\\*/", "")
+        .matches("(?s).*;\\s*\\w.*");
+  }
+
   private static Connection connect(String url, TaskCall call) throws SQLException {
     Properties properties = new Properties();
     if (url.matches("(jdbc:)?postgres(ql)?://.*")) {
@@ -87,11 +100,14 @@ final class SqlEffect {
       return DriverManager.getConnection(address.jdbcUrl(), properties);
     }
     if (!url.startsWith("jdbc:sqlite:")) {
-      throw SluiceException.invalid("its database must be postgresql://user:password@host/name, or jdbc:sqlite:PATH.");
+      throw SluiceException.invalid(
+          "its database must be postgresql://user:password@host/name, or jdbc:sqlite:PATH.");
     }
     String path = url.substring("jdbc:sqlite:".length());
     properties.put("busy_timeout", "30000");
-    return DriverManager.getConnection(path.startsWith("file:") ? url : "jdbc:sqlite:" + call.workingFolder().resolve(path), properties);
+    return DriverManager.getConnection(
+        path.startsWith("file:") ? url : "jdbc:sqlite:" + call.workingFolder().resolve(path),
+        properties);
   }
 
   private static void read(ResultSet result, Rows rows) throws SQLException {
@@ -104,7 +120,10 @@ final class SqlEffect {
       List<@Nullable Object> values = new ArrayList<>();
       for (int i = 1; i <= names.size(); i++) {
         Object value = result.getObject(i);
-        values.add(value == null || value instanceof Number || value instanceof Boolean ? value : result.getString(i));
+        values.add(
+            value == null || value instanceof Number || value instanceof Boolean
+                ? value
+                : result.getString(i));
       }
       rows.add(values);
     }

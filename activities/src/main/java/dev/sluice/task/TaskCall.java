@@ -1,26 +1,27 @@
 package dev.sluice.task;
 
-import dev.sluice.pipeline.TaskData;
-import java.time.ZoneId;
-import java.util.Optional;
-import java.util.concurrent.ConcurrentHashMap;
-import dev.sluice.pipeline.Pipeline;
-import java.nio.file.Path;
-import dev.sluice.workflow.Times;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.sluice.pipeline.Action;
-import dev.sluice.workflow.Run;
-import java.util.List;
-import dev.sluice.support.SluiceException;
-import dev.sluice.support.Hashes;
+import dev.sluice.pipeline.Pipeline;
+import dev.sluice.pipeline.TaskData;
 import dev.sluice.pipeline.TaskScope;
-import dev.sluice.support.Json;
-import org.jspecify.annotations.Nullable;
 import dev.sluice.source.Places;
+import dev.sluice.support.Hashes;
+import dev.sluice.support.Json;
+import dev.sluice.support.SluiceException;
+import dev.sluice.workflow.Run;
+import dev.sluice.workflow.Times;
+import java.nio.file.Path;
+import java.time.ZoneId;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
-import static java.nio.charset.StandardCharsets.UTF_8;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A task, or one of its items, as one run has it.
@@ -28,7 +29,15 @@ import static java.nio.charset.StandardCharsets.UTF_8;
  * @param name the task's, or the item's
  * @param secrets filled in as its templates are rendered
  */
-record TaskCall(Run run, Pipeline pipeline, Action action, String name, String fingerprint, TaskScope scope, Set<String> secrets, Path workingFolder) {
+record TaskCall(
+    Run run,
+    Pipeline pipeline,
+    Action action,
+    String name,
+    String fingerprint,
+    TaskScope scope,
+    Set<String> secrets,
+    Path workingFolder) {
   static final int MOST_OUTPUT_BYTES = 1 << 20;
 
   static TaskCall of(TaskLog log, Places places, Run run, String name) {
@@ -38,9 +47,12 @@ record TaskCall(Run run, Pipeline pipeline, Action action, String name, String f
     names.put("is_latest", pipeline.isLatest(run.window(), log.clock().instant()));
     String fingerprint = action.fingerprint();
     if (!name.equals(action.name())) {
-      int position = Integer.parseInt(name.substring(action.name().length() + 1, name.length() - 1));
+      int position =
+          Integer.parseInt(name.substring(action.name().length() + 1, name.length() - 1));
       String item =
-          log.ledger().outputs().item(run.id(), action.name(), position)
+          log.ledger()
+              .outputs()
+              .item(run.id(), action.name(), position)
               .orElseThrow(() -> SluiceException.permanent("The ledger has no item " + name + "."));
       names.put("item", Json.readValue(item));
       fingerprint = fingerprintOfItem(action, item);
@@ -49,9 +61,22 @@ record TaskCall(Run run, Pipeline pipeline, Action action, String name, String f
     Map<String, Optional<Object>> read = new HashMap<>();
     RunOutputs outputs = new RunOutputs(log.ledger(), pipeline, run.id());
     TaskData data =
-        new TaskData(task -> read.computeIfAbsent(task, key -> outputs.json(key).map(Json::readValue)).orElse(null), names);
-    TaskScope scope = new TaskScope(pipeline.variables(), run.window(), places.environment(), secrets::add, data);
-    return new TaskCall(run, pipeline, action, name, fingerprint, scope, secrets, places.checkouts().workingFolder());
+        new TaskData(
+            task ->
+                read.computeIfAbsent(task, key -> outputs.json(key).map(Json::readValue))
+                    .orElse(null),
+            names);
+    TaskScope scope =
+        new TaskScope(pipeline.variables(), run.window(), places.environment(), secrets::add, data);
+    return new TaskCall(
+        run,
+        pipeline,
+        action,
+        name,
+        fingerprint,
+        scope,
+        secrets,
+        places.checkouts().workingFolder());
   }
 
   static String fingerprintOfItem(Action action, String item) {
@@ -69,12 +94,16 @@ record TaskCall(Run run, Pipeline pipeline, Action action, String name, String f
   }
 
   Effect.Result oversized() {
-    return withoutOutput("its output is over the limit of 1 MiB. Write the data to a file or a table, and give its name as the output.");
+    return withoutOutput(
+        "its output is over the limit of 1 MiB. Write the data to a file or a table, and give its"
+            + " name as the output.");
   }
 
   /** An output that cannot be kept fails its task only if another uses it. */
   Effect.Result withoutOutput(String why) {
-    return outputIsUsed() ? Effect.Result.of(Effect.Result.Kind.BROKEN, "Task " + name + " failed: " + why) : Effect.Result.done(null);
+    return outputIsUsed()
+        ? Effect.Result.of(Effect.Result.Kind.BROKEN, "Task " + name + " failed: " + why)
+        : Effect.Result.done(null);
   }
 
   String masked(String text) {
@@ -88,17 +117,25 @@ record TaskCall(Run run, Pipeline pipeline, Action action, String name, String f
   /** Returns how a command names this run's interval. */
   String at() {
     ZoneId zone = pipeline.cadence().zone();
-    return " --at " + (run.window().isMoment() ? run.window().label(zone) : Times.format(run.window().from(), zone));
+    return " --at "
+        + (run.window().isMoment()
+            ? run.window().label(zone)
+            : Times.format(run.window().from(), zone));
   }
 
   String logsCommand() {
-    return "sluice logs " + run.pipeline() + " " + (name.equals(action.name()) ? name : "'" + name + "'") + at();
+    return "sluice logs "
+        + run.pipeline()
+        + " "
+        + (name.equals(action.name()) ? name : "'" + name + "'")
+        + at();
   }
 
   private static @Nullable Object masked(@Nullable Object value, SecretMask mask) {
     if (value instanceof Map<?, ?> map) {
       Map<Object, @Nullable Object> masked = new LinkedHashMap<>();
-      map.forEach((key, field) -> masked.put(mask.apply(String.valueOf(key), true), masked(field, mask)));
+      map.forEach(
+          (key, field) -> masked.put(mask.apply(String.valueOf(key), true), masked(field, mask)));
       return masked;
     }
     if (value instanceof List<?> list) {

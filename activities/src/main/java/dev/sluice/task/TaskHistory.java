@@ -63,7 +63,9 @@ public record TaskHistory(
     }
     List<Entry> ofRun = of(entry.run(), entry.number() - (int) attempt.number());
     // A sensor's look is gone for a moment before the next takes its number.
-    return ofRun.size() < attempt.number() ? List.of(entry) : ofRun.subList((int) attempt.number() - 1, ofRun.size());
+    return ofRun.size() < attempt.number()
+        ? List.of(entry)
+        : ofRun.subList((int) attempt.number() - 1, ofRun.size());
   }
 
   /** Tells whether the latest run is open, and has yet to come to the task. */

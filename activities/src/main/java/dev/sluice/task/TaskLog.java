@@ -1,15 +1,14 @@
 package dev.sluice.task;
 
-import java.time.Instant;
-import dev.sluice.workflow.Task;
-
 import dev.sluice.ledger.Ledger;
 import dev.sluice.ledger.Tasks;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.plan.Pipelines;
 import dev.sluice.plan.TaskList;
 import dev.sluice.workflow.Run;
+import dev.sluice.workflow.Task;
 import java.time.Clock;
+import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 
 /** Notes in the ledger when a run's tasks start and end. */

@@ -1,7 +1,5 @@
 package dev.sluice.task;
 
-import dev.sluice.workflow.Ending;
-
 import static java.util.Objects.requireNonNull;
 
 import dev.sluice.ledger.Ledger;
@@ -9,6 +7,7 @@ import dev.sluice.ledger.Pools;
 import dev.sluice.pipeline.Graph;
 import dev.sluice.pipeline.Policy;
 import dev.sluice.support.Threads;
+import dev.sluice.workflow.Ending;
 import dev.sluice.workflow.Run;
 import dev.sluice.workflow.Task;
 import dev.sluice.workflow.TaskActivities;
@@ -81,7 +80,9 @@ public record TaskSteps(TaskLog log, Attempts attempts, ActionSteps actions)
     Ledger ledger = log.ledger();
     Recovery.requireOpen(ledger, run);
     List<String> before =
-        Stream.concat(Stream.of(Task.DOWNLOAD), requireNonNull(graph.parents().get(Task.withoutItem(task))).stream())
+        Stream.concat(
+                Stream.of(Task.DOWNLOAD),
+                requireNonNull(graph.parents().get(Task.withoutItem(task))).stream())
             .toList();
     Policy policy = graph.policy(task);
     Pools.Waiter waiter =

@@ -1,25 +1,29 @@
 package dev.sluice.task;
 
-import java.util.concurrent.FutureTask;
-import java.util.concurrent.TimeoutException;
-import org.slf4j.LoggerFactory;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
+
+import com.google.common.util.concurrent.Uninterruptibles;
+import dev.sluice.support.Caller;
+import dev.sluice.support.SluiceException;
+import dev.sluice.support.Threads;
 import dev.sluice.support.Words;
-import org.jspecify.annotations.Nullable;
-import java.util.function.Consumer;
+import java.io.IOException;
 import java.time.Duration;
 import java.util.Optional;
-import dev.sluice.support.Threads;
-import java.io.IOException;
-import com.google.common.util.concurrent.Uninterruptibles;
 import java.util.concurrent.ExecutionException;
+import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
-import dev.sluice.support.SluiceException;
-import dev.sluice.support.Caller;
-import static java.util.Objects.requireNonNullElse;
-import static java.nio.charset.StandardCharsets.UTF_8;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
 
-/** Work that a library does on a thread of its own, so that the task's lease and time-out are kept meanwhile. */
+/**
+ * Work that a library does on a thread of its own, so that the task's lease and time-out are kept
+ * meanwhile.
+ */
 final class ThreadEffect implements Effect {
   private static final Duration TIME_TO_STOP = Duration.ofSeconds(10);
 
@@ -40,12 +44,17 @@ final class ThreadEffect implements Effect {
           try {
             return body.run(way -> cancel = way);
           } catch (Exception e) {
-            boolean mayPass = !(e instanceof SluiceException known) || known.kind() != SluiceException.Kind.INVALID;
-            return Result.of(mayPass ? Result.Kind.FAILED : Result.Kind.BROKEN, "Task " + call.name() + " failed: " + Words.reason(e));
+            boolean mayPass =
+                !(e instanceof SluiceException known)
+                    || known.kind() != SluiceException.Kind.INVALID;
+            return Result.of(
+                mayPass ? Result.Kind.FAILED : Result.Kind.BROKEN,
+                "Task " + call.name() + " failed: " + Words.reason(e));
           }
         };
     this.transcript = transcript;
-    this.result = new FutureTask<>(() -> call.masked(caller.map(known -> known.run(work)).orElseGet(work)));
+    this.result =
+        new FutureTask<>(() -> call.masked(caller.map(known -> known.run(work)).orElseGet(work)));
     this.thread = Threads.named("task").newThread(result);
     thread.start();
   }
@@ -54,7 +63,8 @@ final class ThreadEffect implements Effect {
   public Optional<Result> await(Duration longest) throws IOException, InterruptedException {
     try {
       Result ended = result.get(longest.toMillis(), TimeUnit.MILLISECONDS);
-      String printed = ended.message().isEmpty() ? requireNonNullElse(ended.output(), "") : ended.message();
+      String printed =
+          ended.message().isEmpty() ? requireNonNullElse(ended.output(), "") : ended.message();
       byte[] line = (printed.isEmpty() ? "" : printed + "\n").getBytes(UTF_8);
       transcript.add(line, line.length);
       return Optional.of(ended);
@@ -69,8 +79,8 @@ final class ThreadEffect implements Effect {
   public void stop() {
     if (!result.isDone()) {
       thread.interrupt();
-      try (AutoCloseable unused = cancel) {
-        LoggerFactory.getLogger(ThreadEffect.class).debug("Stopping a task");
+      try {
+        cancel.close();
       } catch (Exception e) {
         LoggerFactory.getLogger(ThreadEffect.class).info("Cannot cancel a task", e);
       }

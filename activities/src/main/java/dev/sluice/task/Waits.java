@@ -1,21 +1,25 @@
 package dev.sluice.task;
 
-import java.time.Instant;
-import dev.sluice.ledger.Pools;
-import dev.sluice.support.Words;
-import java.time.Clock;
-import dev.sluice.pipeline.Control;
-import java.time.Duration;
-import dev.sluice.ledger.Tasks;
-import dev.sluice.ledger.Ledger;
-import java.util.Optional;
-import com.google.common.collect.Comparators;
-import dev.sluice.pipeline.Action;
-import dev.sluice.support.SluiceException;
-import dev.sluice.ledger.Attempt;
 import static java.util.Objects.requireNonNull;
 
-/** Sensors and approvals. Each looks once, and says how long Temporal is to wait before it asks again. */
+import com.google.common.collect.Comparators;
+import dev.sluice.ledger.Attempt;
+import dev.sluice.ledger.Ledger;
+import dev.sluice.ledger.Pools;
+import dev.sluice.ledger.Tasks;
+import dev.sluice.pipeline.Action;
+import dev.sluice.pipeline.Control;
+import dev.sluice.support.SluiceException;
+import dev.sluice.support.Words;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Optional;
+
+/**
+ * Sensors and approvals. Each looks once, and says how long Temporal is to wait before it asks
+ * again.
+ */
 record Waits(Ledger ledger, Clock clock, TaskOutput outputs, Host host) {
   /** A mark wakes a run on a server by a signal. The in-process server can be sent none. */
   private static final Duration UNSIGNALLED = Duration.ofMillis(500);
@@ -29,18 +33,30 @@ record Waits(Ledger ledger, Clock clock, TaskOutput outputs, Host host) {
   Pause approval(TaskCall call, Action.Approval approval) {
     Instant since = begin(call);
     Duration timeout = call.action().policy().timeout();
-    Duration left = timeout == null ? IN_CASE_A_SIGNAL_IS_LOST : Duration.between(clock.instant(), since.plus(timeout));
+    Duration left =
+        timeout == null
+            ? IN_CASE_A_SIGNAL_IS_LOST
+            : Duration.between(clock.instant(), since.plus(timeout));
     if (left.isNegative()) {
-      throw SluiceException.permanent("Nobody answered %s within its timeout of %s.".formatted(call.name(), Words.roughly(requireNonNull(timeout))));
+      throw SluiceException.permanent(
+          "Nobody answered %s within its timeout of %s."
+              .formatted(call.name(), Words.roughly(requireNonNull(timeout))));
     }
     return pause(
         call,
         "%s waits for an answer: %s Give it with: sluice approve|reject %s %1$s%s"
-            .formatted(call.name(), Words.clip(call.masked(call.scope().text(approval.question())), 500), call.run().pipeline(), call.at()),
+            .formatted(
+                call.name(),
+                Words.clip(call.masked(call.scope().text(approval.question())), 500),
+                call.run().pipeline(),
+                call.at()),
         left);
   }
 
-  /** Returns the wait until the sensor's next look, or nothing if that is due and it has any slot that it needs. */
+  /**
+   * Returns the wait until the sensor's next look, or nothing if that is due and it has any slot
+   * that it needs.
+   */
   Optional<Pause> beforeLook(TaskCall call, Control.Sensor sensor) {
     Instant giveUp = begin(call).plus(sensor.patience());
     Optional<Attempt> last =
@@ -50,20 +66,33 @@ record Waits(Ledger ledger, Clock clock, TaskOutput outputs, Host host) {
     if (last.isPresent()) {
       if (!last.get().seenAt().isBefore(giveUp)) {
         throw SluiceException.permanent(
-            "%s waited %s in vain. At its last look: %s".formatted(call.name(), Words.roughly(sensor.patience()), last.get().message()));
+            "%s waited %s in vain. At its last look: %s"
+                .formatted(call.name(), Words.roughly(sensor.patience()), last.get().message()));
       }
-      Duration left = Duration.between(clock.instant(), Comparators.min(giveUp, last.get().seenAt().plus(sensor.every())));
+      Duration left =
+          Duration.between(
+              clock.instant(), Comparators.min(giveUp, last.get().seenAt().plus(sensor.every())));
       if (left.toMillis() > 0) {
-        return Optional.of(pause(call, call.name() + " waits, and looks every " + Words.roughly(sensor.every()), left));
+        return Optional.of(
+            pause(
+                call,
+                call.name() + " waits, and looks every " + Words.roughly(sensor.every()),
+                left));
       }
     }
     String pool = call.action().policy().pool();
     if (pool != null) {
       Pools.Waiter waiter =
-          new Pools.Waiter(pool, call.run().id(), call.name(), call.action().policy().priority(), last.map(Attempt::seenAt).orElse(Instant.EPOCH));
+          new Pools.Waiter(
+              pool,
+              call.run().id(),
+              call.name(),
+              call.action().policy().priority(),
+              last.map(Attempt::seenAt).orElse(Instant.EPOCH));
       ledger.pools().join(waiter);
       if (!ledger.pools().take(waiter, requireNonNull(call.pipeline().graph().pools().get(pool)))) {
-        return Optional.of(pause(call, call.name() + " waits for a slot in pool " + pool, FOR_A_SLOT));
+        return Optional.of(
+            pause(call, call.name() + " waits for a slot in pool " + pool, FOR_A_SLOT));
       }
     }
     last.ifPresent(outputs::discard); // Or days of looks would pile up.
@@ -72,13 +101,21 @@ record Waits(Ledger ledger, Clock clock, TaskOutput outputs, Host host) {
 
   /** Records the task as waiting, and returns since when it has been. */
   private Instant begin(TaskCall call) {
-    Optional<Tasks.Entry> entry = ledger.tasks().find(call.run().id(), call.name()).filter(found -> !found.state().hasEnded());
+    Optional<Tasks.Entry> entry =
+        ledger
+            .tasks()
+            .find(call.run().id(), call.name())
+            .filter(found -> !found.state().hasEnded());
     if (entry.isPresent()) {
       return entry.get().startedAt();
     }
     Recovery.requireOpen(ledger, call.run());
     Instant now = clock.instant();
-    ledger.tasks().put(call.run().id(), new Tasks.Entry(call.name(), Tasks.State.WAITING, call.fingerprint(), null, now, null));
+    ledger
+        .tasks()
+        .put(
+            call.run().id(),
+            new Tasks.Entry(call.name(), Tasks.State.WAITING, call.fingerprint(), null, now, null));
     return now;
   }
 

@@ -79,7 +79,8 @@ class ScheduleTest {
   void aTickRunsOneIntervalAsSoonAsItEnds(
       String name, String interval, String yaml, String time, String window) {
     ZoneId zone = ZoneId.of(name);
-    Variables variables = new Variables("p", Section.of("", null), Map.of(), zone);
+    Variables variables =
+        new Variables("p", Section.of("", null), Map.of(), zone, java.util.Set.of());
     Section settings =
         Section.parse(
             "pipeline.yaml",
@@ -96,7 +97,7 @@ class ScheduleTest {
   private static Schedule read(String interval, String yaml) {
     return Schedule.read(
         Section.parse("pipeline.yaml", yaml),
-        new Variables("p", Section.of("", null), Map.of(), ZoneId.of("UTC")),
+        new Variables("p", Section.of("", null), Map.of(), ZoneId.of("UTC"), java.util.Set.of()),
         Cadence.parse(interval));
   }
 }

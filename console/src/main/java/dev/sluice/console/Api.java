@@ -85,7 +85,8 @@ record Api(PipelineQueries queries, Controls controls, Changes changes) {
     routes.post(
         "/api/runs/{id}/tasks/{task}/mark",
         request -> {
-          changes.mark(queries.run(request.pathParam("id")), request.pathParam("task"), Form.of(request));
+          changes.mark(
+              queries.run(request.pathParam("id")), request.pathParam("task"), Form.of(request));
           send(request, Map.of("marked", request.pathParam("task")));
         });
     Map.of("pause", true, "resume", false)

@@ -84,7 +84,11 @@ public record Calendar(
                         Window own = Window.dayAt(start, zone);
                         states.putAll(counted.getOrDefault(own.from(), Map.of()));
                         Instant from = pipeline.cadence().ceiling(own.from());
-                        addNotRun(states, pipeline.isJob() ? 0 : pipeline.cadence().count(new Window(from, own.to())));
+                        addNotRun(
+                            states,
+                            pipeline.isJob()
+                                ? 0
+                                : pipeline.cadence().count(new Window(from, own.to())));
                         LocalDate date = Times.dayOf(day.from(), zone);
                         days.put(date, new Day(date, states));
                       });

@@ -1,14 +1,12 @@
 package dev.sluice.console;
 
-import dev.sluice.ledger.Tasks;
-import dev.sluice.support.Values;
-import java.util.Set;
-import dev.sluice.task.Marking;
-
 import dev.sluice.ledger.RunRow;
+import dev.sluice.ledger.Tasks;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.plan.Planner;
 import dev.sluice.support.SluiceException;
+import dev.sluice.support.Values;
+import dev.sluice.task.Marking;
 import dev.sluice.workflow.Times;
 import dev.sluice.workflow.Window;
 import dev.sluice.workflow.Work;
@@ -17,6 +15,7 @@ import java.time.Instant;
 import java.time.ZoneId;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 
 /**
  * What a person can change from the console. Each is checked here, so that a mistake is told at
@@ -70,13 +69,19 @@ record Changes(PipelineQueries queries, Controls controls) {
     if (!Set.of("done", "failed", "skipped").contains(state)) {
       throw SluiceException.invalid("'state' must be done, failed or skipped.");
     }
-    if (form.text("reason").isBlank() && Marking.approval(queries.ledger(), pipeline, run.id(), task).isEmpty()) {
+    if (form.text("reason").isBlank()
+        && Marking.approval(queries.ledger(), pipeline, run.id(), task).isEmpty()) {
       throw SluiceException.invalid("Give the 'reason', for the record.");
     }
     Marking marking = new Marking(queries.ledger(), queries.pipelines(), queries.clock());
-    switch (marking.mark(run, task, Values.choice(Tasks.State.class, state), form.text("reason"), "the console")) {
+    switch (marking.mark(
+        run, task, Values.choice(Tasks.State.class, state), form.text("reason"), "the console")) {
       case SIGNAL -> controls.tellOfMark(run, task);
-      case RETRY -> start(Work.missing(run.pipeline(), Map.of()).retrying(new Work.Retry(null, List.of(), null)), run.window());
+      case RETRY ->
+          start(
+              Work.missing(run.pipeline(), Map.of())
+                  .retrying(new Work.Retry(null, List.of(), null)),
+              run.window());
       case NOTHING -> {}
     }
   }

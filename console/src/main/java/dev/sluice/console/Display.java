@@ -35,7 +35,9 @@ public final class Display {
           Map.entry("accepted", "A"),
           Map.entry("running", "▸"),
           Map.entry("waiting", "…"),
-          Map.entry("absent", "∅"), Map.entry("skipped", "↷"), Map.entry("upstream_failed", "↑"),
+          Map.entry("absent", "∅"),
+          Map.entry("skipped", "↷"),
+          Map.entry("upstream_failed", "↑"),
           Map.entry("partial", "◐"),
           Map.entry("not_run", "·"));
 

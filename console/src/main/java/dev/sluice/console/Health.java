@@ -1,6 +1,5 @@
 package dev.sluice.console;
 
-
 import dev.sluice.ledger.IntervalState;
 import dev.sluice.ledger.Ledger;
 import dev.sluice.pipeline.Pipeline;

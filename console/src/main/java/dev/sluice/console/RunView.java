@@ -1,13 +1,11 @@
 package dev.sluice.console;
 
-import dev.sluice.ledger.Decisions;
-import dev.sluice.pipeline.Action;
-import java.util.Comparator;
-
 import static java.util.Objects.requireNonNullElse;
 
+import dev.sluice.ledger.Decisions;
 import dev.sluice.ledger.RunRow;
 import dev.sluice.ledger.Tasks;
+import dev.sluice.pipeline.Action;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.plan.TaskList;
 import dev.sluice.status.JsonOutput;
@@ -16,6 +14,7 @@ import dev.sluice.support.Words;
 import dev.sluice.workflow.Task;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -24,12 +23,17 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A run with its tasks, in the order of the pipeline that it ran. */
-public record RunView(RunRow run, Pipeline pipeline, Map<String, Tasks.Entry> begun, List<Decisions.Decision> marks) {
+public record RunView(
+    RunRow run, Pipeline pipeline, Map<String, Tasks.Entry> begun, List<Decisions.Decision> marks) {
   static RunView of(PipelineQueries queries, RunRow run) {
     Map<String, Tasks.Entry> begun =
         queries.ledger().tasks().of(run.id()).stream()
             .collect(Collectors.toMap(Tasks.Entry::task, entry -> entry));
-    return new RunView(run, queries.pipelines().stored(run.definition(), run.vars()), begun, queries.ledger().decisions().of(run.id()));
+    return new RunView(
+        run,
+        queries.pipelines().stored(run.definition(), run.vars()),
+        begun,
+        queries.ledger().decisions().of(run.id()));
   }
 
   public List<String> tasks() {
@@ -44,20 +48,31 @@ public record RunView(RunRow run, Pipeline pipeline, Map<String, Tasks.Entry> be
             .filter(name -> !name.equals(Task.withoutItem(name)))
             .sorted(Comparator.comparing(String::length).thenComparing(Comparator.naturalOrder()))
             .collect(Collectors.groupingBy(Task::withoutItem));
-    return tasks().stream().flatMap(task -> Stream.concat(Stream.of(task), begunOf.getOrDefault(task, List.of()).stream())).toList();
+    return tasks().stream()
+        .flatMap(
+            task -> Stream.concat(Stream.of(task), begunOf.getOrDefault(task, List.of()).stream()))
+        .toList();
   }
 
   /** Returns the approvals that wait for an answer. */
   public List<String> questions() {
     return pipeline.graph().actions().values().stream()
-        .filter(action -> action.step() instanceof Action.Approval && state(action.name()).equals("waiting") && mark(action.name()).isEmpty())
+        .filter(
+            action ->
+                action.step() instanceof Action.Approval
+                    && state(action.name()).equals("waiting")
+                    && mark(action.name()).isEmpty())
         .map(Action::name)
         .toList();
   }
 
   /** Returns who marked the task and why, or the empty text. */
   public String mark(String task) {
-    return marks.stream().filter(mark -> mark.task().equals(task)).map(Decisions.Decision::words).findAny().orElse("");
+    return marks.stream()
+        .filter(mark -> mark.task().equals(task))
+        .map(Decisions.Decision::words)
+        .findAny()
+        .orElse("");
   }
 
   /** A task that was under way when its run died has failed. */
@@ -65,7 +80,9 @@ public record RunView(RunRow run, Pipeline pipeline, Map<String, Tasks.Entry> be
     Tasks.Entry entry = begun.get(task);
     return entry == null
         ? "not_run"
-        : run.end() != null && (entry.state() == Tasks.State.RUNNING || (!entry.state().hasEnded() && !task.equals(Task.DOWNLOAD)))
+        : run.end() != null
+                && (entry.state() == Tasks.State.RUNNING
+                    || (!entry.state().hasEnded() && !task.equals(Task.DOWNLOAD)))
             ? "failed"
             : Values.label(entry.state());
   }
@@ -93,7 +110,8 @@ public record RunView(RunRow run, Pipeline pipeline, Map<String, Tasks.Entry> be
   }
 
   Map<String, @Nullable Object> json() {
-    List<?> tasks = tasksAndItems().stream()
+    List<?> tasks =
+        tasksAndItems().stream()
             .map(
                 task -> {
                   Optional<Tasks.Entry> entry = Optional.ofNullable(begun.get(task));
@@ -101,7 +119,9 @@ public record RunView(RunRow run, Pipeline pipeline, Map<String, Tasks.Entry> be
                       "name",
                       task,
                       "state",
-                      state(task), "mark", mark(task).isEmpty() ? null : mark(task),
+                      state(task),
+                      "mark",
+                      mark(task).isEmpty() ? null : mark(task),
                       "rows",
                       entry.map(Tasks.Entry::rows).orElse(null),
                       "started_at",

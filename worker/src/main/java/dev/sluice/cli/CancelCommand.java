@@ -1,31 +1,33 @@
 package dev.sluice.cli;
 
-import java.time.Instant;
-import picocli.CommandLine.Mixin;
-import java.util.concurrent.Callable;
-import dev.sluice.temporal.ProjectQueue;
 import dev.sluice.app.Home;
-import dev.sluice.workflow.Window;
-import dev.sluice.support.Words;
-import picocli.CommandLine.ParentCommand;
-import dev.sluice.temporal.Cluster;
-import dev.sluice.task.Host;
-import dev.sluice.support.ProcessId;
-import java.time.Duration;
-import java.util.Optional;
-import dev.sluice.support.Threads;
-import dev.sluice.workflow.CollectorWorkflow;
-import dev.sluice.pipeline.Pipeline;
-import picocli.CommandLine.Command;
-import java.util.List;
 import dev.sluice.ledger.RunRow;
+import dev.sluice.pipeline.Pipeline;
+import dev.sluice.support.ProcessId;
 import dev.sluice.support.SluiceException;
+import dev.sluice.support.Threads;
+import dev.sluice.support.Words;
+import dev.sluice.task.Host;
+import dev.sluice.temporal.Cluster;
+import dev.sluice.temporal.ProjectQueue;
+import dev.sluice.workflow.CollectorWorkflow;
+import dev.sluice.workflow.Window;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.ParentCommand;
 
 /** {@code sluice cancel}. */
 @Command(
     name = "cancel",
     header = "Cancel a pipeline's runs, and the backfills that started them.",
-    description = "With --at, it cancels one run and lets its backfill go on. A schedule goes on ticking until it is paused.",
+    description =
+        "With --at, it cancels one run and lets its backfill go on. A schedule goes on ticking"
+            + " until it is paused.",
     sortOptions = false,
     abbreviateSynopsis = true)
 final class CancelCommand implements Callable<Integer> {
@@ -43,14 +45,22 @@ final class CancelCommand implements Callable<Integer> {
       List<RunRow> unused = home.engine().recovery().sweep(Host.IN_PROCESS);
       List<RunRow> runs = home.ledger().runs().open(pipeline.name(), window);
       boolean all = window.equals(Window.ALWAYS);
-      Optional<Cluster> cluster = runs.stream().anyMatch(run -> run.owner() == null) ? Cluster.findAnywhere(home) : Cluster.find(home);
+      Optional<Cluster> cluster =
+          runs.stream().anyMatch(run -> run.owner() == null)
+              ? Cluster.findAnywhere(home)
+              : Cluster.find(home);
       try {
         // The backfills go first, or they would start further runs.
-        cluster.filter(server -> all).ifPresent(server -> ProjectQueue.of(home, server).cancelBackfills(pipeline.name()));
+        cluster
+            .filter(server -> all)
+            .ifPresent(server -> ProjectQueue.of(home, server).cancelBackfills(pipeline.name()));
         for (RunRow run : runs) {
           boolean onServer = cluster.filter(server -> server.cancel(run.workflowId())).isPresent();
-          if (onServer && all && !run.batch().endsWith(CollectorWorkflow.id(pipeline.name())) && run.batch().contains(pipeline.name() + "/")) {
-            boolean alsoUnused = cluster.get().cancel(run.batch());
+          if (onServer
+              && all
+              && !run.batch().endsWith(CollectorWorkflow.id(pipeline.name()))
+              && run.batch().contains(pipeline.name() + "/")) {
+            cluster.get().cancel(run.batch());
           } else if (!onServer) {
             stopItsCommand(run);
           }
@@ -58,16 +68,26 @@ final class CancelCommand implements Callable<Integer> {
       } finally {
         cluster.ifPresent(Cluster::close);
       }
-      main.terminal().out().println(runs.isEmpty() ? pipeline.name() + " has no run to cancel." : awaitEnd(home, runs));
+      main.terminal()
+          .out()
+          .println(
+              runs.isEmpty() ? pipeline.name() + " has no run to cancel." : awaitEnd(home, runs));
       return ExitCode.DONE;
     }
   }
 
   /** A run with no server lives in the command that started it, and ends with that as by Ctrl-C. */
   private static void stopItsCommand(RunRow run) {
-    if (Optional.ofNullable(run.owner()).filter(owner -> !owner.equals(ProcessId.current())).flatMap(ProcessId::find).filter(ProcessHandle::destroy).isEmpty()
+    if (Optional.ofNullable(run.owner())
+            .filter(owner -> !owner.equals(ProcessId.current()))
+            .flatMap(ProcessId::find)
+            .filter(ProcessHandle::destroy)
+            .isEmpty()
         && (run.owner() == null || !ProcessId.hasEnded(run.owner()))) {
-      throw SluiceException.invalid("Cannot reach the run " + run.workflowId() + ". Set TEMPORAL_ADDRESS to its server, or stop the command that started it.");
+      throw SluiceException.invalid(
+          "Cannot reach the run "
+              + run.workflowId()
+              + ". Set TEMPORAL_ADDRESS to its server, or stop the command that started it.");
     }
   }
 
@@ -75,10 +95,25 @@ final class CancelCommand implements Callable<Integer> {
     Instant giveUp = Instant.now().plus(PATIENCE);
     while (true) {
       List<RunRow> unused = home.engine().recovery().sweep(Host.IN_PROCESS);
-      long left = runs.stream().filter(run -> home.ledger().runs().find(run.id()).filter(now -> now.end() == null).isPresent()).count();
+      long left =
+          runs.stream()
+              .filter(
+                  run ->
+                      home.ledger()
+                          .runs()
+                          .find(run.id())
+                          .filter(now -> now.end() == null)
+                          .isPresent())
+              .count();
       if (left == 0 || Instant.now().isAfter(giveUp)) {
-        return "Cancelled " + Words.count(runs.size(), "run") + "."
-            + (left == 0 ? "" : " " + left + " will end when a worker has published the tables that are under way.");
+        return "Cancelled "
+            + Words.count(runs.size(), "run")
+            + "."
+            + (left == 0
+                ? ""
+                : " "
+                    + left
+                    + " will end when a worker has published the tables that are under way.");
       }
       Threads.sleep(Duration.ofMillis(200));
     }

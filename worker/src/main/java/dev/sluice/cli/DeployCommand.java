@@ -242,6 +242,4 @@ final class DeployCommand implements Callable<Integer> {
     }
     writer.finish();
   }
-
-  
 }

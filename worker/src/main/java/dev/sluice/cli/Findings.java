@@ -1,7 +1,5 @@
 package dev.sluice.cli;
 
-import dev.sluice.status.TaskReport;
-
 import dev.sluice.app.Home;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.plan.Staleness;
@@ -10,6 +8,7 @@ import dev.sluice.status.Formats;
 import dev.sluice.status.JsonOutput;
 import dev.sluice.status.StaleReport;
 import dev.sluice.status.Status;
+import dev.sluice.status.TaskReport;
 import dev.sluice.support.SluiceException;
 import dev.sluice.upkeep.Disagreement;
 import dev.sluice.warehouse.TableName;
@@ -27,8 +26,10 @@ record Findings(
     Optional<StaleReport> stale,
     List<String> disagreements,
     List<References.Edit> edits,
-    List<TableName> leftOver, List<String> tasks) {
-  static final Findings NONE = new Findings(Optional.empty(), List.of(), List.of(), List.of(), List.of());
+    List<TableName> leftOver,
+    List<String> tasks) {
+  static final Findings NONE =
+      new Findings(Optional.empty(), List.of(), List.of(), List.of(), List.of());
 
   /** Without a range that was asked for, it also covers slices that lie outside every interval. */
   static Findings of(
@@ -67,7 +68,11 @@ record Findings(
                     staleness.in(rangeWasAsked ? found.range() : Window.ALWAYS),
                     found.range())),
         disagreements,
-        edits, leftOver, status.map(found -> TaskReport.of(home.ledger(), pipeline, found.range()).lines()).orElse(List.of()));
+        edits,
+        leftOver,
+        status
+            .map(found -> TaskReport.of(home.ledger(), pipeline, found.range()).lines())
+            .orElse(List.of()));
   }
 
   List<String> lines() {
@@ -75,7 +80,8 @@ record Findings(
             disagreements.stream().map(words -> Formats.field("Attention", words)),
             stale.map(StaleReport::text).stream(),
             Notices.brokenEdits(edits).stream(),
-            Notices.leftOver(leftOver).stream(), tasks.stream())
+            Notices.leftOver(leftOver).stream(),
+            tasks.stream())
         .flatMap(lines -> lines)
         .toList();
   }

@@ -285,7 +285,8 @@ final class JobRunner implements AutoCloseable {
               Collections.max(List.of(since, requireNonNull(run.end()).at().minus(POLL_OVERLAP)));
         }
         progress.underWay(
-            home.ledger().runs().open().stream().filter(run -> run.batch().equals(id)).toList(), main::asTyped);
+            home.ledger().runs().open().stream().filter(run -> run.batch().equals(id)).toList(),
+            main::asTyped);
         progress.stalls(runner::stalls, main::asTyped);
         if (over) {
           return result
@@ -327,7 +328,10 @@ final class JobRunner implements AutoCloseable {
     if (runner.hasOwnWorker()) {
       main.terminal()
           .err()
-          .println("\nStopped. Nothing is lost: the same command goes on from here.");
+          .println(
+              "\n"
+                  + "Stopped. Nothing is lost: the same command goes on from here, or for a job,"
+                  + " sluice retry.");
       queue.ifPresent(server -> server.terminate(id, "The command that served it was stopped."));
     } else {
       main.terminal()

@@ -1,15 +1,14 @@
 package dev.sluice.cli;
 
-import dev.sluice.pipeline.Action;
-import dev.sluice.workflow.Task;
-
 import dev.sluice.app.Home;
+import dev.sluice.pipeline.Action;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Threads;
 import dev.sluice.support.Words;
 import dev.sluice.task.TaskHistory;
 import dev.sluice.task.TaskOutput;
+import dev.sluice.workflow.Task;
 import dev.sluice.workflow.TypedTime;
 import dev.sluice.workflow.Window;
 import java.io.PrintWriter;
@@ -86,8 +85,12 @@ final class LogsCommand implements Callable<Integer> {
         throw SluiceException.invalid(
             "%s has no task '%s'. %s".formatted(name, task, Words.suggest(task, known)));
       }
-      if (entries.isEmpty() && known.contains(task) && pipeline.graph().action(task).filter(Action::isMapped).isPresent()) {
-        throw SluiceException.invalid("%s is mapped, and each item has its own log. Name one, as in: sluice logs %s '%1$s[0]'".formatted(task, name));
+      if (entries.isEmpty()
+          && known.contains(task)
+          && pipeline.graph().action(task).filter(Action::isMapped).isPresent()) {
+        throw SluiceException.invalid(
+            "%s is mapped, and each item has its own log. Name one, as in: sluice logs %s '%1$s[0]'"
+                .formatted(task, name));
       }
       while (follow && history.awaitsStart()) {
         Threads.sleep(BETWEEN_LOOKS);

@@ -1,33 +1,34 @@
 package dev.sluice.cli;
 
-import java.util.concurrent.Callable;
-import dev.sluice.support.Values;
 import dev.sluice.app.Home;
-import picocli.CommandLine.Parameters;
-import picocli.CommandLine.ParentCommand;
-import dev.sluice.task.Marking;
-import java.time.Clock;
-import dev.sluice.task.Host;
+import dev.sluice.ledger.RunRow;
 import dev.sluice.ledger.Tasks;
-import java.util.stream.Stream;
-import dev.sluice.status.Status;
 import dev.sluice.pipeline.Pipeline;
-import picocli.CommandLine.Command;
-import java.util.List;
+import dev.sluice.status.Status;
 import dev.sluice.support.SluiceException;
-import picocli.CommandLine.Mixin;
+import dev.sluice.support.Values;
+import dev.sluice.task.Host;
+import dev.sluice.task.Marking;
+import dev.sluice.temporal.Cluster;
 import dev.sluice.workflow.Window;
 import dev.sluice.workflow.Work;
+import java.time.Clock;
+import java.util.List;
 import java.util.Map;
-import dev.sluice.temporal.Cluster;
+import java.util.concurrent.Callable;
+import java.util.stream.Stream;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
-import dev.sluice.ledger.RunRow;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.ParentCommand;
 
 /** {@code sluice mark}. */
 @Command(
     name = "mark",
     header = "Mark a task as done, failed or skipped, and let its run go on.",
-    description = "A task that is running is stopped. A table cannot be marked: only its gate publishes it.",
+    description =
+        "A task that is running is stopped. A table cannot be marked: only its gate publishes it.",
     sortOptions = false,
     abbreviateSynopsis = true,
     footerHeading = "%nExample:%n",
@@ -43,13 +44,20 @@ final class MarkCommand implements Callable<Integer> {
 
   @Mixin private RunOptions which;
 
-  @Parameters(index = "1", paramLabel = "TASK", description = "The task's name, or an item's, such as 'fetch[3]'.")
+  @Parameters(
+      index = "1",
+      paramLabel = "TASK",
+      description = "The task's name, or an item's, such as 'fetch[3]'.")
   private String task;
 
   @Parameters(index = "2", paramLabel = "STATE", description = "done, failed or skipped.")
   private Mark mark;
 
-  @Option(names = "--reason", required = true, paramLabel = "TEXT", description = "Why, for the record.")
+  @Option(
+      names = "--reason",
+      required = true,
+      paramLabel = "TEXT",
+      description = "Why, for the record.")
   private String reason;
 
   @Override
@@ -60,22 +68,36 @@ final class MarkCommand implements Callable<Integer> {
     try (Home home = Home.open(main.settings())) {
       RunRow run = choose(home);
       Marking.Then then = apply(main, home, run, task, Tasks.State.valueOf(mark.name()), reason);
-      main.terminal().out().println(
-          "Marked %s of %s %s as %s.".formatted(task, run.pipeline(), run.window().label(which.pipeline(home).cadence().zone()), Values.label(mark)));
+      main.terminal()
+          .out()
+          .println(
+              "Marked %s of %s %s as %s."
+                  .formatted(
+                      task,
+                      run.pipeline(),
+                      run.window().label(which.pipeline(home).cadence().zone()),
+                      Values.label(mark)));
       main.terminal().out().flush();
       if (then != Marking.Then.RETRY) {
         return ExitCode.DONE;
       }
       try (JobRunner runner = new JobRunner(main, home, false)) {
-        Work retry = Work.missing(run.pipeline(), Map.of()).retrying(new Work.Retry(null, List.of(), null));
+        Work retry =
+            Work.missing(run.pipeline(), Map.of()).retrying(new Work.Retry(null, List.of(), null));
         return runner.run(new Job(retry, run.window(), 1, false));
       }
     }
   }
 
-  /** Records the mark, and tells the run if it is open on a server. The in-process server's runs look for marks. */
-  static Marking.Then apply(Main main, Home home, RunRow run, String task, Tasks.State state, String reason) {
-    Marking.Then then = new Marking(home.ledger(), home.pipelines(), Clock.systemUTC()).mark(run, task, state, reason, main.user());
+  /**
+   * Records the mark, and tells the run if it is open on a server. The in-process server's runs
+   * look for marks.
+   */
+  static Marking.Then apply(
+      Main main, Home home, RunRow run, String task, Tasks.State state, String reason) {
+    Marking.Then then =
+        new Marking(home.ledger(), home.pipelines(), Clock.systemUTC())
+            .mark(run, task, state, reason, main.user());
     if (then == Marking.Then.SIGNAL) {
       Cluster.forRun(home, run)
           .ifPresent(
@@ -97,16 +119,27 @@ final class MarkCommand implements Callable<Integer> {
         Stream.concat(
                 home.ledger().runs().open(pipeline.name(), window).stream(),
                 Status.extent(home.ledger(), pipeline).flatMap(window::intersect).stream()
-                    .flatMap(range -> Status.of(home.ledger(), pipeline, range).problems().stream()))
+                    .flatMap(
+                        range -> Status.of(home.ledger(), pipeline, range).problems().stream()))
             .filter(
                 run ->
-                    home.ledger().tasks().find(run.id(), task)
-                        .filter(entry -> entry.state() == Tasks.State.DONE || entry.state() == Tasks.State.SKIPPED)
+                    home.ledger()
+                        .tasks()
+                        .find(run.id(), task)
+                        .filter(
+                            entry ->
+                                entry.state() == Tasks.State.DONE
+                                    || entry.state() == Tasks.State.SKIPPED)
                         .isEmpty())
             .toList();
     return which
         .only(unfinished, pipeline)
         .or(() -> home.ledger().runs().latest(pipeline.name(), window, 1).stream().findAny())
-        .orElseThrow(() -> SluiceException.invalid(pipeline.name() + " has no run to mark a task in. " + StatusCommand.howToStart(pipeline)));
+        .orElseThrow(
+            () ->
+                SluiceException.invalid(
+                    pipeline.name()
+                        + " has no run to mark a task in. "
+                        + StatusCommand.howToStart(pipeline)));
   }
 }

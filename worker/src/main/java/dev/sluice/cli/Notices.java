@@ -1,8 +1,5 @@
 package dev.sluice.cli;
 
-import dev.sluice.workflow.Window;
-import dev.sluice.status.TaskReport;
-
 import static java.util.stream.Collectors.joining;
 
 import dev.sluice.app.Home;
@@ -13,11 +10,13 @@ import dev.sluice.pipeline.Pipeline;
 import dev.sluice.plan.Staleness;
 import dev.sluice.source.References;
 import dev.sluice.status.Formats;
+import dev.sluice.status.TaskReport;
 import dev.sluice.status.Troubles;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Words;
 import dev.sluice.upkeep.LeftOvers;
 import dev.sluice.warehouse.TableName;
+import dev.sluice.workflow.Window;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
@@ -35,7 +34,10 @@ final class Notices {
   /** Only what is cheap to find, whatever the length of the history. */
   static List<String> afterRun(Home home, Pipeline pipeline, Collection<RunRow> runs) {
     List<String> notices = new ArrayList<>();
-    runs.stream().map(RunRow::window).reduce(Window::span).ifPresent(range -> notices.addAll(TaskReport.of(home.ledger(), pipeline, range).lines()));
+    runs.stream()
+        .map(RunRow::window)
+        .reduce(Window::span)
+        .ifPresent(range -> notices.addAll(TaskReport.of(home.ledger(), pipeline, range).lines()));
     version(home, pipeline, runs).ifPresent(words -> notices.add(Formats.field("Version", words)));
     new Troubles(home.ledger(), home.engine().raw().clock())
         .neverFound(pipeline, RawFile.State.ABSENT, RawFile.State.WAITING)

@@ -59,7 +59,10 @@ final class ProgressView implements AutoCloseable {
     } else {
       this.bar = null;
       err.println(
-          pipeline.name() + ": " + (pipeline.isJob() ? "" : Words.count(intervals, "interval") + " in ") + Words.count(runs, "run"));
+          pipeline.name()
+              + ": "
+              + (pipeline.isJob() ? "" : Words.count(intervals, "interval") + " in ")
+              + Words.count(runs, "run"));
     }
   }
 

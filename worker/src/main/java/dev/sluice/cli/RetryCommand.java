@@ -75,7 +75,11 @@ final class RetryCommand implements Callable<Integer> {
       Window window =
           asked
               .or(() -> Status.extent(home.ledger(), pipeline))
-              .map(all -> pipeline.isJob() && asked.isEmpty() ? Window.moment(all.to().minusMillis(1)) : all)
+              .map(
+                  all ->
+                      pipeline.isJob() && asked.isEmpty()
+                          ? Window.moment(all.to().minusMillis(1))
+                          : all)
               .orElseThrow(
                   () ->
                       SluiceException.invalid(

@@ -96,7 +96,9 @@ final class RunCommand implements Callable<Integer> {
     Settings settings = main.settings();
     try (Home home = dryRun ? Home.look(settings) : Home.open(settings)) {
       String name = pipelineName != null ? pipelineName : makerOfRefreshedTable(home);
-      Work work = Work.of(name, options.vars.resolve(home, name), rerun, recheck).limitedTo(only.isEmpty() ? null : new Work.Only(only, upstream, downstream));
+      Work work =
+          Work.of(name, options.vars.resolve(home, name), rerun, recheck)
+              .limitedTo(only.isEmpty() ? null : new Work.Only(only, upstream, downstream));
       if (only.isEmpty() && (upstream || downstream)) {
         throw SluiceException.invalid("--upstream and --downstream need --only TASK.");
       }
@@ -116,7 +118,12 @@ final class RunCommand implements Callable<Integer> {
           }
           Window window =
               asked
-                  .or(() -> stale ? extent : Optional.of(Window.moment(home.engine().now())).filter(now -> pipeline.isJob()))
+                  .or(
+                      () ->
+                          stale
+                              ? extent
+                              : Optional.of(Window.moment(home.engine().now()))
+                                  .filter(now -> pipeline.isJob()))
                   .orElseThrow(
                       () ->
                           SluiceException.invalid(

@@ -1,9 +1,7 @@
 package dev.sluice.cli;
 
-import dev.sluice.pipeline.Pipeline;
-import dev.sluice.workflow.Work;
-
 import dev.sluice.app.Home;
+import dev.sluice.pipeline.Pipeline;
 import dev.sluice.status.ResultWriter;
 import dev.sluice.support.SluiceException;
 import dev.sluice.temporal.Cluster;
@@ -11,6 +9,7 @@ import dev.sluice.temporal.ProjectQueue;
 import dev.sluice.temporal.Schedules;
 import dev.sluice.warehouse.Row;
 import dev.sluice.workflow.TypedTime;
+import dev.sluice.workflow.Work;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -62,9 +61,11 @@ final class ScheduleCommand {
       Map<String, Map<String, String>> chosen = new LinkedHashMap<>();
       for (String name : names != null ? names : declared(home)) {
         chosen.put(name, vars.resolve(home, name));
-        Pipeline pipeline = home.engine().planner().check(Work.missing(name, vars.resolve(home, name)));
+        Pipeline pipeline =
+            home.engine().planner().check(Work.missing(name, vars.resolve(home, name)));
         if (pipeline.isJob() && !pipeline.definition().declaresSchedule()) {
-          throw SluiceException.invalid(name + " is a job and declares no schedule. Give it one with a cron or an every.");
+          throw SluiceException.invalid(
+              name + " is a job and declares no schedule. Give it one with a cron or an every.");
         }
       }
       ProjectQueue queue = ProjectQueue.owned(home, cluster);

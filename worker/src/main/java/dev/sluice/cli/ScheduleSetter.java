@@ -61,8 +61,11 @@ record ScheduleSetter(Main main, Home home, ProjectQueue queue) {
                     new Schedules.Wanted(
                         pipeline,
                         requireNonNull(varsByPipeline.get(pipeline.name())),
-home.engine().tickPlanner().since(pipeline, from == null ? null : from.in(pipeline.cadence().zone())),
-removed(pipeline.name()).filter(Schedules.Entry::paused).isPresent()))
+                        home.engine()
+                            .tickPlanner()
+                            .since(
+                                pipeline, from == null ? null : from.in(pipeline.cadence().zone())),
+                        removed(pipeline.name()).filter(Schedules.Entry::paused).isPresent()))
             .toList();
     new Schedules(queue).apply(wanted);
     varsByPipeline.keySet().stream()

@@ -274,7 +274,8 @@ final class StatusCommand implements Callable<Integer> {
     }
     StatusReport.problems(status.problems(), status.zone())
         .forEach(problem -> lines.add("\n" + problem));
-    if (status.count(IntervalState.FAILED) > 0 && !(status.ofJob() && status.problems().isEmpty())) {
+    if (status.count(IntervalState.FAILED) > 0
+        && !(status.ofJob() && status.problems().isEmpty())) {
       lines.add("\nResume with: sluice retry " + status.pipeline());
     }
     return String.join("\n", lines);

@@ -1,7 +1,5 @@
 package dev.sluice.temporal;
 
-import dev.sluice.ledger.RunRow;
-
 import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -9,6 +7,7 @@ import com.google.common.base.Throwables;
 import com.uber.m3.tally.RootScopeBuilder;
 import com.uber.m3.tally.Scope;
 import dev.sluice.app.Home;
+import dev.sluice.ledger.RunRow;
 import dev.sluice.support.Json;
 import dev.sluice.support.ProcessId;
 import dev.sluice.support.SluiceException;
@@ -287,7 +286,10 @@ public final class Cluster implements AutoCloseable {
     return indexed;
   }
 
-  /** Returns the server that may have a run. One that a command serves itself is on none that only a default profile names. */
+  /**
+   * Returns the server that may have a run. One that a command serves itself is on none that only a
+   * default profile names.
+   */
   public static Optional<Cluster> forRun(Home home, RunRow run) {
     return run.owner() == null ? findAnywhere(home) : find(home);
   }

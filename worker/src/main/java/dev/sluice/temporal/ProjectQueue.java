@@ -177,13 +177,21 @@ public record ProjectQueue(Cluster cluster, String name, String project) impleme
     return new Stalls(this).find();
   }
 
-  /** Cancels the backfills and ticks of a pipeline, also those that have no run going at the moment. */
+  /**
+   * Cancels the backfills and ticks of a pipeline, also those that have no run going at the moment.
+   */
   public void cancelBackfills(String pipeline) {
     requireNoForeignWorkers();
-    try (var running = client().listExecutions(runningQuery() + " AND WorkflowType IN ('Backfill', 'Tick')")) {
+    try (var running =
+        client().listExecutions(runningQuery() + " AND WorkflowType IN ('Backfill', 'Tick')")) {
       running
           .map(WorkflowExecutionMetadata::getExecution)
-          .filter(workflow -> cluster.firstInput(workflow).filter(input -> input.path("pipeline").asText().equals(pipeline)).isPresent())
+          .filter(
+              workflow ->
+                  cluster
+                      .firstInput(workflow)
+                      .filter(input -> input.path("pipeline").asText().equals(pipeline))
+                      .isPresent())
           .toList()
           .forEach(workflow -> cluster.cancel(workflow.getWorkflowId()));
     }

@@ -1,6 +1,5 @@
 package dev.sluice.temporal;
 
-
 import com.google.common.collect.Iterables;
 import dev.sluice.alert.Trouble;
 import dev.sluice.console.Controls;

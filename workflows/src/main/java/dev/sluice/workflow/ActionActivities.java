@@ -1,11 +1,14 @@
 package dev.sluice.workflow;
 
-import io.temporal.activity.ActivityInterface;
-import org.jspecify.annotations.Nullable;
 import com.fasterxml.jackson.databind.JsonNode;
+import io.temporal.activity.ActivityInterface;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
-/** The steps of tasks that are not SQL models. A task's name can be that of an item, as in {@code fetch[3]}. */
+/**
+ * The steps of tasks that are not SQL models. A task's name can be that of an item, as in {@code
+ * fetch[3]}.
+ */
 @ActivityInterface
 public interface ActionActivities {
   /**
@@ -59,7 +62,10 @@ public interface ActionActivities {
   /** Records endings that no activity has seen. */
   void noteEndings(Run run, Map<String, Ending> endings);
 
-  /** Ends the task as a person has marked it, and fails if that was as failed. Returns null if nobody has. */
+  /**
+   * Ends the task as a person has marked it, and fails if that was as failed. Returns null if
+   * nobody has.
+   */
   @Nullable Ending applyMark(Run run, String task);
 
   /** Records the answer, and returns its task. Returns null if the run has no such approval. */

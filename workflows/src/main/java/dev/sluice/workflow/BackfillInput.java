@@ -27,7 +27,8 @@ public final class BackfillInput {
           "stale",
           "newestFirst",
           "retry",
-          "fullRefresh", "only");
+          "fullRefresh",
+          "only");
   private static final List<String> COMMAND_FIELDS = List.of("imported", "owner");
 
   private BackfillInput() {}
@@ -52,7 +53,10 @@ public final class BackfillInput {
             fullRefresh.isEmpty() ? null : new Work.Rebuild(fullRefresh, null),
             input
                 .object("only", List.of("tasks", "upstream", "downstream"))
-                .map(only -> new Work.Only(only.textList("tasks"), only.flag("upstream"), only.flag("downstream")))
+                .map(
+                    only ->
+                        new Work.Only(
+                            only.textList("tasks"), only.flag("upstream"), only.flag("downstream")))
                 .orElse(null));
     String last = input.text("last");
     if (last != null && (input.text("from") != null || input.text("to") != null)) {
@@ -61,7 +65,10 @@ public final class BackfillInput {
     // Only the planner knows whether the pipeline is a job, which needs no time.
     boolean timeless = last == null && input.text("from") == null && input.text("to") == null;
     Instant to = timeless ? now.plusMillis(1) : last == null ? input.time("to") : now;
-    Instant from = timeless ? now : last == null ? input.time("from") : now.minus(input.parse("last", Durations::parse));
+    Instant from =
+        timeless
+            ? now
+            : last == null ? input.time("from") : now.minus(input.parse("last", Durations::parse));
     if (!from.isBefore(to)) {
       throw TypedInput.invalid("\"to\" must be after \"from\". The end is excluded.");
     }

@@ -1,10 +1,10 @@
 package dev.sluice.workflow;
 
-import java.util.Set;
 import java.util.EnumSet;
+import java.util.Set;
 import java.util.stream.Stream;
 
-/** How a task, or one item of a mapped task, ended.  */
+/** How a task, or one item of a mapped task, ended. */
 public enum Ending {
   DONE,
   FAILED,
@@ -13,7 +13,10 @@ public enum Ending {
   /** It failed, and has {@code allow_failure}. */
   FAILED_ALLOWED;
 
-  /** Returns one letter for a set of endings, of which a mapped task has several and a pending one none. */
+  /**
+   * Returns one letter for a set of endings, of which a mapped task has several and a pending one
+   * none.
+   */
   public static char letter(Set<Ending> endings) {
     return Character.forDigit(endings.stream().mapToInt(Ending::bit).sum(), Character.MAX_RADIX);
   }
@@ -26,7 +29,10 @@ public enum Ending {
 
   /** Returns the one that speaks for a mapped task. */
   static Ending worst(Set<Ending> endings) {
-    return Stream.of(FAILED, UPSTREAM_FAILED, FAILED_ALLOWED, DONE).filter(endings::contains).findFirst().orElse(SKIPPED);
+    return Stream.of(FAILED, UPSTREAM_FAILED, FAILED_ALLOWED, DONE)
+        .filter(endings::contains)
+        .findFirst()
+        .orElse(SKIPPED);
   }
 
   private int bit() {

@@ -1,13 +1,13 @@
 package dev.sluice.workflow;
 
 import io.temporal.failure.ActivityFailure;
-import java.util.List;
 import io.temporal.workflow.Async;
-import java.util.Map;
-import java.util.TreeMap;
-import java.util.Optional;
-import java.util.ArrayList;
 import io.temporal.workflow.Promise;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
 
 /** Tells the ledger of the tasks that end without an activity to record it, many at a time. */
 final class Endings {
@@ -33,7 +33,9 @@ final class Endings {
       Map<String, Ending> endings = new TreeMap<>();
       some.forEach(entry -> endings.put(entry.getKey(), entry.getValue()));
       some.clear();
-      sent.add(Async.procedure(Steps.actions(plan.run().window().label())::noteEndings, plan.run(), endings));
+      sent.add(
+          Async.procedure(
+              Steps.actions(plan.run().window().label())::noteEndings, plan.run(), endings));
     }
   }
 
@@ -41,7 +43,9 @@ final class Endings {
   Optional<Problem> await() {
     send();
     try {
-      Promise.allOf(sent).get();
+      List<Promise<Void>> pending = List.copyOf(sent);
+      sent.clear();
+      Promise.allOf(pending).get();
       return Optional.empty();
     } catch (ActivityFailure e) {
       return Optional.of(Problem.of("the record of tasks", e));

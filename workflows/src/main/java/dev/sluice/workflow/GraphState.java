@@ -1,23 +1,25 @@
 package dev.sluice.workflow;
 
-import java.util.EnumSet;
-import java.util.Collections;
-import java.util.stream.IntStream;
-import java.util.HashMap;
-import java.util.Optional;
-import java.util.Set;
-import java.util.Map;
-import java.util.ArrayList;
-import java.util.List;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
+
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.EnumSet;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.IntStream;
 
 /**
  * Which tasks of a run have ended, and how. It calls nothing, and knows a task by its position in
  * the plan, where parents come first.
  */
 final class GraphState {
-  private static final Set<Ending> FAILURES = Set.of(Ending.FAILED, Ending.UPSTREAM_FAILED, Ending.FAILED_ALLOWED);
+  private static final Set<Ending> FAILURES =
+      Set.of(Ending.FAILED, Ending.UPSTREAM_FAILED, Ending.FAILED_ALLOWED);
 
   private static final class Node {
     final Task task;
@@ -25,6 +27,7 @@ final class GraphState {
     final Set<Ending> ofParents = EnumSet.noneOf(Ending.class);
     Set<Ending> endings = Set.of();
     int pendingParents;
+    int pendingOutputs;
     boolean handedOut;
 
     Node(Task task) {
@@ -34,7 +37,11 @@ final class GraphState {
     /** A table waits for all its parents whatever its rule, since any of them may yet fail. */
     boolean isReady() {
       return endings.isEmpty()
-          && (pendingParents == 0 || (!task.isSql() && !task.done() && task.control().rule().firesEarly(ofParents)));
+          && (pendingParents == 0
+              || (!task.isSql()
+                  && !task.done()
+                  && pendingOutputs == 0
+                  && task.control().rule().firesEarly(ofParents)));
     }
   }
 
@@ -53,6 +60,8 @@ final class GraphState {
         parent.children.add(nodes.size());
         node.ofParents.addAll(parent.endings);
         node.pendingParents += parent.endings.isEmpty() ? 1 : 0;
+        node.pendingOutputs +=
+            parent.endings.isEmpty() && task.control().awaits().contains(name) ? 1 : 0;
       }
       byName.put(task.name(), node);
       nodes.add(node);
@@ -70,16 +79,20 @@ final class GraphState {
     if (node.task.isSql() && hasFailedParent(task)) {
       return Optional.of(Ending.UPSTREAM_FAILED);
     }
-    return node.task.after().isEmpty() ? Optional.empty() : node.task.control().rule().verdict(node.ofParents);
+    return node.task.after().isEmpty()
+        ? Optional.empty()
+        : node.task.control().rule().verdict(node.ofParents);
   }
 
   /** Records the end of a task, and returns the tasks that this makes ready. */
   List<Integer> end(int task, Set<Ending> endings) {
     Node node = nodes.get(task);
     node.endings = endings;
-    for (int child : node.children) {
-      nodes.get(child).pendingParents--;
-      nodes.get(child).ofParents.addAll(endings);
+    for (int index : node.children) {
+      Node child = nodes.get(index);
+      child.pendingParents--;
+      child.pendingOutputs -= child.task.control().awaits().contains(node.task.name()) ? 1 : 0;
+      child.ofParents.addAll(endings);
     }
     return handOut(node.children);
   }
@@ -90,7 +103,9 @@ final class GraphState {
 
   /** Tells whether any of the first {@code count} tasks has failed. */
   boolean anyFailed(int count) {
-    return nodes.stream().limit(count).anyMatch(node -> !Collections.disjoint(node.endings, FAILURES));
+    return nodes.stream()
+        .limit(count)
+        .anyMatch(node -> !Collections.disjoint(node.endings, FAILURES));
   }
 
   /** Tells whether the first {@code count} tasks have ended. */
@@ -100,7 +115,9 @@ final class GraphState {
 
   /** Returns a letter for each task. */
   String letters() {
-    return nodes.stream().map(node -> String.valueOf(Ending.letter(node.endings))).collect(joining());
+    return nodes.stream()
+        .map(node -> String.valueOf(Ending.letter(node.endings)))
+        .collect(joining());
   }
 
   private List<Integer> handOut(List<Integer> candidates) {

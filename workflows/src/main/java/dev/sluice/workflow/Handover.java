@@ -12,7 +12,12 @@ import java.util.Map;
  * @param items the same for the items of each mapped task that is under way, by its position
  */
 public record Handover(
-    RunPlan plan, Sources sources, boolean publishing, String states, Map<Integer, String> items, List<Problem> problems) {
+    RunPlan plan,
+    Sources sources,
+    boolean publishing,
+    String states,
+    Map<Integer, String> items,
+    List<Problem> problems) {
   /** What has come of the download. */
   public enum Sources {
     /** The tasks that write the sources' files have not all ended. */

@@ -1,13 +1,13 @@
 package dev.sluice.workflow;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import io.temporal.failure.ActivityFailure;
-import org.jspecify.annotations.Nullable;
+import io.temporal.workflow.Workflow;
+import java.util.ArrayDeque;
+import java.util.Deque;
 import java.util.List;
 import java.util.Optional;
-import io.temporal.workflow.Workflow;
-import java.util.Deque;
-import java.util.ArrayDeque;
-import com.fasterxml.jackson.databind.JsonNode;
+import org.jspecify.annotations.Nullable;
 
 /** The signals that a run has not acted on yet. */
 final class Inbox implements RunSignals {
@@ -39,7 +39,8 @@ final class Inbox implements RunSignals {
   List<String> take(Run run) {
     while (!answers.isEmpty()) {
       try {
-        Optional.ofNullable(Steps.actions("an answer").answer(run, answers.remove())).ifPresent(marked::add);
+        Optional.ofNullable(Steps.actions("an answer").answer(run, answers.remove()))
+            .ifPresent(marked::add);
       } catch (ActivityFailure e) {
         Workflow.getLogger(Inbox.class).warn("An answer could not be recorded", e);
       }
@@ -53,6 +54,8 @@ final class Inbox implements RunSignals {
     return input == null
         ? new ActionActivities.Answer(null, approved, "")
         : new ActionActivities.Answer(
-            input.isTextual() ? input.asText() : input.path("task").textValue(), approved, input.path("reason").asText(""));
+            input.isTextual() ? input.asText() : input.path("task").textValue(),
+            approved,
+            input.path("reason").asText(""));
   }
 }

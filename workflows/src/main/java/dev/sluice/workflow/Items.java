@@ -1,7 +1,7 @@
 package dev.sluice.workflow;
 
-import java.util.Set;
 import java.util.EnumSet;
+import java.util.Set;
 
 /** The items of a mapped task, by position. The ledger has their values. */
 final class Items {

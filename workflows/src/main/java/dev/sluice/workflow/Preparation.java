@@ -1,15 +1,15 @@
 package dev.sluice.workflow;
 
 import io.temporal.failure.ActivityFailure;
-import java.util.List;
-import io.temporal.workflow.Async;
-import java.util.function.Consumer;
-import io.temporal.workflow.Workflow;
 import io.temporal.failure.CanceledFailure;
+import io.temporal.workflow.Async;
 import io.temporal.workflow.CancellationScope;
-import java.util.Optional;
 import io.temporal.workflow.CompletablePromise;
 import io.temporal.workflow.Promise;
+import io.temporal.workflow.Workflow;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Consumer;
 
 /** The steps of a run that are no task of its graph. Each reports its failure as a problem. */
 record Preparation(RunPlan plan, Promise<String> cancellation, Consumer<Problem> report) {
@@ -26,7 +26,8 @@ record Preparation(RunPlan plan, Promise<String> cancellation, Consumer<Problem>
   Optional<Handover.Sources> download() {
     CompletablePromise<Downloaded> result = Workflow.newPromise();
     CancellationScope scope =
-        Workflow.newCancellationScope(() -> result.completeFrom(Async.function(steps()::download, plan.run())));
+        Workflow.newCancellationScope(
+            () -> result.completeFrom(Async.function(steps()::download, plan.run())));
     scope.run();
     Workflow.await(() -> result.isCompleted() || cancellation.isCompleted());
     if (cancellation.isCompleted()) {
@@ -37,7 +38,8 @@ record Preparation(RunPlan plan, Promise<String> cancellation, Consumer<Problem>
       if (downloaded.failure() != null) {
         report.accept(new Problem(Task.DOWNLOAD, Outcome.FAILED, downloaded.failure()));
       }
-      return Optional.of(downloaded.changed() ? Handover.Sources.CHANGED : Handover.Sources.UNCHANGED)
+      return Optional.of(
+              downloaded.changed() ? Handover.Sources.CHANGED : Handover.Sources.UNCHANGED)
           .filter(sources -> downloaded.stored() > 0);
     } catch (ActivityFailure | CanceledFailure e) {
       report.accept(Problem.of(Task.DOWNLOAD, e));
@@ -45,7 +47,9 @@ record Preparation(RunPlan plan, Promise<String> cancellation, Consumer<Problem>
     }
   }
 
-  /** Adds the tasks that did not fit in the plan's payload. Returns whether the list has them all. */
+  /**
+   * Adds the tasks that did not fit in the plan's payload. Returns whether the list has them all.
+   */
   boolean listTasks(List<Task> tasks) {
     try {
       while (tasks.size() < plan.taskCount()) {

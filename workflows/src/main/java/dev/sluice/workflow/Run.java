@@ -1,8 +1,8 @@
 package dev.sluice.workflow;
 
-import java.time.ZoneId;
 import static java.util.Objects.requireNonNullElse;
 
+import java.time.ZoneId;
 import java.util.Map;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
@@ -20,7 +20,8 @@ public record Run(
     RunRequest request,
     String definition,
     Map<String, String> vars,
-    @Nullable Integer version, @Nullable String zone) {
+    @Nullable Integer version,
+    @Nullable String zone) {
   public Run(String id, RunRequest request, String definition, Map<String, String> vars) {
     this(id, request, definition, vars, null, null);
   }

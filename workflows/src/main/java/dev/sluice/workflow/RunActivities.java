@@ -24,7 +24,10 @@ public interface RunActivities {
     throw Problem.failure(Problem.FAILED, "This worker cannot list a run's tasks.");
   }
 
-  /** Tells whether what the window depends on is there, as {@link #download} does before it fetches anything. */
+  /**
+   * Tells whether what the window depends on is there, as {@link #download} does before it fetches
+   * anything.
+   */
   default boolean ready(Run run) {
     return true;
   }

@@ -10,9 +10,11 @@ import java.util.List;
  * @param indexed whether the namespace has the {@link Attributes}
  * @param taskCount how many tasks there are in all. It is 0 in the histories of releases whose runs
  *     never continued as new, and recorded no task that was not run.
- * @param beforeDownload how many tasks, at the start of the list, write the files that the download takes
+ * @param beforeDownload how many tasks, at the start of the list, write the files that the download
+ *     takes
  */
-public record RunPlan(Run run, List<Task> tasks, boolean indexed, int taskCount, int beforeDownload) {
+public record RunPlan(
+    Run run, List<Task> tasks, boolean indexed, int taskCount, int beforeDownload) {
   public RunPlan(Run run, List<Task> tasks, boolean indexed) {
     this(run, tasks, indexed, 0, 0);
   }

@@ -1,12 +1,15 @@
 package dev.sluice.workflow;
 
-import org.jspecify.annotations.Nullable;
-import io.temporal.workflow.SignalMethod;
 import com.fasterxml.jackson.databind.JsonNode;
+import io.temporal.workflow.SignalMethod;
+import org.jspecify.annotations.Nullable;
 
 /** What people can send to a run. */
 public interface RunSignals {
-  /** Takes a task's name, or an object with {@code task} and {@code reason}, or nothing if the run has one approval. */
+  /**
+   * Takes a task's name, or an object with {@code task} and {@code reason}, or nothing if the run
+   * has one approval.
+   */
   @SignalMethod
   void approve(@Nullable JsonNode input);
 

@@ -49,10 +49,7 @@ final class Steps {
     return ActivityOptions.newBuilder(usual)
         .setStartToCloseTimeout(
             Duration.ofDays(365).plus(requireNonNullElse(own.timeout(), Duration.ZERO)))
-        .setRetryOptions(
-            usual.getRetryOptions().toBuilder()
-                .setMaximumAttempts(attempts)
-                .build())
+        .setRetryOptions(usual.getRetryOptions().toBuilder().setMaximumAttempts(attempts).build())
         .build();
   }
 

@@ -1,13 +1,12 @@
 package dev.sluice.workflow;
 
-import java.util.Set;
-import java.util.Optional;
-
 import static java.util.Objects.requireNonNullElse;
 
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -26,8 +25,16 @@ public record Task(
     String activity,
     List<String> after,
     boolean done,
-    @Nullable Options options, @Nullable Flow flow, @Nullable Standing standing) {
-  public Task(String name, Kind kind, String activity, List<String> after, boolean done, @Nullable Options options) {
+    @Nullable Options options,
+    @Nullable Flow flow,
+    @Nullable Standing standing) {
+  public Task(
+      String name,
+      Kind kind,
+      String activity,
+      List<String> after,
+      boolean done,
+      @Nullable Options options) {
     this(name, kind, activity, after, done, options, null, null);
   }
 
@@ -36,8 +43,10 @@ public record Task(
    *
    * @param conditional whether it has a {@code when}
    * @param maxParallel present if it is mapped over items
-   * @param waits whether its activity is tried for as long as it takes, as a sensor's or an approval's is
+   * @param waits whether its activity is tried for as long as it takes, as a sensor's or an
+   *     approval's is
    * @param keepsOutput whether another task uses the result of another worker's activity
+   * @param awaits the parents whose outputs it uses, which it waits for whatever its rule
    */
   public record Flow(
       TriggerRule rule,
@@ -45,8 +54,10 @@ public record Task(
       @Nullable Integer maxParallel,
       boolean allowFailure,
       boolean waits,
-      boolean keepsOutput) {
-    public static final Flow PLAIN = new Flow(TriggerRule.ALL_SUCCESS, false, null, false, false, false);
+      boolean keepsOutput,
+      List<String> awaits) {
+    public static final Flow PLAIN =
+        new Flow(TriggerRule.ALL_SUCCESS, false, null, false, false, false, List.of());
   }
 
   /**
@@ -83,7 +94,10 @@ public record Task(
     static final Options DEFAULT = new Options(null, null, null, null, null, null);
   }
 
-  /** The task that fetches a window's files. Every other task comes after it, but for those that write the files. */
+  /**
+   * The task that fetches a window's files. Every other task comes after it, but for those that
+   * write the files.
+   */
   public static final String DOWNLOAD = "download";
 
   /** What a task makes. */
@@ -93,7 +107,9 @@ public record Task(
     /** A table: staged by one activity, then checked and published by its gate. */
     TABLE,
     VIEW,
-    /** What Sluice's worker does in one activity: a program, a statement, a request or an approval. */
+    /**
+     * What Sluice's worker does in one activity: a program, a statement, a request or an approval.
+     */
     COMMAND,
     /** An activity that another worker serves. */
     ACTIVITY,

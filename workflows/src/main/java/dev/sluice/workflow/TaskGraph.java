@@ -1,21 +1,22 @@
 package dev.sluice.workflow;
 
-import io.temporal.workflow.Promise;
+import static java.util.Objects.requireNonNull;
+
 import io.temporal.workflow.CancellationScope;
-import java.util.Optional;
-import java.util.HashSet;
-import java.util.NavigableSet;
-import java.util.List;
+import io.temporal.workflow.Promise;
+import io.temporal.workflow.Workflow;
+import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableSet;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
 import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
-import java.util.TreeMap;
-import io.temporal.workflow.Workflow;
-import java.util.LinkedHashMap;
-import java.util.Set;
-import java.util.Map;
-import java.util.ArrayList;
-import static java.util.Objects.requireNonNull;
 
 /**
  * Carries out one plan, as a loop on a single thread: it starts the tasks that are ready, sleeps
@@ -50,7 +51,8 @@ final class TaskGraph {
   private final Set<String> marked = new HashSet<>();
 
   /** The tasks that have become ready, or whose activity has ended. */
-  private final NavigableSet<Key> due = new TreeSet<>(Comparator.comparing(Key::task).thenComparing(Key::item));
+  private final NavigableSet<Key> due =
+      new TreeSet<>(Comparator.comparing(Key::task).thenComparing(Key::item));
 
   private GraphState state = new GraphState(List.of(), "");
   private Handover.Sources sources = Handover.Sources.PENDING;
@@ -109,7 +111,9 @@ final class TaskGraph {
   /** Returns whether there is anything left to do. */
   private boolean download() {
     Optional<Handover.Sources> outcome =
-        state.anyFailed(plan.beforeDownload()) ? Optional.of(Handover.Sources.NOT_WRITTEN) : preparation.download();
+        state.anyFailed(plan.beforeDownload())
+            ? Optional.of(Handover.Sources.NOT_WRITTEN)
+            : preparation.download();
     outcome.ifPresent(found -> sources = found);
     makeDue(awaitingDownload);
     return outcome.isPresent();
@@ -136,7 +140,11 @@ final class TaskGraph {
           budget.startWaiting();
         }
         Workflow.await(
-            () -> !due.isEmpty() || !inbox.isEmpty() || (cancellation.isCompleted() && !cancelled) || budget.hasRunOutOfPatience());
+            () ->
+                !due.isEmpty()
+                    || !inbox.isEmpty()
+                    || (cancellation.isCompleted() && !cancelled)
+                    || budget.hasRunOutOfPatience());
       } else if (sources != Handover.Sources.PENDING || !state.haveEnded(plan.beforeDownload())) {
         return !state.haveEnded(tasks.size());
       } else if (!download()) {
@@ -170,13 +178,14 @@ final class TaskGraph {
 
   private void endUnrun(int index, Ending ending) {
     String name = tasks.get(index).name();
-    
+
     endings.add(name, ending);
     makeDue(state.end(index, Set.of(ending)));
   }
 
   private boolean startNext() {
-    Optional<Integer> next = inProgress.size() < MOST_AT_ONCE ? backlog.takeNext(inProgress.values()) : Optional.empty();
+    Optional<Integer> next =
+        inProgress.size() < MOST_AT_ONCE ? backlog.takeNext(inProgress.values()) : Optional.empty();
     next.ifPresent(this::start);
     return next.isPresent();
   }
@@ -190,7 +199,10 @@ final class TaskGraph {
     if (items != null && items.canStart()) {
       backlog.add(index);
     }
-    TaskRun started = new TaskRun(plan.run(), task, name,  () -> due.add(key));
+    if (items == null && !task.after().isEmpty()) {
+      endings.await().ifPresent(this::keep); // It may look up how its parents ended.
+    }
+    TaskRun started = new TaskRun(plan.run(), task, name, () -> due.add(key));
     inProgress.put(key, started);
     stopIfCancelled(started);
     if (!task.isSql() && (marked.contains(name) || marked.contains(task.name()))) {
@@ -211,6 +223,13 @@ final class TaskGraph {
       endings.add(task.name(), ending);
     } else {
       task.problems().forEach(this::keep);
+    }
+    // A condition or a list that fails does so before the ledger has its task.
+    Task.Flow flow = task.task().control();
+    if (ending == Ending.FAILED
+        && key.item() == WHOLE_TASK
+        && (flow.conditional() || flow.maxParallel() != null)) {
+      endings.add(task.name(), ending);
     }
     if (key.item() != WHOLE_TASK) {
       requireNonNull(mapped.get(key.task())).end(key.item(), ending);
@@ -243,13 +262,15 @@ final class TaskGraph {
   }
 
   private void keep(Problem problem) {
-    if (problems.stream().filter(kept -> kept.outcome() == problem.outcome()).count() < PROBLEMS_KEPT) {
+    if (problems.stream().filter(kept -> kept.outcome() == problem.outcome()).count()
+        < PROBLEMS_KEPT) {
       problems.add(problem.shortened());
     }
   }
 
   private void mark(String name) {
-    if (tasks.stream().anyMatch(task -> !task.isSql() && task.name().equals(Task.withoutItem(name)))) {
+    if (tasks.stream()
+        .anyMatch(task -> !task.isSql() && task.name().equals(Task.withoutItem(name)))) {
       marked.add(name);
       inProgress.values().stream()
           .filter(task -> task.name().equals(name) || task.task().name().equals(name))

@@ -1,26 +1,27 @@
 package dev.sluice.workflow;
 
-import io.temporal.workflow.Promise;
-import com.fasterxml.jackson.databind.JsonNode;
-import io.temporal.workflow.CancellationScope;
-import java.util.Optional;
-import io.temporal.failure.CanceledFailure;
-import java.util.function.Supplier;
-import java.util.List;
-import io.temporal.failure.TemporalFailure;
-import io.temporal.workflow.Async;
-import org.jspecify.annotations.Nullable;
-import java.util.function.Consumer;
-import java.util.TreeMap;
-import io.temporal.workflow.Workflow;
-import io.temporal.activity.ActivityOptions;
-import io.temporal.common.converter.DataConverterException;
-import io.temporal.api.enums.v1.ParentClosePolicy;
-import java.util.Map;
-import java.util.ArrayList;
-import io.temporal.workflow.ActivityStub;
 import static java.util.Objects.requireNonNullElse;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.temporal.activity.ActivityOptions;
+import io.temporal.api.enums.v1.ParentClosePolicy;
+import io.temporal.common.converter.DataConverterException;
+import io.temporal.failure.CanceledFailure;
+import io.temporal.failure.TemporalFailure;
+import io.temporal.workflow.ActivityStub;
+import io.temporal.workflow.Async;
+import io.temporal.workflow.CancellationScope;
 import io.temporal.workflow.Functions;
+import io.temporal.workflow.Promise;
+import io.temporal.workflow.Workflow;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One task, or one item of a mapped task, on its way through its activities. It blocks no thread:
@@ -33,7 +34,7 @@ final class TaskRun {
   private final Run run;
   private final Task task;
   private final String name;
-  
+
   private final Runnable wake;
   private final List<Problem> problems = new ArrayList<>();
   private Runnable next = this::begin;
@@ -50,14 +51,13 @@ final class TaskRun {
 
   /**
    * @param name the task's, or the item's
-   
    * @param wake is called whenever the task can be advanced
    */
   TaskRun(Run run, Task task, String name, Runnable wake) {
     this.run = run;
     this.task = task;
     this.name = name;
-    
+
     this.wake = wake;
   }
 
@@ -79,7 +79,10 @@ final class TaskRun {
     cancel();
   }
 
-  /** Cancels the activity in progress, to end the task as the ledger says that a person has marked it. */
+  /**
+   * Cancels the activity in progress, to end the task as the ledger says that a person has marked
+   * it.
+   */
   void mark() {
     marked = true;
     cancel();
@@ -101,7 +104,8 @@ final class TaskRun {
     if (problems.isEmpty()) {
       return ending;
     }
-    boolean cancelled = problems.stream().anyMatch(problem -> problem.outcome() == Outcome.CANCELLED);
+    boolean cancelled =
+        problems.stream().anyMatch(problem -> problem.outcome() == Outcome.CANCELLED);
     return task.control().allowFailure() && !cancelled ? Ending.FAILED_ALLOWED : Ending.FAILED;
   }
 
@@ -109,7 +113,9 @@ final class TaskRun {
     return problems;
   }
 
-  /** Returns the letters of a mapped task's items, which are what is left to do once this has ended. */
+  /**
+   * Returns the letters of a mapped task's items, which are what is left to do once this has ended.
+   */
   Optional<String> items() {
     return Optional.ofNullable(items);
   }
@@ -160,7 +166,8 @@ final class TaskRun {
       case VIEW -> callThen(steps(RunActivities.class)::view, this::leave);
       case COMMAND -> callOwnActivity(Ending.class, this::leaveAs);
       case ACTIVITY -> callThen(steps(TaskActivities.class)::beginTask, this::callElsewhere);
-      case PIPELINE -> call(() -> Async.function(Steps.actions(name)::beginPipeline, run, name), this::launch);
+      case PIPELINE ->
+          call(() -> Async.function(Steps.actions(name)::beginPipeline, run, name), this::launch);
       case TABLE -> callOwnActivity(StagedTable.class, this::gate);
     }
   }
@@ -172,9 +179,14 @@ final class TaskRun {
     if (task.control().keepsOutput()) {
       call(
           () -> elsewhere.executeAsync(task.activity(), JsonNode.class, argument),
-          output -> call(() -> Async.procedure(Steps.actions(name)::keepOutput, run, name, output), unused -> leave()));
+          output ->
+              call(
+                  () -> Async.procedure(Steps.actions(name)::keepOutput, run, name, output),
+                  unused -> leave()));
     } else {
-      call(() -> elsewhere.executeAsync(task.activity(), Void.class, argument), unused -> recordEnd());
+      call(
+          () -> elsewhere.executeAsync(task.activity(), Void.class, argument),
+          unused -> recordEnd());
     }
   }
 
@@ -182,22 +194,32 @@ final class TaskRun {
     // A one-shot command ends with its runs, and would take the other pipeline's with it.
     if (!launch.awaited() && launch.request().owner() == null) {
       call(
-          () -> new ChildBackfill("task", launch.request(), null, ParentClosePolicy.PARENT_CLOSE_POLICY_ABANDON).started(),
+          () ->
+              new ChildBackfill(
+                      "task", launch.request(), null, ParentClosePolicy.PARENT_CLOSE_POLICY_ABANDON)
+                  .started(),
           unused -> recordEnd());
       return;
     }
     call(
-        () -> new ChildBackfill("task", launch.request(), null, ParentClosePolicy.PARENT_CLOSE_POLICY_TERMINATE).ended(),
+        () ->
+            new ChildBackfill(
+                    "task", launch.request(), null, ParentClosePolicy.PARENT_CLOSE_POLICY_TERMINATE)
+                .ended(),
         progress -> {
-          if (!stopped && (!launch.awaited() || (progress.outcome() == Outcome.DONE && progress.waiting() == 0))) {
+          if (!stopped
+              && (!launch.awaited()
+                  || (progress.outcome() == Outcome.DONE && progress.waiting() == 0))) {
             recordEnd();
           } else {
-            String why = requireNonNullElse(progress.firstProblem(), "It is still waiting for its source.");
+            String why =
+                requireNonNullElse(progress.firstProblem(), "It is still waiting for its source.");
             fail(
                 new Problem(
                     name,
                     stopped ? Outcome.CANCELLED : Outcome.FAILED,
-                    "Task %s ran %s, which did not end as done. %s".formatted(name, launch.request().work().pipeline(), why)));
+                    "Task %s ran %s, which did not end as done. %s"
+                        .formatted(name, launch.request().work().pipeline(), why)));
           }
         });
   }
@@ -276,8 +298,13 @@ final class TaskRun {
   }
 
   private <T> void callOwnActivity(Class<T> result, Consumer<T> then) {
-    ActivityOptions options = ActivityOptions.newBuilder(Steps.options(task)).setSummary(name).build();
-    call(() -> Workflow.newUntypedActivityStub(options).executeAsync(task.activity(), result, run, name), then);
+    ActivityOptions options =
+        ActivityOptions.newBuilder(Steps.options(task)).setSummary(name).build();
+    call(
+        () ->
+            Workflow.newUntypedActivityStub(options)
+                .executeAsync(task.activity(), result, run, name),
+        then);
   }
 
   private void callThen(Functions.Proc2<Run, String> activity, Runnable then) {
@@ -285,7 +312,8 @@ final class TaskRun {
   }
 
   private <T> void call(Supplier<Promise<T>> activity, Consumer<T> then) {
-    cancellable = Workflow.newDetachedCancellationScope(() -> whenOver(activity.get(), then, this::fail));
+    cancellable =
+        Workflow.newDetachedCancellationScope(() -> whenOver(activity.get(), then, this::fail));
     cancellable.run();
     if (stopped || marked) {
       cancel();
@@ -302,7 +330,10 @@ final class TaskRun {
     Promise<Boolean> unused =
         activity.handle(
             (result, failure) -> {
-              next = failure == null ? () -> succeeded.accept(result) : () -> failed.accept(problem(failure));
+              next =
+                  failure == null
+                      ? () -> succeeded.accept(result)
+                      : () -> failed.accept(problem(failure));
               wake.run();
               return true;
             });
@@ -315,7 +346,9 @@ final class TaskRun {
     if (!(error instanceof TemporalFailure failure)) {
       throw error;
     }
-    return task.kind() == Task.Kind.ACTIVITY ? Problem.elsewhere(task, failure) : Problem.of(name, failure);
+    return task.kind() == Task.Kind.ACTIVITY
+        ? Problem.elsewhere(task, failure)
+        : Problem.of(name, failure);
   }
 
   private boolean isItem() {

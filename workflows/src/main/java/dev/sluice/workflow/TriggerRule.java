@@ -1,12 +1,12 @@
 package dev.sluice.workflow;
 
-import java.util.Set;
 import java.util.Optional;
+import java.util.Set;
 
 /**
- * When a task runs, given how its parents ended. The names and meanings are Airflow's, and each item
- * of a mapped parent counts as a parent. A failure that is allowed counts as a success, but for the
- * two rules that look for failures.
+ * When a task runs, given how its parents ended. The names and meanings are Airflow's, and each
+ * item of a mapped parent counts as a parent. A failure that is allowed counts as a success, but
+ * for the two rules that look for failures.
  */
 public enum TriggerRule {
   ALL_SUCCESS,

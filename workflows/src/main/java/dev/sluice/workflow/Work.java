@@ -28,16 +28,23 @@ public record Work(
     @Nullable Retry retry,
     @Nullable CatchUp catchUp,
     boolean stale,
-    @Nullable Rebuild rebuild, @Nullable Only only) {
+    @Nullable Rebuild rebuild,
+    @Nullable Only only) {
   public Work(
-      String pipeline, Map<String, String> vars, boolean rerun, boolean recheck, boolean imported,
-      @Nullable Retry retry, @Nullable CatchUp catchUp, boolean stale, @Nullable Rebuild rebuild) {
+      String pipeline,
+      Map<String, String> vars,
+      boolean rerun,
+      boolean recheck,
+      boolean imported,
+      @Nullable Retry retry,
+      @Nullable CatchUp catchUp,
+      boolean stale,
+      @Nullable Rebuild rebuild) {
     this(pipeline, vars, rerun, recheck, imported, retry, catchUp, stale, rebuild, null);
   }
 
   /** Some tasks, and perhaps all that come before them or after them. */
   public record Only(List<String> tasks, boolean upstream, boolean downstream) {}
-
 
   public Work(
       String pipeline,

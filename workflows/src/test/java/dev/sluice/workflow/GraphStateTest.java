@@ -37,7 +37,7 @@ class GraphStateTest {
     while (!ready.isEmpty()) {
       int next = ready.remove(random.nextInt(ready.size()));
       Task task = tasks.get(next);
-      Optional<GraphState.State> verdict = state.verdict(next);
+      Optional<Ending> verdict = state.verdict(next);
       if (verdict.isEmpty()) {
         assertThat(ran).containsAll(task.after());
         ran.add(task.name());
@@ -45,17 +45,14 @@ class GraphStateTest {
       ready.addAll(
           state.end(
               next,
-              verdict.orElse(
-                  failing.contains(task.name())
-                      ? GraphState.State.FAILED
-                      : GraphState.State.DONE)));
+              Set.of(verdict.orElse(failing.contains(task.name()) ? Ending.FAILED : Ending.DONE))));
       if (random.nextInt(5) == 0) {
         state = new GraphState(tasks, state.letters());
         assertThat(state.ready()).containsExactlyInAnyOrderElementsOf(ready);
       }
     }
 
-    assertThat(state.isOver()).isTrue();
+    assertThat(state.haveEnded(tasks.size())).isTrue();
     assertThat(ran).containsExactlyInAnyOrderElementsOf(expected);
   }
 }
