@@ -17,7 +17,6 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
-import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 
 /**
@@ -35,7 +34,7 @@ final class ThreadEffect implements Effect {
   private final Thread thread;
   private final FutureTask<Result> result;
   private final Transcript transcript;
-  private volatile @Nullable AutoCloseable cancel;
+  private volatile AutoCloseable cancel = () -> {};
 
   ThreadEffect(TaskCall call, Transcript transcript, Body body) {
     Optional<Caller> caller = Caller.current();
