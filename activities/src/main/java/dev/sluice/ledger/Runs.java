@@ -1,5 +1,7 @@
 package dev.sluice.ledger;
 
+import java.time.Duration;
+
 import static dev.sluice.ledger.Fields.PIPELINE;
 import static java.util.Objects.requireNonNullElse;
 
@@ -26,6 +28,9 @@ import org.jooq.impl.DSL;
 
 /** Every run, open or closed. */
 public final class Runs {
+  /** Every process that serves a run says well within this time that it is alive. */
+  public static final Duration UNATTENDED = Duration.ofSeconds(90);
+
   private static final Table<Record> RUNS = Fields.table("runs");
   private static final Field<String> ID = Fields.text("id");
   private static final Field<Instant> FROM = Fields.time("window_from");

@@ -50,6 +50,9 @@ final class TemplateCheck {
   /** A statement can call macros, so of its names only {@code item} is checked. */
   static void ofSql(Template template, Variables variables, boolean hasItem) {
     run(template, variables, hasItem, true);
+    if (hasItem || template.text().contains("output(")) {
+      Template unused = QuotedData.resolved(template);
+    }
   }
 
   private static void run(Template template, Variables variables, boolean hasItem, boolean isSql) {

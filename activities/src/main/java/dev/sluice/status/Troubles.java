@@ -16,7 +16,7 @@ import dev.sluice.support.ProcessId;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Values;
 import dev.sluice.support.Words;
-import dev.sluice.task.Recovery;
+import dev.sluice.ledger.Runs;
 import java.time.Clock;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -32,7 +32,7 @@ public record Troubles(Ledger ledger, Clock clock) {
   /** Returns what the workers report: full disks, and files that differ. */
   public List<Trouble> ofWorkers() {
     List<KnownWorkers.Report> live =
-        ledger.workers().seenSince(clock.instant().minus(Recovery.UNATTENDED)).stream()
+        ledger.workers().seenSince(clock.instant().minus(Runs.UNATTENDED)).stream()
             .filter(worker -> !ProcessId.hasEnded(worker.process()))
             .toList();
     List<Trouble> troubles = new ArrayList<>();

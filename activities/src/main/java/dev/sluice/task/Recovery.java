@@ -1,5 +1,7 @@
 package dev.sluice.task;
 
+import dev.sluice.ledger.Runs;
+
 import dev.sluice.ledger.Ledger;
 import dev.sluice.ledger.RunRow;
 import dev.sluice.quality.Candidate;
@@ -18,9 +20,6 @@ import org.slf4j.LoggerFactory;
 
 /** Closes the runs that can never close themselves, so that no interval stays "running". */
 public record Recovery(Ledger ledger, Warehouse warehouse, Clock clock) {
-  /** Every process that serves a run says well within this time that it is alive. */
-  public static final Duration UNATTENDED = Duration.ofSeconds(90);
-
   private static final String INTERRUPTED = "The run was interrupted before it finished.";
 
   /** Fails the open runs whose process or workflow has certainly ended, and returns them. */
@@ -129,7 +128,7 @@ public record Recovery(Ledger ledger, Warehouse warehouse, Clock clock) {
   }
 
   private boolean isUnattended(RunRow run) {
-    return run.attendedAt().plus(UNATTENDED).isBefore(clock.instant());
+    return run.attendedAt().plus(Runs.UNATTENDED).isBefore(clock.instant());
   }
 
   private void close(RunRow run, String message, boolean report) {

@@ -1,5 +1,6 @@
 package dev.sluice.upkeep;
 
+import dev.sluice.ledger.Runs;
 import com.google.common.base.Stopwatch;
 import com.google.common.collect.Comparators;
 import com.google.common.util.concurrent.Uninterruptibles;
@@ -34,7 +35,7 @@ import org.slf4j.LoggerFactory;
 public final class Watchdog implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Watchdog.class);
   private static final Duration SHORTEST_PAUSE = Duration.ofSeconds(5);
-  private static final Duration LONGEST_PAUSE = Recovery.UNATTENDED.dividedBy(3);
+  private static final Duration LONGEST_PAUSE = Runs.UNATTENDED.dividedBy(3);
 
   /**
    * The pause is this many times as long as a look took, so that looking never loads the server.

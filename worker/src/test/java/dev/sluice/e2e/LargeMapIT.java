@@ -15,11 +15,12 @@ import org.junit.jupiter.api.io.TempDir;
 
 /** A map that no single Temporal history would hold. */
 class LargeMapIT {
-  private static final int ITEMS = 10_000;
+  /** {@code scripts/chaos} asks for 10,000. */
+  private static final int ITEMS = Integer.getInteger("map.items", 1500);
   private static final int AT_ONCE = 16;
 
   @Test
-  void tenThousandItemsOutlastAKilledWorker(@TempDir Path temp) throws Exception {
+  void theItemsOutlastAKilledWorker(@TempDir Path temp) throws Exception {
     Project project = new Project(temp);
     project.write("list.json", IntStream.range(0, ITEMS).boxed().toList().toString());
     JobPipeline job =
@@ -38,7 +39,7 @@ class LargeMapIT {
       String backfill;
       try (Launched doomed = project.worker()) {
         backfill = job.run("--detach").exits(0).out().strip();
-        awaitItems(job, 1500);
+        awaitItems(job, ITEMS / 3);
         doomed.kill();
       }
       try (Launched successor = project.worker()) {
@@ -47,7 +48,7 @@ class LargeMapIT {
         assertThat(successor.process().isAlive()).isTrue();
       }
 
-      assertThat(job.lines("sum")).containsExactly("49995000");
+      assertThat(job.lines("sum")).containsExactly(String.valueOf(ITEMS * (ITEMS - 1) / 2));
       assertThat(job.lines("trace")).hasSizeLessThanOrEqualTo(ITEMS + AT_ONCE);
       assertThat(temporal.histories("WorkflowId='" + job.runs().get(0).workflowId() + "'"))
           .hasSizeGreaterThan(1)
