@@ -28,7 +28,7 @@ class AirflowGraphsIT {
   private static final Set<String> SKIP_CAME_FIRST = Set.of("g47_t4", "g99_t5", "g139_t3");
 
   /** Airflow gave up on a mapped task whose rule was met before its list was there. */
-  private static final Set<String> LIST_CAME_LATE = Set.of("g81_t4", "g112_t6", "g172_t5");
+  private static final Map<String, String> LIST_CAME_LATE = Map.of("g81_t4", "failed", "g112_t6", "done", "g172_t5", "skipped");
 
   private static final String ACT =
       "case $0 in fail) exit 1;; skip) exit 99;; esac; echo \"${1:-null}\" > \"$SLUICE_OUTPUT\"";
@@ -51,7 +51,7 @@ class AirflowGraphsIT {
         if (SKIP_CAME_FIRST.contains(name)) {
           expected.put(name, "upstream_failed");
           afterADifference.add(name);
-        } else if (LIST_CAME_LATE.contains(name)
+        } else if (LIST_CAME_LATE.containsKey(name)
             || texts(spec.get("after")).stream()
                 .anyMatch(parent -> afterADifference.contains(prefix + parent))) {
           afterADifference.add(name);
@@ -71,7 +71,7 @@ class AirflowGraphsIT {
     Map<String, String> states = job.states();
     assertThat(Maps.difference(expected, states).entriesDiffering()).isEmpty();
     assertThat(states).containsKeys(expected.keySet().toArray(String[]::new));
-    assertThat(LIST_CAME_LATE).allSatisfy(task -> assertThat(states).containsKey(task + "[0]"));
+    assertThat(states).containsAllEntriesOf(LIST_CAME_LATE);
   }
 
   private static void expect(String name, JsonNode spec, Map<String, String> expected) {
