@@ -1,7 +1,5 @@
 package dev.sluice.ledger;
 
-import java.time.Duration;
-
 import static dev.sluice.ledger.Fields.PIPELINE;
 import static java.util.Objects.requireNonNullElse;
 
@@ -12,6 +10,7 @@ import dev.sluice.workflow.Outcome;
 import dev.sluice.workflow.Run;
 import dev.sluice.workflow.Window;
 import dev.sluice.workflow.Work;
+import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.List;

@@ -1,9 +1,8 @@
 package dev.sluice.task;
 
-import dev.sluice.ledger.Runs;
-
 import dev.sluice.ledger.Ledger;
 import dev.sluice.ledger.RunRow;
+import dev.sluice.ledger.Runs;
 import dev.sluice.quality.Candidate;
 import dev.sluice.support.ProcessId;
 import dev.sluice.support.SluiceException;
@@ -13,7 +12,6 @@ import dev.sluice.workflow.Run;
 import dev.sluice.workflow.RunRequest;
 import dev.sluice.workflow.Window;
 import java.time.Clock;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import org.slf4j.LoggerFactory;

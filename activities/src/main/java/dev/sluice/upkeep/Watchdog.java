@@ -1,6 +1,5 @@
 package dev.sluice.upkeep;
 
-import dev.sluice.ledger.Runs;
 import com.google.common.base.Stopwatch;
 import com.google.common.collect.Comparators;
 import com.google.common.util.concurrent.Uninterruptibles;
@@ -10,6 +9,7 @@ import dev.sluice.ledger.Incidents;
 import dev.sluice.ledger.KnownWorkers;
 import dev.sluice.ledger.Ledger;
 import dev.sluice.ledger.RunRow;
+import dev.sluice.ledger.Runs;
 import dev.sluice.plan.Pipelines;
 import dev.sluice.status.Troubles;
 import dev.sluice.support.DiskSpace;
@@ -151,6 +151,12 @@ public final class Watchdog implements AutoCloseable {
   private void reportTroubles() {
     List<Trouble> found =
         Stream.concat(host.stalls().stream(), new Troubles(ledger, clock).ofWorkers().stream())
+            // A worker that is starting has yet to be listed among the pollers of its own queue.
+            .filter(
+                trouble ->
+                    role != Role.WORKER
+                        || trouble.kind() != Incidents.Kind.UNSERVED_QUEUE
+                        || !trouble.pipeline().isEmpty())
             .toList();
     troubles = Stream.concat(found.stream(), fullDisk().stream()).distinct().toList();
     alerts.update(WATCHED, found);

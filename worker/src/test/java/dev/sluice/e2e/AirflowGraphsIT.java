@@ -28,7 +28,8 @@ class AirflowGraphsIT {
   private static final Set<String> SKIP_CAME_FIRST = Set.of("g47_t4", "g99_t5", "g139_t3");
 
   /** Airflow gave up on a mapped task whose rule was met before its list was there. */
-  private static final Map<String, String> LIST_CAME_LATE = Map.of("g81_t4", "failed", "g112_t6", "done", "g172_t5", "skipped");
+  private static final Map<String, String> LIST_CAME_LATE =
+      Map.of("g81_t4", "failed", "g112_t6", "done", "g172_t5", "skipped");
 
   private static final String ACT =
       "case $0 in fail) exit 1;; skip) exit 99;; esac; echo \"${1:-null}\" > \"$SLUICE_OUTPUT\"";

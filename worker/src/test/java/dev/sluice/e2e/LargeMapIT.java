@@ -17,6 +17,7 @@ import org.junit.jupiter.api.io.TempDir;
 class LargeMapIT {
   /** {@code scripts/chaos} asks for 10,000. */
   private static final int ITEMS = Integer.getInteger("map.items", 1500);
+
   private static final int AT_ONCE = 16;
 
   @Test
