@@ -150,6 +150,12 @@ public final class Watchdog implements AutoCloseable {
   private void reportTroubles() {
     List<Trouble> found =
         Stream.concat(host.stalls().stream(), new Troubles(ledger, clock).ofWorkers().stream())
+            // A worker that is starting has yet to be listed among the pollers of its own queue.
+            .filter(
+                trouble ->
+                    role != Role.WORKER
+                        || trouble.kind() != Incidents.Kind.UNSERVED_QUEUE
+                        || !trouble.pipeline().isEmpty())
             .toList();
     troubles = Stream.concat(found.stream(), fullDisk().stream()).distinct().toList();
     alerts.update(WATCHED, found);

@@ -218,7 +218,7 @@ class CollectorIT {
 
     Eventually.holds("it alerts", () -> alerts().contains("has gone silent"));
     Thread.sleep(2000); // Two more rounds find the same silence.
-    assertThat(slack.requests).hasSize(1);
+    assertThat(slack.requests).as(alerts()).hasSize(1);
     speak.countDown();
     Eventually.holds(
         "the gate has blocked",

@@ -131,7 +131,7 @@ class DownloadIT extends GdeltFixture {
     Files.delete(feed.file(Feed.name(now - 2)));
 
     assertThat(project.sluice(run(now - 200, now - 198)).exits(0).out())
-        .contains("2 absent upstream", "no file was found");
+        .contains("2 absent upstream", "Nothing was ever found");
     assertThat(project.sluice(run(now - 2, now)).exits(0).out())
         .contains("2 waiting for the source");
 
