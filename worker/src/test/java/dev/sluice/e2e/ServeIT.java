@@ -37,7 +37,7 @@ class ServeIT {
 
   @Test
   void itStopsCleanlyAndKeepsItsSchedules() throws Exception {
-    Counter ticker = Counter.in(project, "ticker", "1m", "schedule: {every: 2s}");
+    Counter ticker = Counter.in(project, "ticker", "1m", "schedule: {every: 15s}");
     Window now = Window.of(Instant.now().minus(Duration.ofMinutes(5)), Duration.ofMinutes(30));
     ticker.fill(now);
     project.sluice("schedule", "apply").exits(0);
