@@ -327,7 +327,8 @@
           <artifactId>maven-failsafe-plugin</artifactId>
           <version>3.5.4</version>
           <configuration>
-            <argLine>${test.jvm}</argLine>
+            <!-- These JVMs live long enough for the optimising compiler to pay. -->
+            <argLine>${test.jvm} -XX:TieredStopAtLevel=4</argLine>
             <systemPropertyVariables>
               <sluice.root>${maven.multiModuleProjectDirectory}</sluice.root>
             </systemPropertyVariables>

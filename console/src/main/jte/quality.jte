@@ -15,7 +15,7 @@
     <p class="card empty">No gate has been passed yet. <a href="/">Run a pipeline</a> first.</p>
   @else
     <section class="card">
-      <div class="heading"><h2>Checks over time</h2><span class="quiet">${checks.runs().get(0).window().label()} to ${checks.runs().get(checks.runs().size() - 1).window().label()}, a column for each run</span></div>
+      <div class="heading"><h2>Checks over time</h2><span class="quiet">${checks.label(checks.runs().get(0))} to ${checks.label(checks.runs().get(checks.runs().size() - 1))}, a column for each run</span></div>
       <div class="scroll">
         <table class="grid checks">
           @for(var results : checks.byCheck().values())
@@ -24,7 +24,7 @@
               <th scope="row"><span class="quiet">${latest.table()}</span> ${latest.check()}</th>
               @for(RunRow run : checks.runs())
                 !{CheckResult result = results.get(run.id());}
-                <td>@if(result != null)@template.parts.cell(Display.label(result.status()), run.window().label() + " " + Display.label(result.status()) + ": " + result.detail(), "/runs/" + run.id())@endif</td>
+                <td>@if(result != null)@template.parts.cell(Display.label(result.status()), checks.label(run) + " " + Display.label(result.status()) + ": " + result.detail(), "/runs/" + run.id())@endif</td>
               @endfor
               <td class="detail quiet">${latest.detail()}</td>
             </tr>

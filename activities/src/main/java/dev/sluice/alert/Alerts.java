@@ -11,9 +11,11 @@ import dev.sluice.workflow.Window;
 import java.io.IOException;
 import java.time.Clock;
 import java.time.Duration;
+import java.time.ZoneId;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -22,7 +24,11 @@ import org.slf4j.LoggerFactory;
 
 /** Decides when people are told, and delivers what is waiting. */
 public record Alerts(
-    Ledger ledger, List<Channel> channels, Clock clock, Duration restAfterFailure) {
+    Ledger ledger,
+    List<Channel> channels,
+    Clock clock,
+    Duration restAfterFailure,
+    Function<String, ZoneId> zoneOfPipeline) {
   private static final Logger LOG = LoggerFactory.getLogger(Alerts.class);
 
   /**
@@ -55,7 +61,7 @@ public record Alerts(
         Hashes.of(pipeline, kind, batch, ledger.marks().get("recovered/" + pipeline).orElse(""));
 
     // The letter comes first. After a crash here, it is found by its id and not posted twice.
-    post(id, subject(pipeline, kind, window), message);
+    post(id, subject(pipeline, kind, label(pipeline, window)), message);
     ledger.incidents().put(new Incident(id, pipeline, kind, batch, window));
   }
 
@@ -84,17 +90,24 @@ public record Alerts(
                     incident,
                     named(incident.pipeline()),
                     "This is over: "
-                        + subject(incident.pipeline(), incident.kind(), incident.window())
+                        + subject(
+                            incident.pipeline(),
+                            incident.kind(),
+                            label(incident.pipeline(), incident.window()))
                         + "."));
   }
 
-  static String subject(String pipeline, Incidents.Kind kind, Window window) {
+  private String label(String pipeline, Window window) {
+    return window.equals(Window.ALWAYS) ? "" : window.label(zoneOfPipeline.apply(pipeline));
+  }
+
+  static String subject(String pipeline, Incidents.Kind kind, String window) {
     return named(pipeline)
         + " "
         + switch (kind) {
-          case BLOCKED -> window.label() + " is blocked by a gate";
-          case FAILED -> window.label() + " failed";
-          case LATE -> window.label() + " missed its deadline";
+          case BLOCKED -> window + " is blocked by a gate";
+          case FAILED -> window + " failed";
+          case LATE -> window + " missed its deadline";
           case STALLED -> "cannot be run by its schedule or collector";
           case SILENT -> "has gone silent";
           case DRIFT -> "has drifted";
@@ -124,7 +137,7 @@ public record Alerts(
             incident ->
                 close(
                     incident,
-                    pipeline + " " + incident.window().label(),
+                    pipeline + " " + label(pipeline, incident.window()),
                     "Its tables are published."));
   }
 

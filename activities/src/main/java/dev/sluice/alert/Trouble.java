@@ -1,7 +1,6 @@
 package dev.sluice.alert;
 
 import dev.sluice.ledger.Incidents;
-import dev.sluice.workflow.Window;
 
 /**
  * Something that needs a person, although no run has failed for it.
@@ -23,6 +22,6 @@ public record Trouble(Incidents.Kind kind, String pipeline, String message) {
 
   /** Returns one line that names it, and quotes no error or path. */
   public String summary() {
-    return Alerts.subject(pipeline, kind, Window.ALWAYS);
+    return Alerts.subject(pipeline, kind, "");
   }
 }

@@ -1,5 +1,6 @@
 package dev.sluice.authoring;
 
+import com.google.common.collect.Maps;
 import dev.sluice.pipeline.Action;
 import dev.sluice.pipeline.Chart;
 import dev.sluice.pipeline.Definition;
@@ -7,6 +8,7 @@ import dev.sluice.pipeline.Library;
 import dev.sluice.pipeline.Model;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.pipeline.Source;
+import dev.sluice.pipeline.Template;
 import dev.sluice.support.Section;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Words;
@@ -16,8 +18,10 @@ import dev.sluice.warehouse.TableName;
 import dev.sluice.workflow.Window;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.SortedSet;
 import java.util.stream.Stream;
 
@@ -61,9 +65,13 @@ public final class Review {
     }
     List<String> problems = new ArrayList<>(binder.problems());
     problems.addAll(clashes(pipeline));
+
     for (Action action : pipeline.graph().actions().values()) {
       try {
         checkOutsideNames(action, List.of(name), sandbox.dialect());
+        if (action.step() instanceof Action.Sql sql && sql.database() == null) {
+          checkSyntax(sql, pipeline, sandbox);
+        }
       } catch (SluiceException e) {
         problems.add(action.place() + ": " + e.getMessage());
       }
@@ -103,7 +111,35 @@ public final class Review {
         }
       }
       other.variables().requireGiven(call.vars().keySet());
+      Map<String, String> fixed = new HashMap<>(Maps.transformValues(call.vars(), Template::text));
+      fixed.values().removeIf(value -> value.contains("{"));
+      Pipeline unused = Pipeline.read(other.definition(), fixed, dialect);
       other.graph().actions().values().forEach(next -> checkOutsideNames(next, path, dialect));
+    }
+  }
+
+  /**
+   * A query can name any table of the warehouse, so only its syntax can be judged here, and only if
+   * it needs no output.
+   */
+  private static void checkSyntax(Action.Sql sql, Pipeline pipeline, Sandbox sandbox) {
+    Optional<String> statement = sql.withoutRun(pipeline, sandbox.dialect());
+    if (statement.isPresent()) {
+      try {
+        sandbox.read("describe select * from (\n" + statement.get() + "\n)");
+      } catch (SluiceException e) {
+        if (e.getMessage().startsWith("Parser Error")) {
+          throw SluiceException.invalid(
+                  "without a 'database', its sql must be one SELECT: "
+                      + e.getMessage()
+                          .lines()
+                          .findFirst()
+                          .orElse("")
+                          .replaceFirst("^Parser Error: ", "")
+                      + ".")
+              .causedBy(e);
+        }
+      }
     }
   }
 

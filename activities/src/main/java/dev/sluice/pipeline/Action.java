@@ -1,7 +1,9 @@
 package dev.sluice.pipeline;
 
+import dev.sluice.warehouse.Dialect;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -45,6 +47,22 @@ public record Action(
   /** A query of the warehouse, or any statement on a database. */
   public record Sql(Template statement, @Nullable Template database) implements Step {
     private static final Pattern REF = Pattern.compile("\\bref\\(\\s*['\"]([\\w.]+)['\"]");
+
+    /**
+     * Returns the statement as the pipeline's first run would have it, unless it needs what only a
+     * run has.
+     */
+    public Optional<String> withoutRun(Pipeline pipeline, Dialect dialect) {
+      return TaskScope.usesData(statement)
+          ? Optional.empty()
+          : Optional.of(
+              new SqlScope(
+                      pipeline.variables(),
+                      pipeline.macros(),
+                      dialect,
+                      pipeline.cadence().intervalAt(pipeline.start()))
+                  .render(statement, SqlScope.BY_NAME));
+    }
 
     /** Returns the tables that it names with {@code ref()}. */
     public List<String> refs() {

@@ -18,6 +18,8 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -44,6 +46,9 @@ record ActionReader(Variables variables, Set<String> pools, Section defaults) {
 
   private static final Set<String> METHODS =
       Set.of("GET", "HEAD", "POST", "PUT", "PATCH", "DELETE");
+
+  private static final Pattern DATABASE = Pattern.compile("(jdbc:)?postgres(ql)?://|jdbc:sqlite:");
+  private static final Pattern WEB = Pattern.compile("(?i)https?://");
 
   ActionReader {
     defaults.allow(
@@ -88,7 +93,15 @@ record ActionReader(Variables variables, Set<String> pools, Section defaults) {
           case "sql" ->
               new Action.Sql(
                   Template.of(task.require("sql")),
-                  task.find("database").map(Template::of).orElse(null));
+                  task.find("database")
+                      .map(
+                          url ->
+                              address(
+                                  url,
+                                  DATABASE,
+                                  "write postgresql://user:password@host/name, or"
+                                      + " jdbc:sqlite:PATH."))
+                      .orElse(null));
           case "http" -> http(task);
           case "pipeline" ->
               new Action.OtherPipeline(
@@ -179,7 +192,10 @@ record ActionReader(Variables variables, Set<String> pools, Section defaults) {
     }
     return new Action.Http(
         method,
-        Template.of(given.isText() ? given : given.require("url")),
+        address(
+            given.isText() ? given : given.require("url"),
+            WEB,
+            "a URL must start with http:// or https://."),
         templates(request.get("headers")),
         request.find("body").map(Template::of).orElse(null),
         request.find("json").map(Structure::of).orElse(null));
@@ -222,5 +238,15 @@ record ActionReader(Variables variables, Set<String> pools, Section defaults) {
       throw SluiceException.invalid("an exit code is at most 255.");
     }
     return Values.positive(text);
+  }
+
+  /** Refuses an address whose start is wrong already, before any of its values is filled in. */
+  private static Template address(Section url, Pattern start, String advice) {
+    String fixed = url.text().strip().replaceFirst("(?s)\\{[{%].*", "");
+    Matcher matcher = start.matcher(fixed);
+    if (!matcher.lookingAt() && !(matcher.hitEnd() && url.text().contains("{"))) {
+      throw url.error(advice);
+    }
+    return Template.of(url);
   }
 }

@@ -39,7 +39,7 @@ public record Control(
                 list ->
                     new ForEach(
                         list.isText()
-                            ? new Structure.Leaf(expression(list))
+                            ? new Structure.Leaf(listExpression(list))
                             : Structure.ofList(list),
                         variables.fill(task.get("max_parallel")).as("16", Values::positive)))
             .orElse(null),
@@ -73,5 +73,12 @@ public record Control(
           "write one expression with no braces in it, as in var('region') == 'eu'.");
     }
     return new Template(section.place(), text.startsWith("{{") ? text : "{{ " + text + " }}");
+  }
+
+  private static Template listExpression(Section list) {
+    if (list.text().strip().matches("[\\d.]+|true|false")) {
+      throw list.error("for_each needs a list. To count, write range(3).");
+    }
+    return expression(list);
   }
 }

@@ -16,6 +16,8 @@ import dev.sluice.support.SluiceException;
 import dev.sluice.warehouse.Dialect;
 import dev.sluice.warehouse.TableName;
 import dev.sluice.workflow.Run;
+import java.time.ZoneId;
+import java.time.ZoneOffset;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -108,6 +110,11 @@ public final class Pipelines {
   /** Returns the pipeline with the files and the variables of its latest run. */
   public Optional<Pipeline> lastRun(String name) {
     return ledger.pipelines().find(name).map(last -> stored(last.definition(), last.vars()));
+  }
+
+  /** Returns the time zone in which messages name a pipeline's intervals. */
+  public ZoneId zoneOf(String name) {
+    return lastRun(name).map(pipeline -> pipeline.cadence().zone()).orElse(ZoneOffset.UTC);
   }
 
   /**

@@ -33,7 +33,8 @@ public record AlertSteps(Attempts attempts, Ledger ledger, Pipelines pipelines, 
           String states =
               status.gaps().stream()
                   .filter(gap -> !gap.state().isSettled())
-                  .map(gap -> gap.window().label() + " is " + gap.state().words() + ".")
+                  .map(
+                      gap -> gap.window().label(status.zone()) + " is " + gap.state().words() + ".")
                   .limit(5)
                   .collect(joining("\n"));
           if (!states.isEmpty()) {

@@ -241,9 +241,7 @@ record RunCloser(
     String drifted =
         results.stream()
             .filter(result -> result.status() == CheckResult.Status.WARNED)
-            .map(
-                result ->
-                    result.table() + " in " + run.window().label() + ": " + result.detail() + ".")
+            .map(result -> result.table() + " in " + run.label() + ": " + result.detail() + ".")
             .collect(joining("\n"));
     if (!drifted.isEmpty()) {
       alerts.raise(run.pipeline(), Incidents.Kind.DRIFT, Window.ALWAYS, run.id(), drifted);

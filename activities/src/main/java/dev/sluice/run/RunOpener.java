@@ -57,7 +57,7 @@ record RunOpener(
 
   record NothingToDo() implements Opening {}
 
-  /** Two runs at once would each start the pipeline's commands, so one waits for the other. */
+  /** Another run has some of the window, and the two must take turns. */
   record Busy(String why) implements Opening {}
 
   Opening open(RunRequest request, String runId, String workflowId) {
@@ -65,9 +65,7 @@ record RunOpener(
     Pipeline asked = read(version, request.work());
     recovery.closeReplaced(host, request, runId, workflowId);
     Optional<Busy> busy =
-        asked.graph().actions().isEmpty() && !sharesTables(asked)
-            ? Optional.empty()
-            : rival(request, workflowId);
+        takesTurns(asked, request) ? rival(request, workflowId) : Optional.empty();
 
     Map<Instant, IntervalRow> rows = ledger.intervals().in(asked.name(), request.window());
     // A workflow that was reset, or whose plan is being retried, takes back what it had claimed.
@@ -160,7 +158,8 @@ record RunOpener(
                     && start(locked, run, pipeline, workflowId, rows, claimed)
                     && takeOver(locked, from, runId, resumption));
     if (!started) {
-      return new Busy("Another run has just taken " + request.window().label() + ".");
+      return new Busy(
+          "Another run has just taken " + request.window().label(pipeline.cadence().zone()) + ".");
     }
     List<Task> tasks = Resumption.tasks(run, pipeline, resumption.kept());
     return new Opened(
@@ -170,6 +169,17 @@ record RunOpener(
             host.isIndexed(),
             tasks.size(),
             pipeline.graph().beforeDownload().size()));
+  }
+
+  /**
+   * Two runs of a window would each start the pipeline's commands. And if ticks come faster than
+   * runs end, each would take the intervals from the one before, and none would finish them. A
+   * stream's run may have new files, so it goes ahead.
+   */
+  private static boolean takesTurns(Pipeline pipeline, RunRequest request) {
+    return !pipeline.graph().actions().isEmpty()
+        || sharesTables(pipeline)
+        || (request.batch().live() && request.work().rebuild() == null && !pipeline.hasStream());
   }
 
   /** All runs of a job write the same tables, so each would read another's if they overlapped. */
@@ -223,7 +233,9 @@ record RunOpener(
         .findFirst()
         .map(
             run ->
-                new Busy("The run %s has %s.".formatted(run.workflowId(), run.window().label())));
+                new Busy(
+                    "The run %s has %s."
+                        .formatted(run.workflowId(), run.window().label(pipelines.zoneOf(name)))));
   }
 
   /**

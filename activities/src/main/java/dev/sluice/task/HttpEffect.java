@@ -37,7 +37,7 @@ final class HttpEffect {
     String address =
         step.url().text().strip().matches("\\{\\{[^{}]*}}")
             ? scope.text(step.url())
-            : scope.text(step.url(), value -> URLEncoder.encode(value, UTF_8).replace("+", "%20"));
+            : scope.text(step.url(), value -> partOfUrl(value, step));
     HttpUrl url = HttpUrl.parse(address);
     if (url == null) {
       throw SluiceException.invalid(
@@ -73,6 +73,16 @@ final class HttpEffect {
                 return result(call, what, response);
               }
             });
+  }
+
+  /** No encoding keeps "." and ".." from being read as steps in a path. */
+  private static String partOfUrl(String value, Action.Http step) {
+    if (value.matches("\\.\\.?") && step.url().text().matches("(?s)[^?]*/\\{\\{.*")) {
+      throw SluiceException.invalid(
+              "the value '" + value + "' would change the path of the URL, so no request was sent.")
+          .at(step.url().place());
+    }
+    return URLEncoder.encode(value, UTF_8).replace("+", "%20");
   }
 
   private static @Nullable RequestBody body(Action.Http step, TaskScope scope) {

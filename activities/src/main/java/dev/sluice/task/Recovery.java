@@ -99,7 +99,7 @@ public record Recovery(Ledger ledger, Warehouse warehouse, Clock clock) {
         .noneMatch(row -> run.id().equals(row.runId()))) {
       throw SluiceException.permanent(
           "A later run has taken over %s %s, so this one starts nothing more."
-              .formatted(run.pipeline(), run.window().label()));
+              .formatted(run.pipeline(), run.label()));
     }
     ledger.runs().reopen(run.id());
   }

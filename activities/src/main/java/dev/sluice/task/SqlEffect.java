@@ -149,7 +149,11 @@ final class SqlEffect {
     void add(List<? extends @Nullable Object> values) {
       Map<String, @Nullable Object> object = new LinkedHashMap<>();
       for (int i = 0; i < names.size(); i++) {
-        object.putIfAbsent(names.get(i), values.get(i));
+        String name = names.get(i);
+        for (int n = 2; object.containsKey(name); n++) {
+          name = names.get(i) + "_" + n;
+        }
+        object.put(name, values.get(i));
       }
       String json = JsonWriter.json(object);
       length += json.length();

@@ -12,6 +12,7 @@ import dev.sluice.support.Json;
 import dev.sluice.support.SluiceException;
 import dev.sluice.workflow.Run;
 import dev.sluice.workflow.Times;
+import java.io.File;
 import java.nio.file.Path;
 import java.time.ZoneId;
 import java.util.HashMap;
@@ -89,7 +90,12 @@ record TaskCall(
 
   /** Returns success with this output, in which secrets are masked. */
   Effect.Result done(@Nullable Object output) {
-    String json = Json.writeRecord(masked(output, new SecretMask(secrets)));
+    // A folder from env_var() is no secret, and later tasks need the paths under it.
+    List<String> hidden =
+        secrets.stream()
+            .filter(value -> !(value.startsWith("/") && new File(value).isDirectory()))
+            .toList();
+    String json = Json.writeRecord(masked(output, new SecretMask(hidden)));
     return json.getBytes(UTF_8).length > MOST_OUTPUT_BYTES ? oversized() : Effect.Result.done(json);
   }
 

@@ -9,6 +9,7 @@ import dev.sluice.support.Words;
 import dev.sluice.workflow.Times;
 import dev.sluice.workflow.Window;
 import java.time.Instant;
+import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -16,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The attempts at one task for one interval, over all the runs that the interval has had. */
 public record TaskHistory(
-    Ledger ledger, TaskOutput outputs, String pipeline, String task, Window within) {
+    Ledger ledger, TaskOutput outputs, String pipeline, String task, Window within, ZoneId zone) {
   private static final int RUNS_SEARCHED = 200;
 
   /**
@@ -26,11 +27,11 @@ public record TaskHistory(
    * @param text the output of such an attempt
    */
   public record Entry(int number, RunRow run, @Nullable Attempt attempt, String text) {
-    public String words() {
+    public String words(ZoneId zone) {
       return "Attempt %d of %s%s, started %s UTC%s"
           .formatted(
               number,
-              run.window().label(),
+              run.window().label(zone),
               run.deployedVersion() == null ? "" : " with " + run.versionInWords(),
               Times.minute(attempt == null ? run.startedAt() : attempt.startedAt()),
               attempt == null ? "" : ": " + Values.label(attempt.state()));

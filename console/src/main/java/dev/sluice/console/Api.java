@@ -46,7 +46,7 @@ record Api(PipelineQueries queries, Controls controls, Changes changes) {
                     .map(RunView::json)
                     .toList(),
             "/pipelines/{name}/checks",
-            request -> Checks.of(queries.ledger(), pipeline(request).name(), RUNS_OF_CHECKS).json(),
+            request -> Checks.of(queries, pipeline(request).name(), RUNS_OF_CHECKS).json(),
             "/pipelines/{name}/dashboard",
             request ->
                 queries

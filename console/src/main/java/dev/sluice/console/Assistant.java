@@ -102,8 +102,7 @@ public final class Assistant {
                     "Gives the results of a pipeline's quality checks in its latest runs.",
                     "pipeline",
                     name ->
-                        Checks.of(queries.ledger(), queries.pipeline(name).name(), RUNS_OF_CHECKS)
-                            .json()))
+                        Checks.of(queries, queries.pipeline(name).name(), RUNS_OF_CHECKS).json()))
             .build();
     closed.join();
     server.close();

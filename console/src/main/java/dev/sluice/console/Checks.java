@@ -10,6 +10,7 @@ import dev.sluice.support.Values;
 import dev.sluice.warehouse.Row;
 import dev.sluice.workflow.Window;
 import java.time.Instant;
+import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
@@ -20,8 +21,15 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The results of a pipeline's checks in its latest runs, oldest window first. */
-public record Checks(List<RunRow> runs, Map<String, Map<String, CheckResult>> byCheck) {
-  static Checks of(Ledger ledger, String pipeline, int mostRuns) {
+public record Checks(
+    List<RunRow> runs, Map<String, Map<String, CheckResult>> byCheck, ZoneId zone) {
+
+  public String label(RunRow run) {
+    return run.window().label(zone);
+  }
+
+  static Checks of(PipelineQueries queries, String pipeline, int mostRuns) {
+    Ledger ledger = queries.ledger();
     List<RunRow> runs = new ArrayList<>();
     Map<String, Map<String, CheckResult>> byCheck = new LinkedHashMap<>();
     for (RunRow run : ledger.runs().latest(pipeline, Window.ALWAYS, mostRuns)) {
@@ -38,7 +46,7 @@ public record Checks(List<RunRow> runs, Map<String, Map<String, CheckResult>> by
     }
     runs.sort(
         Comparator.comparing((RunRow run) -> run.window().from()).thenComparing(RunRow::startedAt));
-    return new Checks(runs, byCheck);
+    return new Checks(runs, byCheck, queries.pipelines().zoneOf(pipeline));
   }
 
   /** Returns a chart of each profiled table's null rates. */

@@ -251,7 +251,7 @@ final class Pages {
             .map(chosen -> queries.pipeline(chosen).name())
             .or(() -> names.stream().findFirst())
             .orElse("");
-    Checks checks = Checks.of(queries.ledger(), name, RUNS_OF_CHECKS);
+    Checks checks = Checks.of(queries, name, RUNS_OF_CHECKS);
     String sql =
         "select interval_start, raw_file, raw_line, reason, original_text from audit.quarantine where pipeline = %s order by interval_start desc, raw_file, raw_line limit %d"
             .formatted(queries.dialect().text(name), RECORDS_SHOWN);

@@ -300,7 +300,11 @@ public final class Home implements AutoCloseable {
         warehouse(),
         new Places(new Http(Version.userAgent()), gcs, checkouts.get(), settings.environment()),
         new Alerts(
-            ledger(), settings.channels(), clock, settings.limits().retryDelay().multipliedBy(100)),
+            ledger(),
+            settings.channels(),
+            clock,
+            settings.limits().retryDelay().multipliedBy(100),
+            name -> pipelines().zoneOf(name)),
         scratch.get(),
         settings.limits(),
         settings.disk(),

@@ -78,7 +78,8 @@ final class LogsCommand implements Callable<Integer> {
               task,
               at == null
                   ? Window.ALWAYS
-                  : pipeline.cadence().intervalAt(at.in(pipeline.cadence().zone())));
+                  : pipeline.cadence().intervalAt(at.in(pipeline.cadence().zone())),
+              pipeline.cadence().zone());
       List<TaskHistory.Entry> entries = history.entries();
       Set<String> known = pipeline.graph().actions().keySet();
       if (entries.isEmpty() && !known.contains(Task.withoutItem(task))) {
@@ -120,14 +121,14 @@ final class LogsCommand implements Callable<Integer> {
         err()
             .println(
                 Terminal.printable(
-                    earlier.words()
+                    earlier.words(history.zone())
                         + history.lastLine(earlier).map(line -> " | " + line).orElse("")));
       }
       err().println("To see an earlier attempt, add --attempt N or --all. The latest follows.");
     }
     for (TaskHistory.Entry entry : entries.subList(all ? 0 : last, last + 1)) {
       if (entries.size() > 1 || all) {
-        (all ? out() : err()).println(entry.words());
+        (all ? out() : err()).println(entry.words(history.zone()));
       }
       if (follow && entry.equals(entries.get(last))) {
         follow(history, entry);
@@ -155,7 +156,7 @@ final class LogsCommand implements Callable<Integer> {
       if (rest.size() > 1) {
         entry = rest.get(1);
         position = 0;
-        err().println(entry.words());
+        err().println(entry.words(history.zone()));
       } else if (over || out().checkError()) {
         return;
       } else {

@@ -118,9 +118,14 @@ final class ProgressView implements AutoCloseable {
     boolean done = end.outcome() == Outcome.DONE;
     String took = Formats.seconds(Duration.between(run.startedAt(), end.at()));
     String what =
-        !done || pipeline.accountedTables().isEmpty()
-            ? end.outcome().label()
-            : published == 0 ? "no rows" : Words.count(published, "row");
+        done
+                && published == 0
+                && ledger.intervals().waiting(pipeline.name(), run.window()).stream()
+                    .anyMatch(run.window()::contains)
+            ? "waiting"
+            : !done || pipeline.accountedTables().isEmpty()
+                ? end.outcome().label()
+                : published == 0 ? "no rows" : Words.count(published, "row");
     String line =
         "[%d/%d] %s  %s, %s"
             .formatted(++finished, runs, run.window().label(pipeline.cadence().zone()), what, took);

@@ -19,18 +19,21 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
 class AnyOrderIT extends GdeltFixture {
+  /** {@code scripts/chaos} asks for a whole day, which is 96. */
+  private static final int SLOTS = Integer.getInteger("order.intervals", 24);
+
   @Test
-  void aDayOfSingleIntervalsInRandomOrderEqualsTheDayAtOnce() throws IOException {
+  void singleIntervalsInRandomOrderEqualAllAtOnce() throws IOException {
     Random random = new Random(96);
-    for (int slot = 0; slot < 96; slot++) {
+    for (int slot = 0; slot < SLOTS; slot++) {
       List<List<String>> rows = Feed.rows(slot, 40);
-      if (random.nextInt(6) == 0) {
+      if (random.nextInt(2) == 0) {
         rows.get(0).set(GdeltSample.ID, String.valueOf(random.nextInt(4)));
         rows.get(1).set(GdeltSample.GOLDSTEIN, "99");
       }
       feed.put(slot, rows);
     }
-    List<Integer> slots = new ArrayList<>(IntStream.range(0, 96).boxed().toList());
+    List<Integer> slots = new ArrayList<>(IntStream.range(0, SLOTS).boxed().toList());
     Collections.shuffle(slots, random);
 
     // Two at a time, so that runs of the same day also race each other.
@@ -46,7 +49,7 @@ class AnyOrderIT extends GdeltFixture {
       pool.shutdown();
     }
 
-    assertThat(project.tables()).isEqualTo(cleanRun(0, 96));
+    assertThat(project.tables()).isEqualTo(cleanRun(0, SLOTS));
     assertThat(project.value("select sum(duplicates) > 5 from audit.row_counts")).isEqualTo("true");
   }
 }

@@ -34,6 +34,11 @@ class GraphMistakesTest {
           b: {command: [echo], sql: select 1}                                 | needs either
           b: {approval: Go, retries: 2}                                       | retries
           b: {sql: "select 'x{{ output('a') }}'"}                             | inside quotes
+          b: {sql: selec 1 from}                                              | must be one SELECT
+          b: {sql: delete from gold.orders}                                   | must be one SELECT
+          b: {sql: select 1, database: "mysql://host/name"}                   | postgresql://
+          b: {http: "localhost/{{ ds }}"}                                     | http://
+          b: {command: [echo], for_each: "3"}                                 | range(3)
           b: {pipeline: nowhere}                                              | nowhere
           b: {pipeline: job}                                                  | job
           b: {sql: "select * from {{ ref('gold.nope') }}"}                    | gold.nope

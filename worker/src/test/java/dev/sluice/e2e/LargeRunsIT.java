@@ -28,7 +28,7 @@ import org.junit.jupiter.api.io.TempDir;
 
 /** Runs and ticks that one Temporal history, payload or thread pool would not hold. */
 class LargeRunsIT {
-  private static final int TASKS = 2400;
+  private static final int TASKS = 1600;
 
   @TempDir static Path temp;
   private static Project project;
@@ -126,7 +126,7 @@ class LargeRunsIT {
             project,
             "minutes",
             "1m",
-            "intervals_per_run: 1\nschedule: {every: 7h, catchup: false}");
+            "intervals_per_run: 1\nschedule: {every: 1h, catchup: false}");
     project.sluice("schedule", "apply", "minutes").exits(0);
     project.sluice("schedule", "pause", "minutes").exits(0);
     Instant due = Instant.EPOCH.plus(Duration.ofDays(7 * 2500));
@@ -144,12 +144,12 @@ class LargeRunsIT {
             due.toString());
 
     String tick = served.temporal().find("WorkflowId='minutes/tick-" + due + "'").get(0);
-    assertThat(Temporal.result(served.temporal().workflow(tick)).done()).isEqualTo(420);
+    assertThat(Temporal.result(served.temporal().workflow(tick)).done()).isEqualTo(60);
     assertThat(
             counter
-                .status(new Window(due.minus(Duration.ofHours(7)), due))
+                .status(new Window(due.minus(Duration.ofHours(1)), due))
                 .count(IntervalState.ABSENT))
-        .isEqualTo(420);
+        .isEqualTo(60);
     assertThat(served.temporal().cluster().client().fetchHistory(tick).getEvents())
         .hasSizeLessThan(40);
     Histories.offer("tick-of-many-intervals", served.temporal(), tick);

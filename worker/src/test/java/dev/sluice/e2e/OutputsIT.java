@@ -154,6 +154,31 @@ class OutputsIT {
   }
 
   @Test
+  void aFolderFromTheEnvironmentAndColumnsOfOneNameArriveWhole() throws IOException {
+    project.environment.put("EXPORTS", project.folder.toString());
+    JobPipeline job =
+        job(
+            """
+            path: {command: [sh, -c, 'echo "\\"$0/a.csv\\"" > $SLUICE_OUTPUT', "{{ env_var('EXPORTS') }}"]}
+            twins: {sql: "select 1 as n, 2 as n", database: "jdbc:sqlite:notes.db"}
+            show: {command: [sh, -c, 'printf "%s\\n" "$0" "$1" > shown', "{{ output('path') }}", "{{ output('twins') }}"]}
+            """);
+    job.run().exits(0);
+    assertThat(job.lines("shown"))
+        .containsExactly(project.folder + "/a.csv", "[{\"n\":1,\"n_2\":2}]");
+  }
+
+  @Test
+  void anItemCannotClimbThePathOfAUrl() throws IOException {
+    assertThat(
+            job("get: {for_each: ['..'], http: 'http://127.0.0.1:9/users/{{ item }}/notes'}")
+                .run()
+                .exits(1)
+                .err())
+        .contains("would change the path");
+  }
+
+  @Test
   void anOutputPastTheLimitFailsOnlyIfItIsUsed() throws IOException {
     project.write("value.json", '"' + "x".repeat(1 << 20) + '"');
 

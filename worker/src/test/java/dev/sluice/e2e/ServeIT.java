@@ -2,6 +2,7 @@ package dev.sluice.e2e;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.sluice.app.Home;
 import dev.sluice.ledger.IntervalState;
 import dev.sluice.support.ProcessId;
 import dev.sluice.temporal.ServerNote;
@@ -63,5 +64,23 @@ class ServeIT {
     assertThat(ProcessId.find(served.note().process())).isEmpty();
     assertThat(project.sluice("schedule", "list").exits(2).err())
         .contains("needs a Temporal server");
+  }
+
+  @Test
+  void aRunThatOutlastsManyTicksIsNotStartedAgainByEach() throws Exception {
+    Counter slow = Counter.in(project, "slow", "1d", "schedule: {every: 1s, catchup: false}");
+    project.write(
+        "sql/slow/gold/pause.sql",
+        "{{ config(materialized='table') }} select 1 as n where sleep_ms(4000) is null");
+    Window yesterday = slow.cadence().intervalAt(Instant.now().minus(Duration.ofDays(1)));
+    slow.fill(yesterday);
+
+    project.sluice("schedule", "apply").exits(0);
+
+    Eventually.holds("the day is done", () -> slow.isDone(yesterday));
+    try (Home home = project.home()) {
+      // Ticks that reach a busy worker together can each begin one.
+      assertThat(home.ledger().runs().latest("slow", yesterday, 100)).hasSizeLessThan(4);
+    }
   }
 }

@@ -57,6 +57,15 @@ public record Run(
             "interval_end",
             window().to().toString(),
             "ds",
-            Times.day(window().from(), ZoneId.of(requireNonNullElse(zone, "UTC")))));
+            Times.day(window().from(), zoneId())));
+  }
+
+  /** Returns its window as messages name it, in the pipeline's time zone. */
+  public String label() {
+    return window().label(zoneId());
+  }
+
+  private ZoneId zoneId() {
+    return ZoneId.of(requireNonNullElse(zone, "UTC"));
   }
 }
