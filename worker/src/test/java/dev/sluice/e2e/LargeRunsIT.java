@@ -28,7 +28,7 @@ import org.junit.jupiter.api.io.TempDir;
 
 /** Runs and ticks that one Temporal history, payload or thread pool would not hold. */
 class LargeRunsIT {
-  private static final int TASKS = 1600;
+  private static final int TASKS = 2400;
 
   @TempDir static Path temp;
   private static Project project;
