@@ -279,7 +279,7 @@ record RunOpener(
   }
 
   /**
-   * Returns false if a pipeline with commands has had another run start since {@code rows} were
+   * Returns false if runs take turns, and it has had another run start since {@code rows} were
    * read.
    */
   private boolean start(
@@ -291,7 +291,7 @@ record RunOpener(
       List<Instant> claimed) {
     // This also locks the pipeline's row, which a first run has to create.
     locked.pipelines().put(pipeline.name(), new Runs.Version(run.definition(), run.vars()));
-    if (!pipeline.graph().actions().isEmpty()
+    if (takesTurns(pipeline, run.request())
         && (!locked.intervals().in(pipeline.name(), run.window()).equals(rows)
             || locked.runs().open(pipeline.name(), run.window()).stream()
                 .anyMatch(other -> !other.id().equals(run.id())))) {

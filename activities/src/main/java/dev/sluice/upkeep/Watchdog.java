@@ -108,6 +108,7 @@ public final class Watchdog implements AutoCloseable {
         attempt(this::reportTroubles);
       }
       alerts.sendIfDue();
+      toldOfFullDisk = toldOfFullDisk && fullDisk().isPresent();
       pause =
           Comparators.min(
               LONGEST_PAUSE,
@@ -169,7 +170,7 @@ public final class Watchdog implements AutoCloseable {
   private void attempt(Runnable step) {
     try {
       step.run();
-      toldOfFullDisk &= fullDisk().isPresent();
+
     } catch (RuntimeException e) {
       LOG.warn("The watchdog will try again", e);
       // A ledger on the full disk cannot hold the alert.

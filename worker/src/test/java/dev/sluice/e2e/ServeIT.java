@@ -79,8 +79,8 @@ class ServeIT {
 
     Eventually.holds("the day is done", () -> slow.isDone(yesterday));
     try (Home home = project.home()) {
-      // Ticks that reach a busy worker together can each begin one.
-      assertThat(home.ledger().runs().latest("slow", yesterday, 100)).hasSizeLessThan(4);
+
+      assertThat(home.ledger().runs().latest("slow", yesterday, 100)).hasSize(1);
     }
   }
 }
