@@ -20,6 +20,7 @@ sources:
     listing: masterfilelist.txt
     format:
       type: tsv
+      encoding: utf-8
       columns:
         event_id: integer
         sql_date: integer
@@ -102,6 +103,7 @@ sources:
       - CAMEO.type.txt
     format:
       type: tsv
+      encoding: utf-8
       header: true
       columns: {code: string, label: string}
 
@@ -111,6 +113,7 @@ sources:
     files: FIPS.country.txt
     format:
       type: tsv
+      encoding: utf-8
       columns: {code: string, label: string}
 
 models:

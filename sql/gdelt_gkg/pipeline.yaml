@@ -21,6 +21,7 @@ sources:
     listing: masterfilelist.txt
     format:
       type: tsv
+      encoding: utf-8
       columns:
         record_id: string
         gkg_time: integer

@@ -20,6 +20,7 @@ sources:
     listing: masterfilelist.txt
     format:
       type: tsv
+      encoding: utf-8
       columns:
         event_id: integer
         event_time: integer

@@ -34,6 +34,7 @@ sources:
       2013-04-01: "%Y%m%d.export.CSV.zip"
     format:
       type: tsv
+      encoding: utf-8
       min_columns: 57  # The yearly and monthly files have no source_url.
       columns:
         event_id: integer

@@ -28,6 +28,7 @@ sources:
     file: "%Y%m%d.gkg.csv.zip"
     format:
       type: tsv
+      encoding: utf-8
       header_field: DATE
       columns:
         gkg_date: integer
@@ -47,6 +48,7 @@ sources:
     file: "%Y%m%d.gkgcounts.csv.zip"
     format:
       type: tsv
+      encoding: utf-8
       header_field: DATE
       columns:
         gkg_date: integer

@@ -149,3 +149,22 @@ timestamp({{ date }}, {{ literal(zone) }})
 least(timezone({{ literal(zone) }}, cast({{ date }} as timestamp)), timezone({{ literal(zone) }}, cast({{ date }} as timestamp) - to_seconds(1)) + to_seconds(1))
 {%- endif %}
 {%- endmacro %}
+
+{# The type of an exact decimal with up to 38 digits, for a cast. #}
+{% macro decimal_type(digits, places) -%}
+{% if dialect != 'bigquery' %}decimal({{ digits }}, {{ places }}){% elif places > 9 or digits - places > 29 %}bignumeric{% else %}numeric{% endif %}
+{%- endmacro %}
+
+{% macro text_to_bytes(text) -%}
+{% if dialect == 'bigquery' %}cast({{ text }} as bytes){% else %}encode({{ text }}){% endif %}
+{%- endmacro %}
+
+{% macro text_to_json(text) -%}
+{% if dialect == 'bigquery' %}parse_json({{ text }}){% else %}json({{ text }}){% endif %}
+{%- endmacro %}
+
+{# A struct, from pairs of a name and an expression: struct_of([['lat', 'y'], ['lon', 'x']]). #}
+{% macro struct_of(fields) -%}
+{% if dialect == 'bigquery' %}struct({% else %}struct_pack({% endif %}
+{%- for field in fields %}{% if dialect == 'bigquery' %}{{ field[1] }} as {{ field[0] }}{% else %}{{ field[0] }} := {{ field[1] }}{% endif %}{% if not loop.last %}, {% endif %}{% endfor %})
+{%- endmacro %}

@@ -14,7 +14,7 @@
 @param Map<String, Account> accounts
 @param boolean changeable
 !{var run = view.run(); String state = Display.state(run);}
-!{var acceptable = checks.stream().filter(check -> check.blocks() && !Check.FIRM.contains(check.check())).map(CheckResult::check).distinct().toList();}
+!{var acceptable = checks.stream().filter(check -> check.blocks() && !Check.FIRM.contains(check.check())).map(check -> check.table() + "." + check.check()).distinct().toList();}
 @template.parts.layout(title = run.pipeline() + " " + run.window().label(view.pipeline().cadence().zone()), section = "Pipelines", content = @`
   <div id="run" data-live="${run.end() == null}">
     <div class="heading">

@@ -48,7 +48,8 @@ public final class Binder {
         .examples()
         .forEach(
             (question, sql) -> {
-              if (problems.isEmpty()) {
+              if (problems.isEmpty()
+                  && pipeline.models().size() == pipeline.definition().tables().size()) {
                 attempt(
                     new Template(
                         pipeline.name() + "/pipeline.yaml, example '" + question + "'", sql),
@@ -57,7 +58,7 @@ public final class Binder {
             });
   }
 
-  /** A model whose parent has a mistake is passed over. */
+  /** Of a model whose parent has a mistake, only the syntax is checked. */
   public List<String> problems() {
     return problems;
   }
@@ -87,6 +88,11 @@ public final class Binder {
     for (Model model : pipeline.models().values()) {
       // A check can read a model, which is then among the refs too.
       if (!columns.keySet().containsAll(model.refs())) {
+        attempt(
+            model.sql(),
+            () ->
+                sandbox.parse(
+                    new Preview(pipeline, sandbox.dialect()).select(model, window).sql()));
         continue;
       }
       Input.Staged staged = Preview.staged(model);

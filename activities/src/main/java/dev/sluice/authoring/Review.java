@@ -9,6 +9,7 @@ import dev.sluice.pipeline.Model;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.pipeline.Source;
 import dev.sluice.pipeline.Template;
+import dev.sluice.support.Mistakes;
 import dev.sluice.support.Section;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Words;
@@ -38,32 +39,49 @@ public final class Review {
   /**
    * The SQL is bound in the sandbox's dialect, and only rendered in {@code other}.
    *
-   * @throws SluiceException for a mistake that keeps the pipeline from being read at all
+   * @throws SluiceException if there is no such pipeline, or its files cannot be opened
    */
   public List<String> problems(
       String name, Map<String, String> vars, Sandbox sandbox, Dialect other) {
     Definition definition = library.read(name);
-    Pipeline pipeline = Pipeline.read(definition, vars, sandbox.dialect());
-    Pipeline unused = Pipeline.read(definition, vars, other);
+    Mistakes mistakes = new Mistakes();
+    Pipeline pipeline =
+        Pipeline.readAroundMistakes(definition, vars, sandbox.dialect(), mistakes).orElse(null);
+    if (pipeline == null) {
+      return mistakes.messages();
+    }
+    boolean whole = pipeline.models().size() == definition.tables().size();
+    if (mistakes.messages().isEmpty()) {
+      mistakes.check(() -> Pipeline.read(definition, vars, other));
+    }
     for (Source source : pipeline.sources().values()) {
       Stream.concat(
               Stream.of(source.location().url()), source.location().headers().values().stream())
-          .forEach(pipeline.variables()::mask);
+          .forEach(template -> mistakes.check(() -> pipeline.variables().mask(template)));
     }
-    UnitTest.readAll(library, name)
-        .forEach(
-            test ->
-                Section.of(test.place(), test.model()).as(model -> pipeline.model(test.model())));
+    mistakes.check(
+        () ->
+            UnitTest.readAll(library, name).stream()
+                .filter(test -> whole)
+                .forEach(
+                    test ->
+                        mistakes.check(
+                            () ->
+                                Section.of(test.place(), test.model())
+                                    .as(model -> pipeline.model(test.model())))));
     Binder binder = new Binder(sandbox, pipeline);
-    if (binder.problems().isEmpty()) {
+    if (whole && binder.problems().isEmpty()) {
       Window window = pipeline.cadence().intervalAt(pipeline.start());
-      Stream.of(Library.DASHBOARDS, Library.EXPLORE)
-          .flatMap(
-              folder ->
-                  Chart.readAll(library, pipeline, folder, sandbox.dialect(), window, "").stream())
-          .forEach(chart -> binder.attempt(chart.origin(), () -> sandbox.read(chart.sql())));
+      for (String folder : List.of(Library.DASHBOARDS, Library.EXPLORE)) {
+        mistakes.check(
+            () ->
+                Chart.readAll(library, pipeline, folder, sandbox.dialect(), window, "")
+                    .forEach(
+                        chart -> binder.attempt(chart.origin(), () -> sandbox.read(chart.sql()))));
+      }
     }
-    List<String> problems = new ArrayList<>(binder.problems());
+    List<String> problems = new ArrayList<>(mistakes.messages());
+    problems.addAll(binder.problems());
     problems.addAll(clashes(pipeline));
 
     for (Action action : pipeline.graph().actions().values()) {
@@ -86,7 +104,7 @@ public final class Review {
   private void checkOutsideNames(Action action, List<String> callers, Dialect dialect) {
     if (action.step() instanceof Action.Sql sql) {
       for (String table : sql.refs()) {
-        if (!makers.containsKey(TableName.parse(table))) {
+        if (table.contains(".") && !makers.containsKey(TableName.parse(table))) {
           throw SluiceException.invalid(
               "No SQL file makes '"
                   + table
@@ -126,19 +144,17 @@ public final class Review {
     Optional<String> statement = sql.withoutRun(pipeline, sandbox.dialect());
     if (statement.isPresent()) {
       try {
-        sandbox.read("describe select * from (\n" + statement.get() + "\n)");
+        sandbox.parse(statement.get());
       } catch (SluiceException e) {
-        if (e.getMessage().startsWith("Parser Error")) {
-          throw SluiceException.invalid(
-                  "without a 'database', its sql must be one SELECT: "
-                      + e.getMessage()
-                          .lines()
-                          .findFirst()
-                          .orElse("")
-                          .replaceFirst("^Parser Error: ", "")
-                      + ".")
-              .causedBy(e);
-        }
+        throw SluiceException.invalid(
+                "without a 'database', its sql must be one SELECT: "
+                    + e.getMessage()
+                        .lines()
+                        .findFirst()
+                        .orElse("")
+                        .replaceFirst("^Parser Error: ", "")
+                    + ".")
+            .causedBy(e);
       }
     }
   }

@@ -180,7 +180,8 @@ record Stager(Warehouse warehouse, RawArchive raw, Pipelines pipelines, Scratch 
     try (Scratch own = scratch.child()) {
       RecordLoader.Parsed parsed =
           new RecordLoader(raw)
-              .parse(build.pipeline(), model.sources(), hasRows ? windows : List.of(), own);
+              .parse(
+                  build.pipeline(), model.sources(), hasRows ? windows : List.of(), dialect, own);
       Map<String, Query> sources = new HashMap<>();
       // Records that are read more than once are converted once.
       parsed
@@ -189,10 +190,11 @@ record Stager(Warehouse warehouse, RawArchive raw, Pipelines pipelines, Scratch 
               (name, records) ->
                   sources.put(
                       name,
-                      dialect.from(
-                          pieces.size() > 1
-                              ? warehouse.stage(build.owner(), all(records))
-                              : records)));
+                      pieces.size() > 1
+                          ? dialect.from(
+                              warehouse.stage(
+                                  build.owner(), Query.format("select * from %s", records)))
+                          : records));
 
       List<Query> selects = new ArrayList<>();
       for (Variant piece : pieces) {

@@ -4,14 +4,15 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.sluice.support.Words;
 import dev.sluice.warehouse.Column;
 import dev.sluice.workflow.Times;
-import dev.sluice.workflow.Window;
 import java.time.DateTimeException;
 import java.time.Instant;
 import java.time.LocalDate;
+import java.time.OffsetDateTime;
 import java.time.ZoneOffset;
 import java.time.format.DateTimeFormatter;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -37,15 +38,24 @@ public record JsonField(Column column, List<String> paths) {
   private static final Pattern WRITTEN_DATE =
       Pattern.compile("\\d{8}|(\\d{4}-\\d\\d-\\d\\d)[T ].*");
 
+  /** A name can have a dot in it, at any depth. */
   public static JsonNode at(JsonNode record, String path) {
-    if (record.has(path)) { // A name can have a dot in it.
-      return record.path(path);
+    JsonNode found = record.path(path);
+    for (int dot = path.indexOf('.');
+        dot >= 0 && found.isMissingNode();
+        dot = path.indexOf('.', dot + 1)) {
+      JsonNode inner = record.path(path.substring(0, dot));
+      found = inner.isObject() ? at(inner, path.substring(dot + 1)) : found;
     }
-    JsonNode node = record;
-    for (String name : path.split("\\.", -1)) {
-      node = node.path(name);
-    }
-    return node;
+    return found;
+  }
+
+  /** Python writes a missing number as NaN. */
+  static boolean isNothing(JsonNode value) {
+    return value.isMissingNode()
+        || value.isNull()
+        || (value.isTextual() && value.asText().isEmpty())
+        || (value.isDouble() && Double.isNaN(value.doubleValue()));
   }
 
   boolean isAboutTheWhole() {
@@ -63,9 +73,7 @@ public record JsonField(Column column, List<String> paths) {
         return path.equals(WHOLE) ? text : receivedAt;
       }
       JsonNode value = at(record, path);
-      if (!value.isMissingNode()
-          && !value.isNull()
-          && !(value.isTextual() && value.asText().isEmpty())) {
+      if (!isNothing(value)) {
         return convert(value)
             .orElseThrow(
                 () ->
@@ -78,7 +86,7 @@ public record JsonField(Column column, List<String> paths) {
     return null;
   }
 
-  private Optional<?> convert(JsonNode value) {
+  Optional<?> convert(JsonNode value) {
     return switch (column.type()) {
       case STRING ->
           Optional.of(
@@ -86,12 +94,27 @@ public record JsonField(Column column, List<String> paths) {
       case INTEGER -> Numbers.integer(value.asText());
       case FLOAT -> Numbers.real(value.asText());
       // The text keeps digits that a double would lose.
-      case NUMERIC -> Numbers.real(value.asText()).map(unused -> value.asText());
+      case NUMERIC ->
+          Numbers.decimal(value.asText()).flatMap(number -> WrittenNumbers.as(column, number));
       case BOOLEAN ->
           Optional.of(value.asText()).filter(text -> text.equals("true") || text.equals("false"));
-      case TIMESTAMP -> time(value);
-      case DATE -> date(value);
+      case TIMESTAMP -> time(value).map(Object.class::cast).or(() -> inAnyOrder(value));
+      case DATE -> date(value).map(Object.class::cast).or(() -> inAnyOrder(value));
+      case TIME -> WrittenTimes.timeOfDay(value.asText());
+      case BYTES -> value.isTextual() ? WrittenBytes.read(value.asText()) : Optional.empty();
+      case JSON, STRUCT -> Optional.of(value.toString());
     };
+  }
+
+  /**
+   * Reads a form such as 15 Jan 2025 or 15.01.2025, in which the day cannot be taken for the month.
+   */
+  private Optional<Object> inAnyOrder(JsonNode value) {
+    Map<Conventions.DateOrder, OffsetDateTime> readings =
+        value.isTextual() ? WrittenTimes.readings(value.asText()) : Map.of();
+    return readings.size() < 2 || value.asText().matches("\\d\\d?[-/] ?\\d.*")
+        ? Optional.empty()
+        : WrittenTimes.as(column.type(), readings.values().iterator().next());
   }
 
   /**
@@ -117,12 +140,13 @@ public record JsonField(Column column, List<String> paths) {
     try {
       long number = value.asLong();
       Instant time =
-          !value.isIntegralNumber()
+          !value.isIntegralNumber() || !value.canConvertToLong()
               ? Times.parse(value.asText())
               : (number > LARGEST_SECONDS || number < -LARGEST_SECONDS)
                   ? Instant.ofEpochMilli(number)
                   : Instant.ofEpochSecond(number);
-      return Optional.of(time.truncatedTo(ChronoUnit.MICROS)).filter(Window.ALWAYS::contains);
+      return Optional.of(time.truncatedTo(ChronoUnit.MICROS))
+          .filter(WrittenTimes.CALENDAR::contains);
     } catch (IllegalArgumentException | DateTimeException e) {
       return Optional.empty();
     }

@@ -1,20 +1,25 @@
 package dev.sluice.format;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
+
 import com.fasterxml.jackson.core.JsonFactory;
+import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.StreamReadConstraints;
 import com.fasterxml.jackson.core.exc.StreamConstraintsException;
+import com.fasterxml.jackson.core.json.JsonReadFeature;
 import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.cfg.JsonNodeFeature;
-import com.google.common.base.Utf8;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Words;
 import dev.sluice.warehouse.Column;
 import dev.sluice.warehouse.Row;
 import java.io.BufferedInputStream;
 import java.io.IOException;
+import java.nio.charset.Charset;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.BitSet;
@@ -31,18 +36,36 @@ import org.jspecify.annotations.Nullable;
  * which. In an array, a record's position stands for its line.
  *
  * @param under the fields that lead to the array, if it lies inside an object
+ * @param encoding of any line that is not UTF-8
  */
-public record JsonRecords(List<JsonField> fields, List<String> under) implements Format {
+public record JsonRecords(List<JsonField> fields, List<String> under, @Nullable Charset encoding)
+    implements Format {
   private static final int MAX_DEPTH = 200;
-  private static final ObjectMapper JSON =
+  static final ObjectMapper JSON =
       new ObjectMapper(
               JsonFactory.builder()
+                  .enable(JsonReadFeature.ALLOW_NON_NUMERIC_NUMBERS)
                   .streamReadConstraints(
                       StreamReadConstraints.builder().maxNestingDepth(MAX_DEPTH).build())
                   .build())
           .enable(DeserializationFeature.FAIL_ON_TRAILING_TOKENS)
           .enable(DeserializationFeature.USE_BIG_DECIMAL_FOR_FLOATS)
           .configure(JsonNodeFeature.STRIP_TRAILING_BIGDECIMAL_ZEROES, false);
+
+  /** Takes the text of each record. */
+  interface Visitor {
+    /** Returns false to get a line of UTF-8 again as text. */
+    default boolean plain(long line, byte[] bytes, int from, int to) {
+      return false;
+    }
+
+    /** {@code damage} says why the text is not as it was written, if it is not. */
+    void record(Frames.Frame frame, @Nullable String damage);
+  }
+
+  public JsonRecords(List<JsonField> fields, List<String> under) {
+    this(fields, under, null);
+  }
 
   @Override
   public List<Column> columns() {
@@ -51,40 +74,70 @@ public record JsonRecords(List<JsonField> fields, List<String> under) implements
 
   @Override
   public void parse(RawContent file, RecordSink sink) throws IOException {
+    parse(file, sink, PlainJson.suits(fields));
+  }
+
+  /** Without {@code quick}, every line takes the careful path, which must give the same records. */
+  void parse(RawContent file, RecordSink sink, boolean quick) throws IOException {
+    PlainJson plain = new PlainJson(quick ? fields : List.of());
     read(
-        file.path(),
-        frame -> {
-          try {
-            if (frame.isError()) {
-              throw new IllegalArgumentException("the stream reported an error");
+        file::read,
+        new Visitor() {
+          @Override
+          public boolean plain(long line, byte[] bytes, int from, int to) {
+            return quick && plain.convert(line, bytes, from, to, sink);
+          }
+
+          @Override
+          public void record(Frames.Frame frame, @Nullable String damage) {
+            try {
+              sink.record(frame.line(), row(frame, damage));
+            } catch (IllegalArgumentException e) {
+              sink.malformed(frame.line(), Words.reason(e));
             }
-            JsonNode record = object(frame.data());
-            if (fields.stream().noneMatch(field -> field.isIn(record))
-                && !fields.stream().allMatch(JsonField::isAboutTheWhole)) {
-              throw new IllegalArgumentException("it has none of the format's fields");
-            }
-            sink.record(
-                frame.line(),
-                Row.of(
-                    fields.stream()
-                        .map(field -> field.read(record, frame.data(), frame.receivedAt()))
-                        .toArray()));
-          } catch (IllegalArgumentException e) {
-            sink.malformed(frame.line(), Words.reason(e));
           }
         });
+  }
+
+  private Row row(Frames.Frame frame, @Nullable String damage) {
+    if (frame.isError() || damage != null) {
+      throw new IllegalArgumentException(
+          requireNonNullElse(damage, "the stream reported an error"));
+    }
+    JsonNode record = object(frame.data());
+    if (fields.stream().noneMatch(field -> field.isIn(record))
+        && !fields.stream().allMatch(JsonField::isAboutTheWhole)) {
+      throw new IllegalArgumentException("it has none of the format's fields");
+    }
+    return Row.of(
+        fields.stream()
+            .map(field -> field.read(record, frame.data(), frame.receivedAt()))
+            .toArray());
   }
 
   @Override
   public void originals(RawContent file, BitSet lines, BiConsumer<Long, String> consumer)
       throws IOException {
     read(
-        file.path(),
-        frame -> {
+        file::read,
+        (frame, damage) -> {
           if (lines.get(Math.toIntExact(frame.line()))) {
             consumer.accept(frame.line(), frame.text());
           }
         });
+  }
+
+  /**
+   * Stored fingerprints are hashes of this text. Stating UTF-8 changes no record that is read
+   * without it.
+   */
+  @Override
+  public String toString() {
+    return "JsonRecords[fields=%s, under=%s%s]"
+        .formatted(
+            fields,
+            under,
+            encoding == null || encoding.equals(UTF_8) ? "" : ", encoding=" + encoding);
   }
 
   /** Returns the time at a path of a record, if it is a record and has one there. */
@@ -108,8 +161,8 @@ public record JsonRecords(List<JsonField> fields, List<String> under) implements
   public Optional<Instant> latest(Path file, String path) throws IOException {
     AtomicReference<Instant> latest = new AtomicReference<>(Instant.MIN);
     read(
-        file,
-        frame ->
+        reader -> Packing.read(file, List.of(), reader),
+        (frame, damage) ->
             timeOf(frame.data(), path)
                 .filter(time -> time.isAfter(latest.get()))
                 .ifPresent(latest::set));
@@ -118,17 +171,48 @@ public record JsonRecords(List<JsonField> fields, List<String> under) implements
 
   /** Refuses a file of which not even bad records could be made. */
   public void requireReadable(Path file) throws IOException {
-    Packing.verify(file, "", true);
+    Packing.verify(file, "", Packing.Depth.ALL);
     try {
-      read(file, frame -> {});
+      read(reader -> Packing.read(file, List.of(), reader), (frame, damage) -> {});
     } catch (SluiceException e) {
       throw new IOException(e.getMessage(), e);
     }
   }
 
-  /** Visits the records that are objects, and passes over the rest. */
-  void forEachObject(Path file, Consumer<JsonNode> visitor) throws IOException {
-    read(file, frame -> tryObject(frame.data()).ifPresent(visitor));
+  /** Visits the records that are objects, and says why any other is not one. */
+  void forEachObject(RawContent file, Consumer<JsonNode> visitor, BiConsumer<Long, String> bad)
+      throws IOException {
+    read(
+        file::read,
+        (frame, damage) -> {
+          try {
+            if (damage == null) {
+              visitor.accept(object(frame.data()));
+            } else {
+              bad.accept(frame.line(), damage);
+            }
+          } catch (IllegalArgumentException e) {
+            bad.accept(frame.line(), Words.reason(e));
+          }
+        });
+  }
+
+  static boolean isJson(String text) {
+    try (JsonParser strict =
+        JSON.createParser(text)
+            .disable(JsonReadFeature.ALLOW_NON_NUMERIC_NUMBERS.mappedFeature())) {
+      return strict.nextToken() != null && strict.skipChildren().nextToken() == null;
+    } catch (IOException e) {
+      return false;
+    }
+  }
+
+  static Optional<JsonNode> tryValue(byte[] bytes, int from, int to) {
+    try {
+      return Optional.of(JSON.readTree(new String(bytes, from, to - from, UTF_8)));
+    } catch (JsonProcessingException e) {
+      return Optional.empty();
+    }
   }
 
   private static Optional<JsonNode> tryObject(String text) {
@@ -144,9 +228,19 @@ public record JsonRecords(List<JsonField> fields, List<String> under) implements
         && error.getOriginalMessage().contains("depth")) {
       return "it is nested deeper than the limit of " + MAX_DEPTH;
     }
+    if (error.getOriginalMessage().startsWith("Invalid UTF-8")) {
+      return "it is not UTF-8. " + Decoder.ADVICE;
+    }
     return error.getOriginalMessage().startsWith("Trailing token")
         ? "more follows the record on its line"
-        : Words.clip(error.getOriginalMessage().replaceFirst("(?s) \\(start marker.*", ""), 120);
+        : Words.clip(
+            error
+                .getOriginalMessage()
+                .replaceFirst(
+                    "(?s) \\(start marker.*|[:(, ]*(enable `|not recognized as one since"
+                        + " Feature|from `Stream).*",
+                    ""),
+            120);
   }
 
   private static JsonNode object(String text) {
@@ -162,55 +256,82 @@ public record JsonRecords(List<JsonField> fields, List<String> under) implements
   }
 
   /** A last frame with no blank line after it is taken too: if it was cut, it is not valid JSON. */
-  private void read(Path file, Consumer<Frames.Frame> visitor) throws IOException {
-    Frames frames = new Frames();
-    AtomicReference<@Nullable Boolean> framed = new AtomicReference<>();
-    Lines lines =
-        new Lines(
-            (number, bytes, offset, length) -> {
-              String line = withoutPadding(bytes, offset, offset + length);
-              if (framed.get() == null && !line.isBlank()) {
-                framed.set(Frames.begin(line));
-              }
-              if (Boolean.TRUE.equals(framed.get())) {
-                frames.accept(number, line).ifPresent(visitor);
-              } else if (!line.isBlank()) {
-                visitor.accept(new Frames.Frame(number, line, "message", line, null));
-              }
-            });
+  private void read(Content file, Visitor visitor) throws IOException {
+    LineReader reader = new LineReader(visitor, new Decoder(encoding));
+    Lines lines = new Lines(reader);
     JsonDocuments documents =
         new JsonDocuments(
             JSON,
             record -> {
-              String text = record.toString();
-              visitor.accept(new Frames.Frame(lines.takeNumber(), text, "message", text, null));
+              String text = JsonDocuments.text(record);
+              visitor.record(
+                  new Frames.Frame(lines.takeNumber(), text, "message", text, null), null);
             });
-    Packing.read(
-        file,
-        content -> {
+    file.read(
+        (name, content) -> {
           BufferedInputStream in = new BufferedInputStream(Lines.asUtf8(content));
           if (!under.isEmpty() || JsonDocuments.begin(in)) {
-            documents.read(in, under);
+            documents.read(JsonDocuments.asUtf8(in, encoding), under);
           } else {
             lines.split(in);
           }
         });
-    frames.end().ifPresent(visitor);
+    reader.end();
   }
 
-  /** A writer that crashed leaves a run of NUL bytes before or after a record. */
-  private static String withoutPadding(byte[] bytes, int start, int end) {
-    int from = start;
-    int to = end;
-    while (from < to && bytes[from] == 0) {
-      from++;
+  /** A file's members. */
+  private interface Content {
+    void read(Packing.MemberReader reader) throws IOException;
+  }
+
+  /** Takes lines that each hold a record, or a part of a frame. */
+  private static final class LineReader implements Lines.Visitor {
+    private final Visitor visitor;
+    private final Decoder decoder;
+    private final Frames frames = new Frames();
+    private boolean begun;
+    private boolean framed;
+    private @Nullable String damage;
+
+    LineReader(Visitor visitor, Decoder decoder) {
+      this.visitor = visitor;
+      this.decoder = decoder;
     }
-    while (from < to && bytes[to - 1] == 0) {
-      to--;
+
+    @Override
+    public void line(long number, byte[] bytes, int offset, int length) {
+      // A writer that crashed leaves a run of NUL bytes before or after a record.
+      int from = offset;
+      int to = offset + length;
+      while (from < to && bytes[from] == 0) {
+        from++;
+      }
+      while (from < to && bytes[to - 1] == 0) {
+        to--;
+      }
+      if (begun
+          && !framed
+          && decoder.isUtf8(bytes, from, to - from)
+          && visitor.plain(number, bytes, from, to)) {
+        return;
+      }
+      Decoder.Line line = decoder.decode(bytes, from, to - from);
+      if (!begun && !line.text().isBlank()) {
+        begun = true;
+        framed = Frames.begin(line.text());
+      }
+      if (framed) {
+        damage = damage != null ? damage : line.fault();
+        frames.accept(number, line.text()).ifPresent(frame -> visitor.record(frame, damage));
+        damage = line.text().isEmpty() ? null : damage;
+      } else if (!line.text().isBlank()) {
+        visitor.record(
+            new Frames.Frame(number, line.text(), "message", line.text(), null), line.fault());
+      }
     }
-    String text = Lines.text(bytes, from, to - from);
-    return text.indexOf('\uFFFD') >= 0 && !Utf8.isWellFormed(bytes, from, to - from)
-        ? Lines.guess(bytes, from, to - from).orElse(text)
-        : text;
+
+    void end() {
+      frames.end().ifPresent(frame -> visitor.record(frame, damage));
+    }
   }
 }

@@ -15,10 +15,8 @@ import java.io.Reader;
 import java.nio.charset.Charset;
 import java.nio.file.Path;
 import java.util.Arrays;
-import java.util.BitSet;
-import java.util.Optional;
-import java.util.function.BiConsumer;
-import java.util.regex.Pattern;
+import java.util.List;
+import java.util.function.Consumer;
 import org.apache.commons.io.ByteOrderMark;
 import org.apache.commons.io.input.BOMInputStream;
 import org.apache.commons.io.input.ReaderInputStream;
@@ -30,11 +28,6 @@ import org.apache.commons.io.input.ReaderInputStream;
 public final class Lines {
   /** Far above the longest line that any built-in feed has had. */
   public static final int MAX_LINE_BYTES = 16 << 20;
-
-  private static final Charset WESTERN = Charset.forName("windows-1252");
-
-  /** Western text has an accent here and there. Text in another script reads as runs of them. */
-  private static final Pattern NOT_WESTERN = Pattern.compile("\uFFFD|[^\\p{ASCII}]{4}");
 
   /** Takes a line without its ending. The bytes may not be valid UTF-8. */
   @FunctionalInterface
@@ -50,41 +43,60 @@ public final class Lines {
     this.visitor = visitor;
   }
 
-  /** Numbers run on through the members of a zip. */
+  /** Numbers run on through the members of an archive. */
   public static void read(Path file, Visitor visitor) throws IOException {
     Lines lines = new Lines(visitor);
-    Packing.read(file, content -> lines.split(asUtf8(content)));
+    Packing.read(file, List.of("*"), (name, content) -> lines.split(asUtf8(content)));
   }
 
-  public static void pick(Path file, BitSet numbers, BiConsumer<Long, String> consumer)
-      throws IOException {
+  /**
+   * The same for the file's chosen members. {@code member} is told the name of each before its
+   * lines.
+   */
+  static void read(RawContent file, Consumer<String> member, Visitor visitor) throws IOException {
+    Lines lines = new Lines(visitor);
+    file.read(
+        (name, content) -> {
+          member.accept(name);
+          lines.split(asUtf8(content));
+        });
+  }
+
+  /** Tells whether a file holds nothing but white space. */
+  public static boolean isBlank(Path file) throws IOException {
+    return Deadline.completes(
+        () ->
+            read(
+                file,
+                (number, bytes, offset, length) -> {
+                  if (!text(bytes, offset, length).isBlank()) {
+                    throw new Deadline.Reached();
+                  }
+                }));
+  }
+
+  /**
+   * Returns a file's text with a line feed after each line, and refuses one that is not all text.
+   */
+  public static String wholeText(Path file) throws IOException {
+    StringBuilder text = new StringBuilder();
+    Decoder decoder = new Decoder(null);
     read(
         file,
         (number, bytes, offset, length) -> {
-          if (numbers.get(Math.toIntExact(number))) {
-            consumer.accept(number, text(bytes, offset, length));
+          Decoder.Line line = decoder.decode(bytes, offset, length);
+          if (line.state() != Decoder.State.WHOLE) {
+            throw SluiceException.invalid(
+                "line " + number + " is not UTF-8. Save the file as that.");
           }
+          text.append(line.text()).append('\n');
         });
+    return text.toString();
   }
 
   /** Decodes a line. An invalid byte or a NUL becomes U+FFFD, the replacement character. */
   public static String text(byte[] bytes, int offset, int length) {
     return new String(bytes, offset, length, UTF_8).replace('\0', '\uFFFD');
-  }
-
-  /**
-   * Decodes a line that is not valid UTF-8, if it looks like UTF-8 with a stray byte, or like
-   * Windows-1252.
-   */
-  static Optional<String> guess(byte[] bytes, int offset, int length) {
-    String utf8 = text(bytes, offset, length);
-    long bad = utf8.chars().filter(c -> c == '\uFFFD').count();
-    if (utf8.chars().filter(c -> c >= 0x80).count() >= 2 * bad) {
-      return Optional.of(utf8);
-    }
-    return Optional.of(new String(bytes, offset, length, WESTERN))
-        .filter(line -> !NOT_WESTERN.matcher(line).find())
-        .map(line -> line.replace('\0', '\uFFFD'));
   }
 
   static InputStream asUtf8(InputStream content) throws IOException {

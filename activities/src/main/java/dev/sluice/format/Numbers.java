@@ -1,5 +1,6 @@
 package dev.sluice.format;
 
+import java.math.BigDecimal;
 import java.util.Optional;
 import java.util.regex.Pattern;
 
@@ -7,10 +8,12 @@ import java.util.regex.Pattern;
 final class Numbers {
   private static final Pattern INTEGER = Pattern.compile("[+-]?\\d+(\\.0*)?");
   private static final Pattern FLOAT =
-      Pattern.compile("[+-]?(\\d+(\\.\\d*)?|\\.\\d+)([eE][+-]?\\d+)?");
+      Pattern.compile("[+-]?(\\d++(\\.\\d*+)?|\\.\\d++)([eE][+-]?\\d+)?");
 
   /** Any number of this many characters fits in 64 bits. */
   private static final int SHORT = 18;
+
+  private static final int LONGEST_DECIMAL = 400;
 
   private Numbers() {}
 
@@ -50,6 +53,18 @@ final class Numbers {
         .filter(FLOAT.asMatchPredicate())
         .map(Double::valueOf)
         .filter(Double::isFinite)
-        .map(Object.class::cast);
+        .map(Object.class::cast)
+        .or(() -> WrittenNumbers.infinity(text));
+  }
+
+  static Optional<BigDecimal> decimal(String text) {
+    try {
+      return Optional.of(text)
+          .filter(digits -> digits.length() < LONGEST_DECIMAL)
+          .filter(FLOAT.asMatchPredicate())
+          .map(BigDecimal::new);
+    } catch (NumberFormatException e) {
+      return Optional.empty(); // Its exponent is too large.
+    }
   }
 }

@@ -1,6 +1,7 @@
 package dev.sluice.format;
 
 import dev.sluice.support.SluiceException;
+import dev.sluice.support.Words;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -12,8 +13,20 @@ import org.jspecify.annotations.Nullable;
  * the file.
  */
 final class QuotedRecords {
+  /** Twice the columns of a spreadsheet. */
+  static final int MOST_FIELDS = 1 << 15;
+
   /** {@code fields} is absent if the record's quotes are broken. */
   record Entry(long line, String text, @Nullable List<String> fields) {
+    /** Returns the number of fields up to the last that is not empty. */
+    static int filled(List<String> fields) {
+      int filled = fields.size();
+      while (filled > 0 && fields.get(filled - 1).isEmpty()) {
+        filled--;
+      }
+      return filled;
+    }
+
     boolean isBlank() {
       return fields != null
           && fields.stream().allMatch(field -> field.isEmpty() || field.equals("\032"));
@@ -66,6 +79,11 @@ final class QuotedRecords {
     return state == State.QUOTED ? Optional.empty() : Optional.of(endRecord());
   }
 
+  /** Tells whether the next line continues a record. */
+  boolean isOpen() {
+    return state == State.QUOTED;
+  }
+
   /** Refuses a file that ends inside quotes, which would have swallowed all its later records. */
   void end() {
     if (state == State.QUOTED) {
@@ -79,7 +97,7 @@ final class QuotedRecords {
       endField();
     } else if (state == State.CLOSED) {
       broken |= next != ' ';
-    } else if (next == '"' && field.chars().allMatch(before -> before == ' ')) {
+    } else if (next == '"' && holdsOnlySpaces()) {
       field.setLength(0);
       state = State.QUOTED;
     } else {
@@ -87,7 +105,21 @@ final class QuotedRecords {
     }
   }
 
+  /** It looks from the end, so that a field of many quote marks takes no longer than any other. */
+  private boolean holdsOnlySpaces() {
+    int length = field.length();
+    while (length > 0 && field.charAt(length - 1) == ' ') {
+      length--;
+    }
+    return length == 0;
+  }
+
   private void endField() {
+    if (fields.size() == MOST_FIELDS) {
+      throw SluiceException.permanent(
+          "the record at line %d has more than the limit of %s. Check that this is the right kind of file."
+              .formatted(start, Words.count(MOST_FIELDS, "field")));
+    }
     fields.add(state == State.CLOSED ? field.toString() : field.toString().strip());
     field.setLength(0);
     state = State.UNQUOTED;

@@ -1,5 +1,6 @@
 package dev.sluice.format;
 
+import dev.sluice.support.SluiceException;
 import dev.sluice.warehouse.RecordWriter;
 import dev.sluice.warehouse.Row;
 
@@ -14,6 +15,19 @@ public interface RecordSink {
         @Override
         public void malformed(long line, String reason) {}
       };
+
+  /** For a file that has no quarantine, and is taken whole or not at all. */
+  static RecordSink refusingMalformed() {
+    return new RecordSink() {
+      @Override
+      public void record(long line, byte[] fields, int offset, int length) {}
+
+      @Override
+      public void malformed(long line, String reason) {
+        throw SluiceException.permanent("line " + line + ": " + reason + ". Mend the file.");
+      }
+    };
+  }
 
   /** Takes a record whose fields are in the form that {@link RecordWriter} describes. */
   void record(long line, byte[] fields, int offset, int length);

@@ -2,11 +2,12 @@ package dev.sluice.format;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import com.google.common.base.Utf8;
 import dev.sluice.support.Words;
 import dev.sluice.warehouse.Column;
 import dev.sluice.warehouse.Row;
 import java.io.IOException;
+import java.nio.charset.Charset;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
@@ -22,12 +23,17 @@ import org.jspecify.annotations.Nullable;
  * @param header whether the first line is one, whatever it says
  * @param headerField the first field of a header, which may then stand anywhere or be left out
  * @param fewestColumns a line may end after this many
+ * @param encoding of any line that is not UTF-8
  */
 public record TabSeparated(
-    List<Column> columns, boolean header, @Nullable String headerField, int fewestColumns)
+    List<Column> columns,
+    boolean header,
+    @Nullable String headerField,
+    int fewestColumns,
+    @Nullable Charset encoding)
     implements Format {
   public TabSeparated(List<Column> columns, boolean header) {
-    this(columns, header, null, columns.size());
+    this(columns, header, null, columns.size(), null);
   }
 
   /** The types that a column can be declared with. */
@@ -38,12 +44,22 @@ public record TabSeparated(
   public void parse(RawContent file, RecordSink sink) throws IOException {
     Column.Type[] types = columns.stream().map(Column::type).toArray(Column.Type[]::new);
     AtomicBoolean headerAhead = new AtomicBoolean(header);
+    List<String> firstHeader = new ArrayList<>();
     byte[] headerStart = (headerField + "\t").getBytes(UTF_8);
+    Decoder decoder = new Decoder(encoding);
     Lines.read(
-        file.path(),
+        file,
+        member -> headerAhead.set(header),
         (line, bytes, offset, length) -> {
-          if (isBlank(bytes, offset, length) || (header && headerAhead.getAndSet(false))) {
+          if (isBlank(bytes, offset, length)) {
             return;
+          }
+          // A later member may repeat the header, or go on without one.
+          if (header && headerAhead.getAndSet(false)) {
+            String text = Lines.text(bytes, offset, length);
+            if (firstHeader.isEmpty() ? firstHeader.add(text) : firstHeader.contains(text)) {
+              return;
+            }
           }
           if (headerField != null
               && Arrays.equals(
@@ -55,10 +71,16 @@ public record TabSeparated(
                   headerStart.length)) {
             return;
           }
-          if (isPlain(types, bytes, offset, offset + length)) {
+          if (isPlain(types, bytes, offset, offset + length, decoder)) {
             sink.record(line, bytes, offset, length);
+            return;
+          }
+          Decoder.Line decoded = decoder.decode(bytes, offset, length);
+          String fault = decoded.fault();
+          if (fault == null) {
+            parseWithCare(line, decoded.text(), sink);
           } else {
-            parseWithCare(line, Lines.text(bytes, offset, length), sink);
+            sink.malformed(line, fault);
           }
         });
   }
@@ -66,7 +88,35 @@ public record TabSeparated(
   @Override
   public void originals(RawContent file, BitSet lines, BiConsumer<Long, String> consumer)
       throws IOException {
-    Lines.pick(file.path(), lines, consumer);
+    Decoder decoder = new Decoder(encoding);
+    Lines.read(
+        file,
+        member -> {},
+        (number, bytes, offset, length) -> {
+          if (lines.get(Math.toIntExact(number))) {
+            consumer.accept(number, decoder.decode(bytes, offset, length).text());
+          }
+        });
+  }
+
+  @Override
+  public boolean allowsBlankFile() {
+    return !header;
+  }
+
+  /**
+   * Stored fingerprints are hashes of this text. Stating UTF-8 changes no record that is read
+   * without it.
+   */
+  @Override
+  public String toString() {
+    return "TabSeparated[columns=%s, header=%s, headerField=%s, fewestColumns=%d%s]"
+        .formatted(
+            columns,
+            header,
+            headerField,
+            fewestColumns,
+            encoding == null || encoding.equals(UTF_8) ? "" : ", encoding=" + encoding);
   }
 
   private static boolean isBlank(byte[] bytes, int offset, int length) {
@@ -79,7 +129,8 @@ public record TabSeparated(
   }
 
   /** Tells whether the line can be passed on byte for byte, as nearly all can. */
-  private static boolean isPlain(Column.Type[] types, byte[] bytes, int from, int to) {
+  private static boolean isPlain(
+      Column.Type[] types, byte[] bytes, int from, int to, Decoder decoder) {
     int start = from;
     boolean ascii = true;
     for (Column.Type type : types) {
@@ -106,16 +157,16 @@ public record TabSeparated(
       }
       start = end + 1;
     }
-    return start > to && (ascii || Utf8.isWellFormed(bytes, from, to - from));
+    return start > to && (ascii || decoder.isUtf8(bytes, from, to - from));
   }
 
   private void parseWithCare(long line, String text, RecordSink sink) {
-    String[] fields = text.split("\t", -1);
-    if (fields.length < fewestColumns || fields.length > columns.size()) {
-      sink.malformed(
-          line, "expected %d columns, found %d".formatted(columns.size(), fields.length));
+    long found = 1 + text.chars().filter(letter -> letter == '\t').count();
+    if (found < fewestColumns || found > columns.size()) {
+      sink.malformed(line, "expected %d columns, found %d".formatted(columns.size(), found));
       return;
     }
+    String[] fields = text.split("\t", -1);
     @Nullable Object[] values = new Object[columns.size()];
     for (int i = 0; i < fields.length; i++) {
       Column column = columns.get(i);

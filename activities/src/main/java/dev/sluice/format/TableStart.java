@@ -43,13 +43,14 @@ record TableStart(int index, char delimiter, List<String> fields, int usualWidth
    */
   private static TableStart header(
       Delimited format, List<String> head, List<Integer> lines, char[] delimiters) {
+    Headings headings = new Headings(format.named());
     int best = 0;
     char delimiter = delimiters[0];
     long most = 0;
     for (int index : lines) {
-      for (int i = 0; i < delimiters.length && most < format.named().size(); i++) {
+      for (int i = 0; i < delimiters.length && most < headings.count(); i++) {
         List<String> fields = DelimitedText.fieldsAt(head, index, delimiters[i]);
-        long found = format.named().stream().filter(column -> column.isAmong(fields)).count();
+        long found = headings.countAmong(fields);
         if (found > most) {
           best = index;
           delimiter = delimiters[i];
@@ -64,7 +65,7 @@ record TableStart(int index, char delimiter, List<String> fields, int usualWidth
     }
     int first = 0;
     while (first < best
-        && !format.isAnotherHeader(DelimitedText.fieldsAt(head, first, delimiter))) {
+        && !headings.isAnotherHeader(DelimitedText.fieldsAt(head, first, delimiter))) {
       first++;
     }
     return at(head, first, delimiter);

@@ -1,20 +1,23 @@
 package dev.sluice.format;
 
-import dev.sluice.format.Conventions.DateOrder;
-import dev.sluice.format.Conventions.Decimal;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Values;
 import dev.sluice.support.Words;
 import dev.sluice.warehouse.Column;
 import dev.sluice.warehouse.Row;
 import java.math.BigDecimal;
-import java.util.EnumSet;
+import java.time.OffsetDateTime;
+import java.util.HashMap;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -28,70 +31,29 @@ final class ValueParser {
       Map.of(
           "true", true, "false", false, "yes", true, "no", false, "1", true, "0", false, "t", true,
           "f", false, "y", true, "n", false);
+  private static final Column ANY_NUMBER = new Column("", Column.Type.FLOAT);
+  private static final Column ANY_TIME = new Column("", Column.Type.TIMESTAMP);
+  private static final int MOST_DAYS_REMEMBERED = 20_000;
 
   private final Conventions stated;
   private final boolean semicolons;
-  private final Set<Decimal> decimals = EnumSet.noneOf(Decimal.class);
-  private final Set<DateOrder> orders = EnumSet.noneOf(DateOrder.class);
+  private final Supplier<Evidence> evidence;
+  private final Map<String, Optional<String>> days = new HashMap<>();
+  private final Map<Character, Boolean> decimalMarks = new HashMap<>();
+  private final Map<String, String> currencies = new HashMap<>();
 
-  private long showingComma;
-  private long readableWithPoint;
-
-  /** Semicolons between fields are a sign of decimal commas, so nothing is assumed with them. */
-  ValueParser(Conventions stated, boolean semicolons) {
+  /**
+   * Semicolons between fields are a sign of decimal commas, so nothing is assumed with them. {@code
+   * evidence} is asked for only when a field has two readings.
+   */
+  ValueParser(Conventions stated, boolean semicolons, Supplier<Evidence> evidence) {
     this.stated = stated;
     this.semicolons = semicolons;
+    this.evidence = evidence;
   }
 
   static boolean isNoValue(String field) {
     return NO_VALUE.contains(field.strip());
-  }
-
-  /** Notes the convention that a field shows, if only one allows it. */
-  void observe(Column.Type type, String field) {
-    switch (type) {
-      case INTEGER, FLOAT, NUMERIC -> observeNumber(type, field.strip());
-      case DATE, TIMESTAMP -> {
-        if (!WrittenTimes.mayHaveShortYearFirst(field.strip())) {
-          note(WrittenTimes.readings(field.strip()).keySet(), orders);
-        }
-      }
-      case STRING, BOOLEAN -> {}
-    }
-  }
-
-  private void observeNumber(Column.Type type, String field) {
-    Map<Decimal, BigDecimal> readings = WrittenNumbers.readings(field);
-    if (readings.size() == 2) {
-      readableWithPoint += field.contains(".") ? 1 : 0;
-    } else if (readings.values().stream()
-        .anyMatch(number -> WrittenNumbers.as(type, number).isPresent())) {
-      decimals.addAll(readings.keySet());
-      showingComma += readings.containsKey(Decimal.COMMA) ? 1 : 0;
-    }
-  }
-
-  /** Where the point is usual, a slip such as one 1,5 must not turn every 1.659 into 1659. */
-  private Set<Decimal> decimalsShown() {
-    boolean outvoted =
-        !semicolons
-            && stated.decimal() == null
-            && showingComma > 0
-            && showingComma < readableWithPoint;
-    return outvoted ? EnumSet.allOf(Decimal.class) : decimals;
-  }
-
-  private static <T> void note(Set<T> allowing, Set<T> shown) {
-    if (allowing.size() == 1) {
-      shown.addAll(allowing);
-    }
-  }
-
-  /** Returns what the fields so far have shown beyond doubt. */
-  Conventions shown() {
-    return new Conventions(
-        decimalsShown().size() == 1 ? decimals.iterator().next() : null,
-        orders.size() == 1 ? orders.iterator().next() : null);
   }
 
   /** Hands the sink a record, or the reason why the fields make none. */
@@ -104,15 +66,21 @@ final class ValueParser {
         values[i] = field.isEmpty() ? null : field;
       } else if (!isNoValue(field)) {
         try {
-          values[i] = value(column.type(), field.strip()).orElse(null);
-        } catch (SluiceException e) {
-          throw e.at("line " + line + ", column " + column.name());
+          values[i] = value(column, field.strip()).orElse(null);
+        } catch (Doubt e) {
+          throw SluiceException.permanent(
+                  "line " + line + ", column " + column.name() + ": " + e.getMessage())
+              .causedBy(e);
         }
         if (values[i] == null) {
+          String other = currencies.get(column.name());
           sink.malformed(
               line,
-              "%s is not of type %s: '%s'"
-                  .formatted(column.name(), column.typeLabel(), Words.clip(field, 40)));
+              other != null && isInAnotherCurrency(column, field.strip())
+                  ? "%s is '%s', but earlier amounts are in %s. Read it as string"
+                      .formatted(column.name(), Words.clip(field, 40), other)
+                  : "%s is not of type %s: '%s'"
+                      .formatted(column.name(), column.typeLabel(), Words.clip(field, 40)));
           return;
         }
       }
@@ -120,67 +88,166 @@ final class ValueParser {
     sink.record(line, Row.of(values));
   }
 
-  private Optional<?> value(Column.Type type, String field) {
-    if ((type == Column.Type.DATE || type == Column.Type.TIMESTAMP)
-        && stated.dateOrder() == null
-        && WrittenTimes.mayHaveShortYearFirst(field)) {
-      throw SluiceException.permanent(
+  /** Returns nothing for a field that is of another type, or has two readings. */
+  Optional<?> tryValue(Column column, String field) {
+    if (column.type() == Column.Type.DATE && field.indexOf(':') < 0) {
+      return tryDay(field);
+    }
+    try {
+      return value(column, field);
+    } catch (Doubt e) {
+      return Optional.empty();
+    }
+  }
+
+  /** Returns a date that has no time, as ISO 8601. */
+  Optional<String> tryDay(String field) {
+    if (days.size() == MOST_DAYS_REMEMBERED) {
+      days.clear();
+    }
+    return field.length() > WrittenTimes.LONGEST / 2 || field.indexOf(':') >= 0
+        ? Optional.empty()
+        : days.computeIfAbsent(
+            field,
+            day ->
+                tryValue(ANY_TIME, day)
+                    .map(time -> time.toString().substring(0, PlainValues.DATE_LENGTH)));
+  }
+
+  /** Tells whether a mark before three digits is this file's decimal mark. */
+  boolean takesAsDecimal(char mark) {
+    return decimalMarks.computeIfAbsent(
+        mark, unused -> tryValue(ANY_NUMBER, "1" + mark + "500").equals(Optional.of(1.5)));
+  }
+
+  /** Returns a field's number, or 0 if it has none. */
+  double roughly(String written) {
+    String field = written.strip();
+    byte[] bytes = field.getBytes(UTF_8);
+    int mark =
+        field.isEmpty()
+            ? PlainValues.NO_NUMBER
+            : PlainValues.markOf(ANY_NUMBER, bytes, 0, bytes.length);
+    if (mark != PlainValues.NO_NUMBER
+        && !PlainValues.mayPartThousands(bytes, 0, mark, bytes.length)) {
+      return Double.parseDouble(field.replace(',', '.'));
+    }
+    return tryValue(ANY_NUMBER, field).orElse(null) instanceof Double number ? number : 0;
+  }
+
+  /** Returns why the field cannot be read without a further setting, if it cannot. */
+  Optional<String> doubt(Column column, String field) {
+    try {
+      Optional<?> unused = value(column, field);
+      return Optional.empty();
+    } catch (Doubt e) {
+      return Optional.ofNullable(e.getMessage());
+    }
+  }
+
+  private Optional<?> value(Column column, String field) {
+    return switch (column.type()) {
+      case STRING, STRUCT -> Optional.of(field);
+      case BOOLEAN -> Optional.ofNullable(FLAGS.get(field.toLowerCase(Locale.ROOT)));
+      case INTEGER, FLOAT, NUMERIC -> number(column, field);
+      case DATE, TIMESTAMP -> time(column.type(), field);
+      case TIME -> WrittenTimes.timeOfDay(field);
+      case BYTES -> WrittenBytes.read(field);
+      case JSON -> Optional.of(field).filter(JsonRecords::isJson);
+    };
+  }
+
+  private Optional<?> number(Column column, String field) {
+    Map<Conventions.Decimal, BigDecimal> readings = WrittenNumbers.readings(field);
+    if (readings.isEmpty()) {
+      return column.type() == Column.Type.FLOAT ? WrittenNumbers.infinity(field) : Optional.empty();
+    }
+    if (isInAnotherCurrency(column, field)) {
+      return Optional.empty();
+    }
+    if (!differ(readings)) {
+      return WrittenNumbers.as(column, readings.values().iterator().next());
+    }
+    Evidence shown = evidence.get();
+    boolean usual =
+        !semicolons
+            && !shown.showsAnyDecimal()
+            && (column.type() == Column.Type.INTEGER
+                || !field.contains(",")
+                || WrittenNumbers.isInDollarsOrPounds(field));
+    return choose(
+            readings,
+            stated.decimal() == null && usual ? Conventions.Decimal.POINT : stated.decimal(),
+            shown.decimals(!semicolons && stated.decimal() == null),
+            why ->
+                "'"
+                    + field
+                    + "' can have a decimal mark or a thousands mark, and "
+                    + why
+                    + ". Set the format's 'decimal' to point or comma.")
+        .flatMap(number -> WrittenNumbers.as(column, number));
+  }
+
+  /** A number keeps no currency, so all of a column must have the same. */
+  private boolean isInAnotherCurrency(Column column, String field) {
+    return !column.name().isEmpty()
+        && WrittenNumbers.currency(field)
+            .filter(sign -> !currencies.computeIfAbsent(column.name(), name -> sign).equals(sign))
+            .isPresent();
+  }
+
+  private Optional<?> time(Column.Type type, String field) {
+    if (stated.dateOrder() == null && WrittenTimes.mayHaveShortYearFirst(field)) {
+      throw new Doubt(
           "'"
               + field
               + "' can have its year first or last. If it is last, set the format's 'date_order' to"
               + " day_first or month_first. Else read the column as string.");
     }
-    return switch (type) {
-      case STRING -> Optional.of(field);
-      case BOOLEAN -> Optional.ofNullable(FLAGS.get(field.toLowerCase(Locale.ROOT)));
-      case INTEGER, FLOAT, NUMERIC -> {
-        boolean usual =
-            !semicolons
-                && decimals.isEmpty()
-                && (type == Column.Type.INTEGER || !field.contains(","));
-        Decimal given = stated.decimal() == null && usual ? Decimal.POINT : stated.decimal();
-        yield choose(
-                WrittenNumbers.readings(field),
-                given,
-                decimalsShown(),
-                () ->
+    Map<Conventions.DateOrder, OffsetDateTime> readings = WrittenTimes.readings(field);
+    return (differ(readings)
+            ? choose(
+                readings,
+                stated.dateOrder(),
+                evidence.get().orders(),
+                why ->
                     "'"
                         + field
-                        + "' can have a decimal mark or a thousands mark, and %s. Set the format's"
-                        + " 'decimal' to point or comma.")
-            .flatMap(number -> WrittenNumbers.as(type, number));
-      }
-      case DATE, TIMESTAMP ->
-          choose(
-                  WrittenTimes.readings(field),
-                  stated.dateOrder(),
-                  orders,
-                  () ->
-                      "'"
-                          + field
-                          + "' can have its day or its month first, and %s. Set the format's"
-                          + " 'date_order' to day_first or month_first.")
-              .flatMap(time -> WrittenTimes.as(type, time));
-    };
+                        + "' can have its day or its month first, and "
+                        + why
+                        + ". Set the format's 'date_order' to day_first or month_first.")
+            : readings.values().stream().findFirst())
+        .flatMap(time -> WrittenTimes.as(type, time));
+  }
+
+  static boolean differ(Map<?, ?> readings) {
+    Iterator<?> values = readings.values().iterator();
+    return readings.size() > 1 && !values.next().equals(values.next());
   }
 
   private static <C extends Enum<C>, V> Optional<V> choose(
-      Map<C, V> readings, @Nullable C given, Set<C> shown, Supplier<String> doubt) {
-    if (readings.values().stream().distinct().count() < 2) {
-      return readings.values().stream().findFirst();
-    }
+      Map<C, V> readings, @Nullable C given, Set<C> shown, UnaryOperator<String> doubt) {
     if (given != null && (shown.isEmpty() || shown.contains(given))) {
       return Optional.ofNullable(readings.get(given));
     }
     if (given == null && shown.size() == 1) {
       return Optional.ofNullable(readings.get(shown.iterator().next()));
     }
-    String why =
-        given != null
-            ? "the file's other values go against the setting " + Values.label(given)
-            : shown.isEmpty()
-                ? "no other value in the file tells which"
-                : "the file has both kinds";
-    throw SluiceException.permanent(doubt.get().formatted(why));
+    throw new Doubt(
+        doubt.apply(
+            given != null
+                ? "the file's other values go against the setting " + Values.label(given)
+                : shown.isEmpty()
+                    ? "no other value in the file tells which"
+                    : "the file has both kinds"));
+  }
+
+  /** A field has two readings, and nothing settles which is meant. */
+  private static final class Doubt extends RuntimeException {
+    private static final long serialVersionUID = 1L;
+
+    Doubt(String message) {
+      super(message, null, false, false);
+    }
   }
 }

@@ -2,14 +2,17 @@ package dev.sluice.format;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.sluice.support.Words;
 import dev.sluice.warehouse.Column;
 import dev.sluice.workflow.Window;
 import java.time.DateTimeException;
+import java.time.Instant;
 import java.time.LocalDate;
 import java.time.LocalTime;
 import java.time.Month;
 import java.time.OffsetDateTime;
 import java.time.ZoneOffset;
+import java.time.format.DateTimeFormatter;
 import java.time.temporal.ChronoUnit;
 import java.util.EnumMap;
 import java.util.List;
@@ -24,7 +27,12 @@ import java.util.stream.Stream;
  * The ways in which a date or a time that a person wrote can be read. Without an offset it is UTC.
  */
 final class WrittenTimes {
-  private static final int LONGEST = 80;
+  static final int LONGEST = 80;
+
+  /** The years that every warehouse has. */
+  static final Window CALENDAR =
+      new Window(Window.ALWAYS.from(), Instant.parse("+10000-01-01T00:00:00Z"));
+
   private static final Pattern CLOCK =
       Pattern.compile(
           "(?i)(.*?)(?:T|,? +)(\\d{1,2}):(\\d{2})(?::(\\d{2})(?:[.,](\\d{1,9}))?)?["
@@ -66,13 +74,27 @@ final class WrittenTimes {
       try {
         date(timed ? clock.group(1) : text, order)
             .map(day -> timed ? at(day, clock) : day.atStartOfDay().atOffset(ZoneOffset.UTC))
-            .filter(time -> Window.ALWAYS.contains(time.toInstant()))
+            .filter(time -> CALENDAR.contains(time.toInstant()))
             .ifPresent(time -> readings.put(order, time));
       } catch (DateTimeException e) {
         readings.remove(order); // There is no such day in this order.
       }
     }
     return readings;
+  }
+
+  /** Returns a time with no date and no offset, as ISO 8601. */
+  static Optional<String> timeOfDay(String text) {
+    Matcher clock = CLOCK.matcher(" " + Words.clip(text, LONGEST));
+    try {
+      return clock.matches() && clock.group(1).isEmpty() && clock.group(7) == null
+          ? Optional.of(
+              DateTimeFormatter.ISO_LOCAL_TIME.format(
+                  at(LocalDate.EPOCH, clock).truncatedTo(ChronoUnit.MICROS)))
+          : Optional.empty();
+    } catch (DateTimeException e) {
+      return Optional.empty();
+    }
   }
 
   /** A date may come with a time of midnight, as spreadsheets write it. */

@@ -56,11 +56,7 @@ public record Action(
       return TaskScope.usesData(statement)
           ? Optional.empty()
           : Optional.of(
-              new SqlScope(
-                      pipeline.variables(),
-                      pipeline.macros(),
-                      dialect,
-                      pipeline.cadence().intervalAt(pipeline.start()))
+              new SqlScope(pipeline, dialect, pipeline.cadence().intervalAt(pipeline.start()))
                   .render(statement, SqlScope.BY_NAME));
     }
 

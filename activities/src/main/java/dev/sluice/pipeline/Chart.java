@@ -82,8 +82,7 @@ public record Chart(
           }
         };
     String sql =
-        new SqlScope(pipeline.variables(), pipeline.macros(), dialect, window)
-            .render(file, relations, Map.of("choice", choice));
+        new SqlScope(pipeline, dialect, window).render(file, relations, Map.of("choice", choice));
     Section settings = Section.of(file.place(), config).allow("title", "note", "chart", "wide");
     String id = FileNames.baseName(file.place()).replaceAll("^\\d+_|\\.sql$", "");
     return new Chart(

@@ -56,10 +56,11 @@ public record Check(
   /** The built-in check that a merge has one row at most for each key. */
   public static final String MERGE_KEY = "merge_key";
 
-  /**
-   * The built-in check that a file with nothing in it does not take the place of one with records.
-   */
+  /** The built-in check on a file with nothing in it. */
   public static final String EMPTY_FILE = "empty_file";
+
+  /** The built-in warning that a file has far fewer records than those before it. */
+  public static final String FEW_RECORDS = "few_records";
 
   /** Overriding one of these would lose or double rows. */
   public static final List<String> FIRM = List.of(ROW_ACCOUNT, IN_WINDOW, MERGE_KEY);

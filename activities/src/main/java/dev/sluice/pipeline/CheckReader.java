@@ -192,7 +192,10 @@ final class CheckReader {
 
   private static Measure relationship(Section section) {
     String column = column(section.allow("of", "to", "column"), "of");
-    TableName parent = section.require("to").as(TableName::parse);
+    String parent =
+        section
+            .require("to")
+            .as(name -> name.contains(".") ? TableName.parse(name).toString() : Values.name(name));
     String key = section.get("column").as(column, Values::name);
     return new Measure(
         "(select count(*) from {{ this }} child where child.%1$s is not null and not exists (select 1 from {{ ref('%2$s', all=true) }} parent where parent.%3$s = child.%1$s))"

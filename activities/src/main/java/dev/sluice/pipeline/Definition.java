@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.common.cache.Cache;
 import com.google.common.cache.CacheBuilder;
+import com.google.common.collect.Sets;
 import dev.sluice.support.Hashes;
 import dev.sluice.support.Section;
 import dev.sluice.warehouse.TableName;
@@ -63,17 +64,26 @@ public record Definition(String pipeline, SortedMap<String, String> files) {
   }
 
   public Set<TableName> tables() {
-    return models().keySet();
+    return Sets.union(models().keySet(), seeds().keySet());
   }
 
   SortedMap<TableName, Template> models() {
-    SortedMap<TableName, Template> models = new TreeMap<>();
-    for (Template sql :
-        templates(path -> path.startsWith(pipeline + "/") && path.endsWith(".sql"))) {
-      String[] parts = sql.place().replaceFirst("\\.sql$", "").split("/");
-      models.put(Section.of(sql.place(), parts[1] + "." + parts[2]).as(TableName::parse), sql);
+    return byTable(".sql");
+  }
+
+  SortedMap<TableName, Template> seeds() {
+    return byTable(".csv");
+  }
+
+  private SortedMap<TableName, Template> byTable(String extension) {
+    SortedMap<TableName, Template> found = new TreeMap<>();
+    for (Template file :
+        templates(path -> path.startsWith(pipeline + "/") && path.endsWith(extension))) {
+      String[] parts =
+          file.place().substring(0, file.place().length() - extension.length()).split("/", -1);
+      found.put(Section.of(file.place(), parts[1] + "." + parts[2]).as(TableName::parse), file);
     }
-    return models;
+    return found;
   }
 
   private List<Template> templates(Predicate<String> wanted) {

@@ -61,7 +61,7 @@ public final class FileNames {
     // A browser calls a second download "name (1).zip", and people unzip files or zip them again.
     this.loose =
         Pattern.compile(
-            regex(Packing.stem(last)) + "(?: ?\\(\\d+\\))?(?:\\.zip|\\.gz)?",
+            regex(Packing.stem(last)) + "(?: ?\\(\\d+\\))?" + Packing.EXTENSION + "?",
             Pattern.CASE_INSENSITIVE);
   }
 

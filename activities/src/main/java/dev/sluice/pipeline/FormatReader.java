@@ -1,20 +1,27 @@
 package dev.sluice.pipeline;
 
+import static java.util.Objects.requireNonNullElse;
+
+import dev.sluice.format.ChosenMembers;
 import dev.sluice.format.Conventions;
 import dev.sluice.format.Delimited;
 import dev.sluice.format.Format;
+import dev.sluice.format.Guess;
 import dev.sluice.format.JsonField;
 import dev.sluice.format.JsonRecords;
 import dev.sluice.format.NamedColumn;
 import dev.sluice.format.ParquetRecords;
 import dev.sluice.format.TabSeparated;
+import dev.sluice.format.Totals;
+import dev.sluice.format.Xlsx;
+import dev.sluice.support.Mistakes;
 import dev.sluice.support.Section;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Values;
 import dev.sluice.warehouse.Column;
-import java.nio.charset.Charset;
-import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 
@@ -24,36 +31,68 @@ final class FormatReader {
     CSV,
     TSV,
     JSON,
-    PARQUET
+    PARQUET,
+    XLSX
   }
+
+  private static final List<String> OF_TEXT = List.of("type", "encoding", "members", "columns");
 
   private FormatReader() {}
 
   static Format read(Section section) {
-    return switch (section.require("type").as(text -> Values.choice(Type.class, text))) {
-      case CSV ->
-          delimited(
-              section.allow(
-                  "type", "header", "delimiter", "encoding", "decimal", "date_order", "columns"));
-      case PARQUET ->
-          new ParquetRecords(
-              columns(section.allow("type", "date_order", "columns"), FormatReader::named),
-              dateOrder(section));
-      case JSON -> json(section.allow("type", "under", "columns"));
-      case TSV ->
-          tabSeparated(section.allow("type", "header", "header_field", "min_columns", "columns"));
-    };
+    Format format =
+        switch (section.require("type").as(text -> Values.choice(Type.class, text))) {
+          case CSV ->
+              delimited(
+                  section.allow(
+                      OF_TEXT,
+                      "header",
+                      "delimiter",
+                      "decimal",
+                      "date_order",
+                      "min_columns",
+                      "totals"));
+          case PARQUET ->
+              new ParquetRecords(
+                  columns(section.allow("type", "date_order", "columns"), FormatReader::named),
+                  dateOrder(section));
+          case XLSX ->
+              Xlsx.of(
+                  section
+                      .allow("type", "sheet", "header", "date_order", "totals", "columns")
+                      .optional("sheet", text -> text),
+                  columns(section, FormatReader::placed),
+                  section.get("header").as("true", Values::flag),
+                  dateOrder(section),
+                  totals(section));
+          case JSON -> json(section.allow(OF_TEXT, "under"));
+          case TSV -> tabSeparated(section.allow(OF_TEXT, "header", "header_field", "min_columns"));
+        };
+    List<String> members = section.get("members").texts();
+    return members.isEmpty() ? format : new ChosenMembers(format, members);
+  }
+
+  static Format of(Guess guess, String place) {
+    Map<String, Object> settings = new HashMap<>(guess.settings());
+    settings.put("columns", guess.columns(Lineage.NAMES));
+    return read(Section.of(place, settings));
+  }
+
+  private static Totals.@Nullable Treatment totals(Section section) {
+    return section.optional("totals", text -> Values.choice(Totals.Treatment.class, text));
   }
 
   private static Format delimited(Section section) {
     return new Delimited(
-        columns(section, FormatReader::named),
+        columns(section, FormatReader::placed),
         section.get("header").as("true", Values::flag),
         section.optional("delimiter", FormatReader::delimiter),
-        section.optional("encoding", FormatReader::charset),
+        section.optional("encoding", Values::charset),
         new Conventions(
             section.optional("decimal", text -> Values.choice(Conventions.Decimal.class, text)),
-            dateOrder(section)));
+            dateOrder(section)),
+        requireNonNullElse(section.optional("min_columns", Values::positive), 0),
+        totals(section));
   }
 
   private static Conventions.@Nullable DateOrder dateOrder(Section section) {
@@ -68,23 +107,32 @@ final class FormatReader {
     return text.charAt(0);
   }
 
-  private static Charset charset(String text) {
-    try {
-      return Charset.forName(text);
-    } catch (IllegalArgumentException e) {
-      throw SluiceException.invalid(
-              "'" + text + "' is not an encoding. Write a name such as windows-1251 or Shift_JIS.")
-          .causedBy(e);
+  /** Reads a column of a format whose fields have an order. */
+  private static NamedColumn placed(String name, Section declared) {
+    if (declared.isText() || declared.find("position").isEmpty()) {
+      return named(name, declared);
     }
+    NamedColumn column = named(name, declared.without(List.of("position")));
+    return new NamedColumn(
+        column.column(),
+        declared.get("heading").textOr(""),
+        column.optional(),
+        declared.require("position").as(Values::positive));
   }
 
   private static NamedColumn named(String name, Section declared) {
     if (declared.isText()) {
       return new NamedColumn(column(name, declared), name, false);
     }
+    Column column =
+        column(
+            name,
+            declared
+                .find("type")
+                .orElseGet(() -> declared.allow("type", "heading", "optional").require("type")));
     declared.allow("type", "heading", "optional");
     return new NamedColumn(
-        column(name, declared.require("type")),
+        column,
         declared.get("heading").textOr(name),
         declared.get("optional").as("false", Values::flag));
   }
@@ -93,7 +141,8 @@ final class FormatReader {
     String under = section.get("under").textOr("");
     return new JsonRecords(
         columns(section, FormatReader::jsonField),
-        under.isEmpty() ? List.of() : List.of(under.split("\\.")));
+        under.isEmpty() ? List.of() : List.of(under.split("\\.")),
+        section.optional("encoding", Values::charset));
   }
 
   private static JsonField jsonField(String name, Section declared) {
@@ -120,15 +169,12 @@ final class FormatReader {
         columns,
         section.get("header").as("false", Values::flag),
         section.find("header_field").map(Section::text).orElse(null),
-        section.get("min_columns").as(String.valueOf(columns.size()), Values::positive));
+        section.get("min_columns").as(String.valueOf(columns.size()), Values::positive),
+        section.optional("encoding", Values::charset));
   }
 
   private static <T> List<T> columns(Section format, BiFunction<String, Section, T> reader) {
-    List<T> columns = new ArrayList<>();
-    format
-        .require("columns")
-        .entries()
-        .forEach((name, declared) -> columns.add(reader.apply(name, declared)));
+    List<T> columns = Mistakes.ofEach(format.require("columns").entries(), reader);
     if (columns.isEmpty()) {
       throw format.require("columns").error("list the columns, as 'name: type'.");
     }
@@ -139,8 +185,7 @@ final class FormatReader {
     if (Lineage.NAMES.contains(name)) {
       throw type.error("Sluice adds a column named '" + name + "' itself. Choose another name.");
     }
-    return new Column(
-        Section.of(type.place(), name).as(Values::name),
-        type.as(text -> Values.choice(Column.Type.class, text)));
+    String valid = Section.of(type.place(), name).as(Values::name);
+    return type.as(text -> Column.declared(valid, text));
   }
 }

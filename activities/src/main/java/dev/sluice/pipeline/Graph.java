@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Lists;
+import dev.sluice.support.Section;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Words;
 import dev.sluice.warehouse.TableName;
@@ -45,7 +46,8 @@ public record Graph(
       Map<TableName, Model> models,
       Map<String, Action> actions,
       Map<String, Integer> pools,
-      Map<String, Source> sources) {
+      Map<String, Source> sources,
+      KnownTables known) {
     Map<String, Policy> policies = new LinkedHashMap<>();
     Map<String, List<Policy.Dependency>> edges = new HashMap<>();
     Set<String> usedOutputs = new HashSet<>();
@@ -69,6 +71,7 @@ public record Graph(
           all.addAll(outputs(action.templates(), actions, usedOutputs));
           if (action.step() instanceof Action.Sql sql) {
             sql.refs().stream()
+                .map(ref -> Section.of(action.place(), ref).as(known::resolve).toString())
                 .filter(tables::contains)
                 .forEach(ref -> all.add(new Policy.Dependency(ref, action.place())));
           }

@@ -13,6 +13,7 @@ import com.hubspot.jinjava.tree.Node;
 import com.hubspot.jinjava.tree.output.RenderedOutputNode;
 import com.hubspot.jinjava.tree.parse.ExpressionToken;
 import com.hubspot.jinjava.util.ObjectTruthValue;
+import dev.sluice.support.Mistakes;
 import dev.sluice.support.SluiceException;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -222,9 +223,12 @@ final class Jinja {
 
   private static void check(
       Template template, JinjavaInterpreter interpreter, List<SluiceException> refusals) {
-    if (!refusals.isEmpty()) {
+    if (refusals.size() == 1) {
       throw refusals.get(0);
     }
+    Mistakes mistakes = new Mistakes();
+    refusals.forEach(mistakes::add);
+    mistakes.throwIfAny();
     for (TemplateError error : interpreter.getErrorsCopy()) {
       String message = error.getMessage().replaceAll("\\b([a-z]+\\.)*\\w+Exception: ", "");
       throw SluiceException.invalid(message).at(place(template, error.getLineno()));

@@ -69,7 +69,8 @@ public record Library(List<Path> roots) {
   }
 
   /**
-   * Returns every table that has a SQL file. No file is read, so a mistake in one hides nothing.
+   * Returns every table that has a SQL file or a seed. No file is read, so a mistake in one hides
+   * nothing.
    */
   public Set<TableName> tables() {
     return makers().keySet();
@@ -94,8 +95,8 @@ public record Library(List<Path> roots) {
                         file ->
                             !NOT_LAYERS.contains(name)
                                 && Values.isName(name)
-                                && file.endsWith(".sql"))
-                    .map(file -> file.substring(0, file.length() - ".sql".length()))
+                                && (file.endsWith(".sql") || Seed.isOne(name, file)))
+                    .map(file -> file.substring(0, file.lastIndexOf('.')))
                     .filter(Values::isName)
                     .forEach(
                         table ->
@@ -181,6 +182,9 @@ public record Library(List<Path> roots) {
       String name = file.getFileName().toString();
       if (name.endsWith(".sql") && !name.startsWith(".")) {
         files.put(prefix + "/" + name, text(file));
+      } else if (Seed.isOne(folder.getFileName().toString(), name)
+          && Values.isName(name.substring(0, name.lastIndexOf('.')))) {
+        files.put(prefix + "/" + name, Seed.text(file));
       }
     }
   }

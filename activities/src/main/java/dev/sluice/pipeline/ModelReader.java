@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
 import dev.sluice.support.Hashes;
+import dev.sluice.support.Mistakes;
 import dev.sluice.support.Section;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Values;
@@ -13,9 +14,12 @@ import dev.sluice.warehouse.TableName;
 import dev.sluice.warehouse.TableSpec;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.stream.Stream;
@@ -31,9 +35,18 @@ final class ModelReader {
   private final Map<String, Source> sources;
   private final Map<TableName, Model> foreign;
   private final Set<String> pools;
+  private final Set<String> sourceNames;
   private final SqlScope scope;
   private final Map<TableName, Model> models = new LinkedHashMap<>();
   private final List<TableName> path = new ArrayList<>();
+  private final Map<TableName, Section> settingsOf = new HashMap<>();
+  private final Set<TableName> broken = new HashSet<>();
+  private final Mistakes mistakes;
+
+  /** Ends the reading of a model that reads a part with a mistake, which has been reported. */
+  private static final class ReadsBrokenPart extends RuntimeException {
+    private static final long serialVersionUID = 1L;
+  }
 
   ModelReader(
       SortedMap<TableName, Template> files,
@@ -41,7 +54,11 @@ final class ModelReader {
       Map<String, Source> sources,
       Map<TableName, Model> foreign,
       Set<String> pools,
-      SqlScope scope) {
+      SqlScope scope,
+      Set<String> sourceNames,
+      Mistakes mistakes) {
+    this.sourceNames = sourceNames;
+    this.mistakes = mistakes;
     this.pools = pools;
     this.foreign = foreign;
     this.files = files;
@@ -54,13 +71,25 @@ final class ModelReader {
     return section.items().stream().map(item -> item.as(Values::name)).toList();
   }
 
-  /** Returns the models with parents first, and otherwise in the order of the layers. */
+  /**
+   * Returns the models with parents first, and otherwise in the order of the layers. One with a
+   * mistake is left out, with all that read it.
+   */
   Map<TableName, Model> readAll() {
     declared
         .entries()
         .forEach(
             (name, section) ->
-                Section.of(section.place(), name).as(text -> known(TableName.parse(text))));
+                mistakes.check(
+                    () -> {
+                      if (settingsOf.put(
+                              Section.of(section.place(), name)
+                                  .as(text -> known(scope.tables().resolve(text))),
+                              section)
+                          != null) {
+                        throw section.error("'" + name + "' is given twice. Remove one.");
+                      }
+                    }));
     files.forEach(
         (name, sql) -> {
           if (foreign.containsKey(name)) {
@@ -73,8 +102,8 @@ final class ModelReader {
         .sorted(
             Comparator.comparing(
                 name -> Math.floorMod(LAYER_ORDER.indexOf(name.layer()), LAYER_ORDER.size() + 1)))
-        .forEach(this::model);
-    new ModelRules(models, sources).check();
+        .forEach(this::tryModel);
+    new ModelRules(models, sources).check(mistakes);
     return models;
   }
 
@@ -95,8 +124,12 @@ final class ModelReader {
   }
 
   private Model model(TableName name) {
+    return tryModel(name).orElseThrow(ReadsBrokenPart::new);
+  }
+
+  private Optional<Model> tryModel(TableName name) {
     Model model = foreign.getOrDefault(name, models.get(name));
-    if (model == null) {
+    if (model == null && !broken.contains(name)) {
       Template sql = requireNonNull(files.get(name));
       if (path.contains(name)) {
         String cycle =
@@ -108,23 +141,34 @@ final class ModelReader {
             .at(sql.place());
       }
       path.add(name);
-      model = read(name, sql);
+      try {
+        model = mistakes.attempt(() -> read(name, sql)).orElse(null);
+      } catch (ReadsBrokenPart e) {
+        model = null;
+      }
       path.remove(name);
-      models.put(name, model);
+      if (model == null) {
+        broken.add(name);
+      } else {
+        models.put(name, model);
+      }
     }
-    return model;
+    return Optional.ofNullable(model);
   }
 
   private Model read(TableName name, Template sql) {
     TemplateUsage usage =
         new TemplateUsage(
-            scope, table -> foreign.containsKey(table) ? table : known(table), sources.keySet());
-    String select = usage.render(sql, TemplateUsage.Part.SELECT);
+            scope, table -> foreign.containsKey(table) ? table : known(table), sourceNames);
+    Optional<String> rendered =
+        mistakes.attempt(() -> usage.render(sql, TemplateUsage.Part.SELECT));
     Section settings =
         Section.of(sql.place(), null)
-            .with(declared.get(name.toString()))
-            .with(Section.of(sql.place(), usage.config))
-            .allow(
+            .with(settingsOf.getOrDefault(name, Section.of(sql.place(), null)))
+            .with(Section.of(sql.place(), usage.config));
+    mistakes.check(
+        () ->
+            settings.allow(
                 Policy.KEYS,
                 "materialized",
                 "time_column",
@@ -136,9 +180,27 @@ final class ModelReader {
                 "columns",
                 "records",
                 "checks",
-                "profile");
+                "profile"));
+    ColumnNotes columns =
+        mistakes
+            .attempt(() -> ColumnNotes.read(settings.get("columns")))
+            .orElseGet(() -> new ColumnNotes(Map.of(), Map.of()));
+    List<Check> checks = checks(settings, columns);
+    checks.removeIf(
+        check ->
+            mistakes
+                .attempt(() -> usage.render(check.measure(), TemplateUsage.Part.CHECK))
+                .isEmpty());
+    Optional<Materialization> stated =
+        Optional.ofNullable(
+            settings.optional("materialized", text -> Values.choice(Materialization.class, text)));
+    String select = rendered.orElseThrow(ReadsBrokenPart::new);
     List<Source> read =
-        usage.sources.stream().map(source -> requireNonNull(sources.get(source))).toList();
+        usage.sources.stream()
+            .map(
+                source ->
+                    Optional.ofNullable(sources.get(source)).orElseThrow(ReadsBrokenPart::new))
+            .toList();
     List<String> timedSources =
         read.stream()
             .filter(source -> !(source instanceof Source.Reference))
@@ -146,8 +208,7 @@ final class ModelReader {
             .toList();
     boolean carriesRecords = settings.find("records").isPresent() || !timedSources.isEmpty();
     RecordRules records = carriesRecords ? RecordRules.read(settings.get("records")) : null;
-    List<Check> checks = checks(settings);
-    checks.forEach(check -> usage.render(check.measure(), TemplateUsage.Part.CHECK));
+
     Stream.ofNullable(records)
         .flatMap(RecordRules::templates)
         .forEach(rule -> usage.render(rule, TemplateUsage.Part.RULE));
@@ -161,12 +222,12 @@ final class ModelReader {
     read.forEach(source -> usage.content.add(source.format()));
     parents.stream().filter(Model::isView).forEach(view -> usage.content.add(view.fingerprint()));
 
+    // Only a table has a gate.
     Materialization kind =
-        settings
-            .get("materialized")
-            .as(
-                carriesRecords ? "window" : "view",
-                text -> Values.choice(Materialization.class, text));
+        stated.orElse(
+            carriesRecords
+                ? Materialization.WINDOW
+                : checks.isEmpty() ? Materialization.VIEW : Materialization.TABLE);
     String time = settings.optional("time_column", Values::name);
     String newestBy = settings.optional("newest_by", Values::name);
     if (kind == Materialization.HISTORY) {
@@ -204,7 +265,12 @@ final class ModelReader {
             .map(Model::grainForChildren)
             .reduce(own, Grain::coarser);
     return new Model(
-        spec(name, settings, time),
+        new TableSpec(
+            name,
+            time,
+            names(settings.get("cluster_by")),
+            settings.get("description").textOr("").strip(),
+            columns.descriptions()),
         sql,
         kind,
         grain,
@@ -228,14 +294,24 @@ final class ModelReader {
                 source -> source.format().columns().contains(new Column(column, Column.Type.DATE)));
   }
 
-  private List<Check> checks(Section settings) {
-    List<Check> checks = new ArrayList<>();
-    settings
-        .get("checks")
-        .entries()
+  private List<Check> checks(Section settings, ColumnNotes columns) {
+    Map<String, Section> declarations = new LinkedHashMap<>(settings.get("checks").entries());
+    columns
+        .checks()
         .forEach(
-            (check, section) ->
-                checks.add(new CheckReader(scope.variables()).read(check, section)));
+            (check, section) -> {
+              if (declarations.putIfAbsent(check, section) != null) {
+                mistakes.add(
+                    section.error(
+                        "the model has another check named '" + check + "'. Rename that one."));
+              }
+            });
+    List<Check> checks = new ArrayList<>();
+    declarations.forEach(
+        (check, section) ->
+            mistakes
+                .attempt(() -> new CheckReader(scope.variables()).read(check, section))
+                .ifPresent(checks::add));
     boolean profiled = !settings.get("profile").items().isEmpty();
     if (profiled != checks.stream().anyMatch(check -> check.basis() == Check.Basis.DRIFT)) {
       if (!profiled) {
@@ -244,19 +320,5 @@ final class ModelReader {
       checks.add(Check.DRIFT);
     }
     return checks;
-  }
-
-  private static TableSpec spec(TableName name, Section settings, @Nullable String timeColumn) {
-    Map<String, String> descriptions = new LinkedHashMap<>();
-    settings
-        .get("columns")
-        .entries()
-        .forEach((column, text) -> descriptions.put(column, text.text().strip()));
-    return new TableSpec(
-        name,
-        timeColumn,
-        names(settings.get("cluster_by")),
-        settings.get("description").textOr("").strip(),
-        descriptions);
   }
 }

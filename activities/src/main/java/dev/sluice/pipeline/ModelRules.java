@@ -2,6 +2,7 @@ package dev.sluice.pipeline;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.sluice.support.Mistakes;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Values;
 import dev.sluice.warehouse.TableName;
@@ -12,25 +13,20 @@ import java.util.Set;
 
 /** Refuses settings with which a rerun could lose or double rows, or that would have no effect. */
 record ModelRules(Map<TableName, Model> models, Map<String, Source> sources) {
-  void check() {
-    Set<String> checkNames = new HashSet<>();
+  void check(Mistakes mistakes) {
     Set<String> carried = new HashSet<>();
     for (Model model : models.values()) {
-      checkSettings(model);
-      for (Check check : model.checks()) {
-        require(
-            model,
-            check.equals(Check.DRIFT) || checkNames.add(check.name()),
-            "another model has a check named '" + check.name() + "'. Rename one.");
-      }
-      if (model.records() != null) {
-        for (String origin : recordOrigins(model)) {
-          require(
-              model,
-              carried.add(origin),
-              "another model accounts for the records of " + origin + ". Only one can.");
-        }
-      }
+      mistakes.check(
+          () -> {
+            checkSettings(model);
+            for (String origin :
+                model.records() == null ? List.<String>of() : recordOrigins(model)) {
+              require(
+                  model,
+                  carried.add(origin),
+                  "another model accounts for the records of " + origin + ". Only one can.");
+            }
+          });
     }
   }
 

@@ -1,5 +1,6 @@
 package dev.sluice.pipeline;
 
+import dev.sluice.support.Mistakes;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Words;
 import dev.sluice.warehouse.Dialect;
@@ -41,7 +42,22 @@ public record Pipeline(
     Map<String, String> examples) {
 
   public static Pipeline read(Definition definition, Map<String, String> vars, Dialect dialect) {
-    return ClockRules.check(PipelineReader.read(definition, vars, dialect));
+    Mistakes mistakes = new Mistakes();
+    Optional<Pipeline> pipeline = readAroundMistakes(definition, vars, dialect, mistakes);
+    mistakes.throwIfAny();
+    return pipeline.orElseThrow();
+  }
+
+  /**
+   * Notes every mistake, and returns the parts that have none. Those can be checked further, but
+   * not run.
+   */
+  public static Optional<Pipeline> readAroundMistakes(
+      Definition definition, Map<String, String> vars, Dialect dialect, Mistakes mistakes) {
+    Optional<Pipeline> pipeline =
+        mistakes.attempt(() -> PipelineReader.read(definition, vars, dialect, mistakes));
+    pipeline.ifPresent(read -> mistakes.attempt(() -> ClockRules.check(read)));
+    return pipeline;
   }
 
   public Cadence cadence() {
@@ -258,7 +274,28 @@ public record Pipeline(
   /** Returns the checks that a retry can override. */
   public List<String> acceptableChecks() {
     Stream<String> own =
-        models.values().stream().flatMap(model -> model.checks().stream()).map(Check::name);
+        models.values().stream()
+            .flatMap(
+                model ->
+                    model.checks().stream()
+                        .map(check -> nameOfCheck(model.name().toString(), check.name())));
     return Stream.concat(Stream.of(Check.BAD_ROWS, Check.EMPTY_FILE), own).toList();
+  }
+
+  /**
+   * Returns the name by which a table's check is accepted. It starts with the table's if another
+   * model has a check of that name.
+   */
+  public String nameOfCheck(String table, String check) {
+    long owners =
+        models.values().stream()
+            .filter(model -> model.checks().stream().anyMatch(own -> own.name().equals(check)))
+            .count();
+    return owners > 1 && !check.equals(Check.DRIFT.name()) ? table + "." + check : check;
+  }
+
+  /** Returns the tables that its SQL can name. */
+  public KnownTables knownTables() {
+    return KnownTables.of(definition);
   }
 }

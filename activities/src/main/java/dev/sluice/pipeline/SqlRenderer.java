@@ -157,6 +157,6 @@ public record SqlRenderer(Pipeline pipeline, Dialect dialect) {
   }
 
   private SqlScope scope(Window window) {
-    return new SqlScope(pipeline.variables(), pipeline.macros(), dialect, window);
+    return new SqlScope(pipeline, dialect, window);
   }
 }

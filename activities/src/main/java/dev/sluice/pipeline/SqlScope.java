@@ -20,21 +20,26 @@ import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 
 /** The names that a SQL template can use. */
-record SqlScope(Variables variables, Macros macros, Dialect dialect, Window window) {
+record SqlScope(
+    Variables variables, Macros macros, KnownTables tables, Dialect dialect, Window window) {
+  SqlScope(Pipeline pipeline, Dialect dialect, Window window) {
+    this(pipeline.variables(), pipeline.macros(), pipeline.knownTables(), dialect, window);
+  }
+
   /**
    * A call of {@code ref()}.
    *
    * @param all whether it asks for every row, and not those of its window
    */
   record Ref(TableName table, boolean all, Duration lookback) {
-    static Ref of(Jinja.Call call) {
+    static Ref of(Jinja.Call call, KnownTables tables) {
       boolean all = Boolean.TRUE.equals(call.named().get("all"));
       Object lookback = call.named().get("lookback");
       if (all && lookback != null) {
         throw SluiceException.invalid("Give ref() either all=true or a lookback, not both.");
       }
       return new Ref(
-          TableName.parse(call.text(0)),
+          tables.resolve(call.text(0)),
           all,
           lookback == null ? Duration.ZERO : Section.of("lookback", lookback).as(Durations::parse));
     }
@@ -108,7 +113,7 @@ record SqlScope(Variables variables, Macros macros, Dialect dialect, Window wind
     relations.self().ifPresent(relation -> values.put("this", relation));
     Map<String, Jinja.Function> functions =
         Map.of(
-            "ref", call -> relations.ref(Ref.of(call)),
+            "ref", call -> relations.ref(Ref.of(call, tables)),
             "source", call -> relations.source(call.text(0)),
             "var",
                 call ->

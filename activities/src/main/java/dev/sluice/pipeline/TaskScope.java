@@ -77,14 +77,14 @@ public record TaskScope(
   /**
    * Returns a statement in which {@code ref()} names a whole table, and every value is a literal.
    */
-  public String sql(Template template, Macros macros, Dialect dialect) {
-    return new SqlScope(variables, macros, dialect, window)
+  public String sql(Template template, Pipeline pipeline, Dialect dialect) {
+    return new SqlScope(pipeline, dialect, window)
         .render(template, SqlScope.BY_NAME, Map.of(), data, false);
   }
 
   /** The same for a database, with literals as the SQL standard has them. */
-  public String standardSql(Template template, Macros macros, Dialect dialect) {
-    return new SqlScope(variables, macros, dialect, window)
+  public String standardSql(Template template, Pipeline pipeline, Dialect dialect) {
+    return new SqlScope(pipeline, dialect, window)
         .render(template, SqlScope.BY_NAME, Map.of(), data, true);
   }
 

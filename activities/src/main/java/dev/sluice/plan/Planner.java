@@ -63,7 +63,10 @@ public record Planner(Ledger ledger, Pipelines pipelines, Clock clock) {
           "%s has no task '%s'. %s"
               .formatted(pipeline.name(), retry.task(), Words.suggest(retry.task(), tasks)));
     }
-    for (String check : retry.accept()) {
+    for (String given : retry.accept()) {
+      int dot = given.lastIndexOf('.');
+      String check =
+          dot < 0 ? given : pipeline.nameOfCheck(given.substring(0, dot), given.substring(dot + 1));
       if (Check.FIRM.contains(check)) {
         throw SluiceException.invalid(
             "Check '"

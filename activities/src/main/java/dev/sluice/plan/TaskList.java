@@ -6,6 +6,7 @@ import dev.sluice.pipeline.Graph;
 import dev.sluice.pipeline.Model;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.pipeline.Policy;
+import dev.sluice.pipeline.Seed;
 import dev.sluice.pipeline.Source;
 import dev.sluice.pipeline.TaskData;
 import dev.sluice.source.Places;
@@ -63,7 +64,8 @@ public final class TaskList {
               Model model = pipeline.model(TableName.parse(name));
               List<String> after = new ArrayList<>(parents);
               for (String source : model.sources()) {
-                if (pipeline.source(source) instanceof Source.Reference) {
+                if (pipeline.source(source) instanceof Source.Reference reference
+                    && !(reference.format() instanceof Seed)) {
                   after.add(REFERENCE_PREFIX + source);
                   tasks.putIfAbsent(
                       REFERENCE_PREFIX + source,

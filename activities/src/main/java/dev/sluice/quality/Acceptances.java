@@ -35,18 +35,15 @@ record Acceptances(Warehouse warehouse, Ledger ledger, TableChecks tableChecks) 
       return result;
     }
     String pipeline = candidate.run().pipeline();
+    String check = candidate.pipeline().nameOfCheck(candidate.table(), result.check());
     candidate
         .override(result.check())
         .ifPresent(
-            reason ->
-                ledger
-                    .checks()
-                    .accept(pipeline, result.check(), shown(candidate, finding), reason));
+            reason -> ledger.checks().accept(pipeline, check, shown(candidate, finding), reason));
     Map<Instant, String> accepted =
         ledger
             .checks()
-            .acceptances(
-                pipeline, result.check(), candidate.window().span(candidate.run().window()));
+            .acceptances(pipeline, check, candidate.window().span(candidate.run().window()));
     if (accepted.keySet().containsAll(finding.intervals())) {
       return result.accepted(
           finding.intervals().stream()

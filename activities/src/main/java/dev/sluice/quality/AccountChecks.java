@@ -8,84 +8,22 @@ import dev.sluice.ledger.Delivery;
 import dev.sluice.ledger.Ledger;
 import dev.sluice.ledger.RawFile;
 import dev.sluice.pipeline.Check;
-import dev.sluice.source.RecordLoader;
-import dev.sluice.support.Scratch;
 import dev.sluice.support.Words;
 import dev.sluice.warehouse.Dialect;
 import dev.sluice.warehouse.Warehouse;
 import java.time.Clock;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
-import java.util.stream.Stream;
 
-/**
- * The checks of every table that carries records: the account balances, few are bad, and no file
- * has lost them all.
- */
-record AccountChecks(
-    Warehouse warehouse, Ledger ledger, RecordLoader loader, Scratch scratch, Clock clock) {
+/** The checks of every table that carries records: the account balances, and few are bad. */
+record AccountChecks(Warehouse warehouse, Ledger ledger, Clock clock) {
   private static final int FILES_SHOWN = 3;
 
   /** {@code keptRows} is counted in the rows to be published, apart from the verdicts. */
   List<Finding> run(Candidate candidate, Screening screening, long keptRows) {
-    return Stream.concat(
-            Stream.of(balance(candidate, screening, keptRows), badShare(candidate, screening)),
-            emptied(candidate, screening).stream())
-        .toList();
-  }
-
-  /**
-   * A file with a header and no records may be a correction, so it only warns. One with nothing in
-   * it was cut off.
-   */
-  private Optional<Finding> emptied(Candidate candidate, Screening screening) {
-    String pipeline = candidate.pipeline().name();
-    if (candidate.model().sources().isEmpty()
-        || screening.accounts().values().stream().allMatch(account -> account.read() > 0)) {
-      return Optional.empty();
-    }
-    Map<Delivery, Account> before =
-        ledger.accounts().in(pipeline, candidate.table(), candidate.window());
-    List<RawFile> emptied =
-        ledger.files().in(pipeline, candidate.window()).stream()
-            .filter(
-                file ->
-                    file.isStored()
-                        && before.getOrDefault(file.delivery(), Account.NONE).read() > 0
-                        && Account.NONE.equals(screening.accounts().get(file.delivery())))
-            .toList();
-    List<RawFile> blank =
-        emptied.stream().filter(file -> loader.isBlank(pipeline, file, scratch)).toList();
-    List<RawFile> named = blank.isEmpty() ? emptied : blank;
-    if (named.isEmpty()) {
-      return Optional.empty();
-    }
-    List<String> details =
-        named.stream()
-            .map(
-                file ->
-                    "%s %s, and the file that it replaces had %s"
-                        .formatted(
-                            file.name(),
-                            blank.isEmpty() ? "has no records" : "is empty",
-                            Words.count(
-                                requireNonNull(before.get(file.delivery())).read(), "record")))
-            .toList();
-    return Optional.of(
-        new Finding(
-            Finding.result(
-                candidate,
-                Check.EMPTY_FILE,
-                blank.isEmpty() ? Check.Severity.WARN : Check.Severity.BLOCK,
-                named.size(),
-                0,
-                Words.some(details, FILES_SHOWN, "; "),
-                clock.instant()),
-            blank.stream().map(file -> file.delivery().interval()).collect(Collectors.toSet()),
-            blank.stream().map(RawFile::delivery).toList()));
+    return List.of(balance(candidate, screening, keptRows), badShare(candidate, screening));
   }
 
   private Finding balance(Candidate candidate, Screening screening, long keptRows) {

@@ -56,7 +56,9 @@ public record Candidate(
   /** Returns the reason with which this run overrides a check, if it does. */
   Optional<String> override(String check) {
     Work.Retry retry = run.work().retry();
-    return retry != null && retry.accept().contains(check)
+    return retry != null
+            && (retry.accept().contains(pipeline.nameOfCheck(table(), check))
+                || retry.accept().contains(table() + "." + check))
         ? Optional.ofNullable(retry.reason())
         : Optional.empty();
   }

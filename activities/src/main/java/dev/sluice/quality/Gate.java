@@ -20,14 +20,15 @@ import java.util.function.BooleanSupplier;
 public final class Gate {
   private final Ledger ledger;
   private final AccountChecks accountChecks;
+  private final VolumeChecks volumeChecks;
   private final TableChecks tableChecks;
   private final Acceptances acceptances;
   private final Quarantine quarantine;
 
   public Gate(Warehouse warehouse, RawArchive raw, Scratch scratch) {
     this.ledger = raw.ledger();
-    this.accountChecks =
-        new AccountChecks(warehouse, ledger, new RecordLoader(raw), scratch, raw.clock());
+    this.accountChecks = new AccountChecks(warehouse, ledger, raw.clock());
+    this.volumeChecks = new VolumeChecks(ledger, new RecordLoader(raw), scratch, raw.clock());
     this.tableChecks = new TableChecks(warehouse, ledger, raw.clock());
     this.acceptances = new Acceptances(warehouse, ledger, tableChecks);
     this.quarantine = new Quarantine(warehouse, raw, scratch);
@@ -47,6 +48,7 @@ public final class Gate {
     List<Finding> findings = new ArrayList<>();
     screening.ifPresent(
         screened -> findings.addAll(accountChecks.run(candidate, screened, report.rows())));
+    screening.ifPresent(screened -> findings.addAll(volumeChecks.run(candidate, screened)));
     findings.addAll(report.findings());
     if (findings.stream().anyMatch(finding -> finding.result().blocks())
         && inputsMoved.getAsBoolean()) {
@@ -100,7 +102,12 @@ public final class Gate {
     }
     if (failures.stream().noneMatch(failure -> Check.FIRM.contains(failure.check()))) {
       String accept =
-          failures.stream().map(failure -> " --accept " + failure.check()).collect(joining());
+          failures.stream()
+              .map(
+                  failure ->
+                      " --accept "
+                          + candidate.pipeline().nameOfCheck(candidate.table(), failure.check()))
+              .collect(joining());
       message.append(
           "\n  Publish it anyway:   sluice retry " + pipeline + accept + " --reason \"...\"");
     }

@@ -78,7 +78,11 @@ record FileFetch(
     Optional<String> mismatch = Optional.ofNullable(listed).flatMap(copy::mismatch);
     // A broken file comes first: it says more, and it is no reason to read the listing again.
     Packing.verify(
-        copy.file(), name, listed == null || listed.md5() == null || mismatch.isPresent());
+        copy.file(),
+        name,
+        listed == null || listed.md5() == null || mismatch.isPresent()
+            ? Packing.Depth.ALL
+            : Packing.Depth.BUT_FOR_A_ZIP);
     if (mismatch.isPresent() && listing != null) {
       mismatch =
           listing.findAfresh(name, run.request().batch().startedAt()).flatMap(copy::mismatch);

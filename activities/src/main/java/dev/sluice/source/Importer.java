@@ -81,7 +81,7 @@ public record Importer(RawArchive raw, Scratch scratch) {
                     file,
                     Times.minute(assignment.interval(), pipeline.cadence().zone())));
       }
-      attempt(file, () -> Packing.verify(file, file.getFileName().toString(), true));
+      attempt(file, () -> Packing.verify(file, file.getFileName().toString(), Packing.Depth.ALL));
     }
     List<String> replacements = new ArrayList<>();
     assignments

@@ -1,6 +1,8 @@
 package dev.sluice.source;
 
+import dev.sluice.format.Format;
 import dev.sluice.format.Lines;
+import dev.sluice.format.RawContent;
 import dev.sluice.format.RecordSink;
 import dev.sluice.ledger.Account;
 import dev.sluice.ledger.Delivery;
@@ -9,16 +11,23 @@ import dev.sluice.ledger.RawFiles;
 import dev.sluice.pipeline.FileNames;
 import dev.sluice.pipeline.Lineage;
 import dev.sluice.pipeline.Pipeline;
+import dev.sluice.pipeline.Seed;
 import dev.sluice.pipeline.Source;
+import dev.sluice.support.Disk;
 import dev.sluice.support.Scratch;
 import dev.sluice.support.SluiceException;
 import dev.sluice.warehouse.Column;
+import dev.sluice.warehouse.Dialect;
 import dev.sluice.warehouse.Input;
+import dev.sluice.warehouse.Query;
 import dev.sluice.warehouse.RecordWriter;
 import dev.sluice.warehouse.Row;
 import dev.sluice.workflow.Window;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -36,14 +45,25 @@ public record RecordLoader(RawArchive raw) {
       Stream.concat(Lineage.COLUMNS.stream(), Stream.of(new Column("reason", Column.Type.STRING)))
           .toList();
 
+  private static final Column LINE = new Column(Lineage.LINE, Column.Type.INTEGER);
+
+  /**
+   * From this size on, a file is an input of its own, and the query adds the lineage that all its
+   * records share.
+   */
+  private static final long LARGE_BYTES = 4 << 20;
+
+  /** A query can have only so many inputs. */
+  private static final int MOST_LARGE_FILES = 32;
+
   /**
    * The outcome of parsing.
    *
-   * @param records by source
+   * @param records a relation for each source
    * @param accounts in which "published" is what the parser passed on
    */
   public record Parsed(
-      Map<String, Input.Records> records,
+      Map<String, Query> records,
       Optional<Input.Records> malformed,
       SortedMap<Delivery, Account> accounts) {}
 
@@ -76,36 +96,30 @@ public record RecordLoader(RawArchive raw) {
 
   /** The files that the result names last as long as {@code scratch}. */
   public Parsed parse(
-      Pipeline pipeline, List<String> sources, List<Window> windows, Scratch scratch) {
-    Map<String, Input.Records> records = new HashMap<>();
-    SortedMap<Delivery, Account> accounts = new TreeMap<>();
+      Pipeline pipeline,
+      List<String> sources,
+      List<Window> windows,
+      Dialect dialect,
+      Scratch scratch) {
     try (RecordWriter malformed = new RecordWriter(scratch.newFile(), MALFORMED)) {
+      Parsing parsing = new Parsing(pipeline, dialect, scratch, malformed);
+      Map<String, Query> records = new HashMap<>();
       for (String name : sources) {
         Source source = pipeline.source(name);
-        List<Column> columns =
-            Stream.concat(source.format().columns().stream(), Lineage.COLUMNS.stream()).toList();
-        try (RecordWriter good = new RecordWriter(scratch.newFile(), columns)) {
-          for (RawFile file :
-              windows.stream()
-                  .flatMap(window -> files(pipeline, source, window).stream())
-                  .distinct()
-                  .toList()) {
-            FileSink sink = new FileSink(file, good, malformed);
-            raw.read(pipeline.name(), file, scratch, path -> source.format().parse(path, sink));
-            if (!(source instanceof Source.Reference)) {
-              accounts.merge(file.delivery(), sink.account(), Account::plus);
-            } else if (sink.bad > 0) {
-              throw SluiceException.invalid(
-                  file.name() + " no longer fits the format of source '" + name + "'.");
-            }
-          }
-          records.put(name, good.records());
-        }
+        records.put(
+            name,
+            parsing.relation(
+                source,
+                windows.stream()
+                    .flatMap(window -> files(pipeline, source, window).stream())
+                    .distinct()
+                    .toList(),
+                raw));
       }
       return new Parsed(
           records,
           Optional.of(malformed.records()).filter(unused -> malformed.rows() > 0),
-          accounts);
+          parsing.accounts);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
@@ -113,37 +127,137 @@ public record RecordLoader(RawArchive raw) {
 
   /** Tells whether a file holds nothing at all, not even a header. */
   public boolean isBlank(String pipeline, RawFile file, Scratch scratch) {
-    AtomicBoolean blank = new AtomicBoolean(true);
-    raw.read(
-        pipeline,
-        file,
-        scratch,
-        content ->
-            Lines.read(
-                content.path(),
-                (number, bytes, offset, length) ->
-                    blank.compareAndSet(true, Lines.text(bytes, offset, length).isBlank())));
+    AtomicBoolean blank = new AtomicBoolean();
+    raw.read(pipeline, file, scratch, content -> blank.set(Lines.isBlank(content.path())));
     return blank.get();
   }
 
-  /** Adds the lineage to each record of one file, and counts them. */
+  /** One pass over the files of some sources. */
+  private static final class Parsing {
+    final SortedMap<Delivery, Account> accounts = new TreeMap<>();
+    private final Pipeline pipeline;
+    private final Dialect dialect;
+    private final Scratch scratch;
+    private final RecordWriter malformed;
+
+    Parsing(Pipeline pipeline, Dialect dialect, Scratch scratch, RecordWriter malformed) {
+      this.pipeline = pipeline;
+      this.dialect = dialect;
+      this.scratch = scratch;
+      this.malformed = malformed;
+    }
+
+    Query relation(Source source, List<RawFile> files, RawArchive raw) throws IOException {
+      List<Query> selects = new ArrayList<>();
+      try (RecordWriter small =
+          new RecordWriter(
+              scratch.newFile(),
+              Stream.concat(source.format().columns().stream(), Lineage.COLUMNS.stream())
+                  .toList())) {
+        if (source.format() instanceof Seed seed) {
+          RawFile file =
+              RawFile.missing(
+                  new Delivery(source.name(), RawFile.NO_INTERVAL),
+                  seed.place(),
+                  RawFile.State.STORED,
+                  "",
+                  Instant.EPOCH);
+          parse(
+              source,
+              new RawContent(seed.writeTo(scratch.newFile()), raw.parquet()),
+              new FileSink(file, small, malformed, true));
+        }
+        for (RawFile file : files) {
+          raw.read(
+              pipeline.name(),
+              file,
+              scratch,
+              content -> {
+                if (file.size() >= LARGE_BYTES && selects.size() < MOST_LARGE_FILES) {
+                  selects.add(withLineage(file, source, large(source, file, content)));
+                } else {
+                  parse(source, content, new FileSink(file, small, malformed, true));
+                }
+              });
+        }
+        if (selects.isEmpty()) {
+          return dialect.from(small.records());
+        }
+        if (small.rows() > 0) {
+          selects.add(Query.format("select * from %s", dialect.from(small.records())));
+        }
+        return Query.format("(%s)", Query.unionAll(selects));
+      }
+    }
+
+    private Input.Records large(Source source, RawFile file, RawContent content)
+        throws IOException {
+      Path kept = scratch.newFile(); // The copy from raw goes when its reading ends.
+      Disk.linkOrCopy(content.path(), kept);
+      RawContent own = new RawContent(kept, content.parquet());
+      Optional<Format.Verbatim> verbatim = source.format().verbatim(own, LINE);
+      if (verbatim.isPresent()) {
+        count(source, file, new Account(verbatim.get().count(), verbatim.get().count(), 0, 0, 0));
+        return verbatim.get().records();
+      }
+      try (RecordWriter writer =
+          new RecordWriter(
+              scratch.newFile(),
+              Stream.concat(source.format().columns().stream(), Stream.of(LINE)).toList())) {
+        parse(source, own, new FileSink(file, writer, malformed, false));
+        return writer.records();
+      }
+    }
+
+    private Query withLineage(RawFile file, Source source, Input.Records records) {
+      return Query.format(
+          "select %s, %s as %s, %s as %s, %s as %s, %s from %s",
+          dialect.quote(source.format().columns().stream().map(Column::name).toList()),
+          dialect.text(file.delivery().source()),
+          Lineage.SOURCE,
+          dialect.timestamp(file.delivery().interval()),
+          Lineage.INTERVAL,
+          dialect.text(file.name()),
+          Lineage.FILE,
+          Lineage.LINE,
+          dialect.from(records));
+    }
+
+    private void parse(Source source, RawContent content, FileSink sink) throws IOException {
+      source.format().parse(content, sink);
+      count(source, sink.file, sink.account());
+    }
+
+    private void count(Source source, RawFile file, Account account) {
+      if (!(source instanceof Source.Reference)) {
+        accounts.merge(file.delivery(), account, Account::plus);
+      } else if (account.quarantined() > 0) {
+        throw SluiceException.invalid(
+            file.name() + " no longer fits the format of source '" + source.name() + "'.");
+      }
+    }
+  }
+
+  /** Ends each record of one file with its line, or with all its lineage, and counts them. */
   private static final class FileSink implements RecordSink {
-    private final RawFile file;
+    final RawFile file;
     private final RecordWriter records;
     private final RecordWriter malformed;
     private final byte[] lineage;
     private long good;
     private long bad;
 
-    FileSink(RawFile file, RecordWriter records, RecordWriter malformed) {
+    FileSink(RawFile file, RecordWriter records, RecordWriter malformed, boolean withLineage) {
       this.file = file;
       this.records = records;
       this.malformed = malformed;
       // The nulls give the tabs that come after the fields and before the line number.
       this.lineage =
           RecordWriter.encode(
-              Row.of(
-                  null, file.delivery().source(), file.delivery().interval(), file.name(), null));
+              withLineage
+                  ? Row.of(
+                      null, file.delivery().source(), file.delivery().interval(), file.name(), null)
+                  : Row.of(null, null));
     }
 
     @Override

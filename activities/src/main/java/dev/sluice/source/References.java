@@ -116,7 +116,7 @@ public final class References {
       return Optional.empty();
     }
     try {
-      Packing.verify(file.get(), copy.name(), true);
+      Packing.verify(file.get(), copy.name(), Packing.Depth.ALL);
       requireWellFormed(source.format(), new RawContent(file.get(), raw.parquet()));
       return Optional.of(new Edit(source.name(), path, null));
     } catch (IOException | SluiceException e) {
@@ -150,7 +150,7 @@ public final class References {
       LocalCopy copy =
           LocalCopy.fetch(place, path, own.newFile())
               .orElseThrow(() -> SluiceException.permanent("there is no such file." + hint));
-      Packing.verify(copy.file(), name, true);
+      Packing.verify(copy.file(), name, Packing.Depth.ALL);
       requireWellFormed(source.format(), new RawContent(copy.file(), raw.parquet()));
       raw.keep(pipeline.name(), source, RawFile.NO_INTERVAL, name, copy, place.id(), null);
     } catch (IOException e) {

@@ -15,6 +15,7 @@ public final class CsvWriter extends ResultWriter {
   private static final Pattern FORMULA = Pattern.compile("\\s*[=+\\-@]|[\\t\\r]");
 
   private final boolean defusing;
+  private long formulas;
 
   /** Writes every value exactly. */
   public CsvWriter(PrintWriter out) {
@@ -41,15 +42,18 @@ public final class CsvWriter extends ResultWriter {
     out.print(row.values().stream().map(this::field).collect(joining(",", "", "\n")));
   }
 
+  /** Returns how many cells it has written that a spreadsheet would run. */
+  public long formulas() {
+    return formulas;
+  }
+
   private String field(@Nullable Object value) {
     if (value == null) {
       return "";
     }
-    String text =
-        (defusing && value instanceof String written && FORMULA.matcher(written).lookingAt()
-                ? "'"
-                : "")
-            + text(value);
+    boolean formula = value instanceof String written && FORMULA.matcher(written).lookingAt();
+    formulas += formula && !defusing ? 1 : 0;
+    String text = (formula && defusing ? "'" : "") + text(value);
     return PLAIN.matcher(text).matches() ? text : '"' + text.replace("\"", "\"\"") + '"';
   }
 }

@@ -119,14 +119,16 @@ public final class Section {
 
   public Section allow(List<String> shared, String... own) {
     List<String> known = Stream.concat(Stream.of(own), shared.stream()).toList();
+    Mistakes mistakes = new Mistakes();
     entries()
         .forEach(
             (key, value) -> {
               if (!known.contains(key)) {
-                throw value.error(
-                    "there is no setting '" + key + "'. " + Words.suggest(key, known));
+                mistakes.add(
+                    value.error("there is no setting '" + key + "'. " + Words.suggest(key, known)));
               }
             });
+    mistakes.throwIfAny();
     return this;
   }
 
@@ -135,6 +137,11 @@ public final class Section {
       throw error("expected lines of 'name: value' here.");
     }
     return entries;
+  }
+
+  /** Returns entries that are put together from parts of a file, each of which keeps its place. */
+  public static Section ofEntries(String place, Map<String, Section> entries) {
+    return new Section(place, null, null, entries);
   }
 
   /** Returns these entries with those of {@code other} on top. */

@@ -3,6 +3,7 @@ package dev.sluice.support;
 import static java.util.Objects.requireNonNull;
 
 import java.time.Duration;
+import java.util.List;
 
 /** An expected error. Its message names the cause, the place and the fix, and is shown as it is. */
 public final class SluiceException extends RuntimeException {
@@ -23,14 +24,26 @@ public final class SluiceException extends RuntimeException {
   private final Kind kind;
   private final Duration retryAfter;
 
+  private final String[] mistakes;
+
   private SluiceException(Kind kind, String message, Duration retryAfter) {
-    super(message);
+    this(kind, List.of(message), retryAfter);
+  }
+
+  private SluiceException(Kind kind, List<String> mistakes, Duration retryAfter) {
+    super(String.join("\n", mistakes));
+    this.mistakes = mistakes.toArray(String[]::new);
     this.kind = kind;
     this.retryAfter = retryAfter;
   }
 
   public static SluiceException invalid(String message) {
     return new SluiceException(Kind.INVALID, message, Duration.ZERO);
+  }
+
+  /** Reports several mistakes, one a line. */
+  static SluiceException invalid(List<String> mistakes) {
+    return new SluiceException(Kind.INVALID, mistakes, Duration.ZERO);
   }
 
   public static SluiceException permanent(String message) {
@@ -61,7 +74,14 @@ public final class SluiceException extends RuntimeException {
 
   /** Returns the same error with its place put in front. */
   public SluiceException at(String place) {
-    return new SluiceException(kind, place + ": " + getMessage(), retryAfter).causedBy(this);
+    return new SluiceException(
+            kind, mistakes().stream().map(each -> place + ": " + each).toList(), retryAfter)
+        .causedBy(this);
+  }
+
+  /** Returns its message, or each of them if it reports several mistakes. */
+  public List<String> mistakes() {
+    return List.of(mistakes);
   }
 
   public Kind kind() {

@@ -1,6 +1,7 @@
 package dev.sluice.support;
 
 import java.math.BigDecimal;
+import java.nio.charset.Charset;
 import java.util.LinkedHashMap;
 import java.util.Locale;
 import java.util.Map;
@@ -45,6 +46,16 @@ public final class Values {
         .multiply(unit)
         .min(BigDecimal.valueOf(Long.MAX_VALUE))
         .longValue();
+  }
+
+  public static Charset charset(String text) {
+    try {
+      return Charset.forName(text);
+    } catch (IllegalArgumentException e) {
+      throw SluiceException.invalid(
+              "'" + text + "' is not an encoding. Write a name such as windows-1251 or Shift_JIS.")
+          .causedBy(e);
+    }
   }
 
   public static int port(String text) {

@@ -34,9 +34,8 @@ final class SqlEffect {
     Template database = step.database();
     String sql =
         database == null
-            ? call.scope().sql(step.statement(), call.pipeline().macros(), warehouse.dialect())
-            : call.scope()
-                .standardSql(step.statement(), call.pipeline().macros(), warehouse.dialect());
+            ? call.scope().sql(step.statement(), call.pipeline(), warehouse.dialect())
+            : call.scope().standardSql(step.statement(), call.pipeline(), warehouse.dialect());
     String url = database == null ? null : call.scope().text(database);
     return transcript ->
         new ThreadEffect(

@@ -120,7 +120,7 @@ public sealed interface Change {
   record Merge(List<String> key, @Nullable String newestBy) implements Change {
     /** Returns an {@code order by} list that puts the winner of a key first. */
     public String order(Dialect dialect, List<Column> columns) {
-      Stream<String> ties = columns.stream().filter(column -> !column.list()).map(Column::name);
+      Stream<String> ties = columns.stream().filter(Column::isOrdered).map(Column::name);
       return Stream.concat(Stream.ofNullable(newestBy), ties)
           .distinct()
           .map(name -> dialect.quote(name) + " desc nulls last")

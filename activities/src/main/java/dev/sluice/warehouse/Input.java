@@ -24,10 +24,25 @@ public sealed interface Input {
   /** Rows that {@link Warehouse#stage} holds. */
   record Staged(String id) implements Input {}
 
-  /** A local file that a {@link RecordWriter} wrote. */
-  record Records(String id, Path file, List<Column> columns, int longestLine) implements Input {
+  /**
+   * A local file that a {@link RecordWriter} wrote, or a Parquet file that {@link
+   * ParquetReader#asRecords} found fit.
+   *
+   * @param headings of a Parquet file: its name for each column but the last, which is a row's
+   *     position. That of a column which it lacks is empty.
+   */
+  record Records(String id, Path file, List<Column> columns, int longestLine, List<String> headings)
+      implements Input {
+    public Records(String id, Path file, List<Column> columns, int longestLine) {
+      this(id, file, columns, longestLine, List.of());
+    }
+
+    public boolean isParquet() {
+      return !headings.isEmpty();
+    }
+
     public boolean isEmpty() {
-      return longestLine == 0;
+      return longestLine == 0 && !isParquet();
     }
   }
 }

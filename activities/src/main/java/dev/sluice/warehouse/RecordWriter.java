@@ -4,13 +4,13 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
 import dev.sluice.support.Hashes;
-import java.io.BufferedOutputStream;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.HexFormat;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -22,13 +22,16 @@ public final class RecordWriter implements Closeable {
   private final Path file;
   private final List<Column> columns;
   private final OutputStream out;
+  private final byte[] buffer = new byte[1 << 17];
+  private final byte[] ending = new byte[20];
+  private int buffered;
   private int longestLine;
   private long rows;
 
   public RecordWriter(Path file, List<Column> columns) throws IOException {
     this.file = file;
     this.columns = columns;
-    this.out = new BufferedOutputStream(Files.newOutputStream(file), 1 << 17);
+    this.out = Files.newOutputStream(file);
   }
 
   public static Input.Records write(Path file, List<Column> columns, List<Row> rows) {
@@ -44,14 +47,21 @@ public final class RecordWriter implements Closeable {
     return row.values().stream().map(RecordWriter::field).collect(joining("\t")).getBytes(UTF_8);
   }
 
-  private static String field(@Nullable Object value) {
+  /** Returns one value in the file's form. */
+  public static String field(@Nullable Object value) {
     if (value == null) {
       return "";
+    }
+    if (value instanceof byte[] bytes) {
+      return HexFormat.of().withPrefix("\\x").formatHex(bytes);
     }
     String text = value.toString();
     boolean plain =
         !text.isEmpty()
-            && text.chars().noneMatch(c -> c == '"' || c == '\t' || c == '\n' || c == '\r');
+            && text.indexOf('"') < 0
+            && text.indexOf('\t') < 0
+            && text.indexOf('\n') < 0
+            && text.indexOf('\r') < 0;
     return plain ? text : '"' + text.replace("\"", "\"\"") + '"';
   }
 
@@ -68,17 +78,32 @@ public final class RecordWriter implements Closeable {
    */
   public void write(byte[] fields, int offset, int length, byte[] more, long number) {
     try {
-      out.write(fields, offset, length);
-      out.write(more);
-      if (number >= 0) {
-        out.write(Long.toString(number).getBytes(UTF_8));
+      append(fields, offset, length);
+      append(more, 0, more.length);
+      int start = ending.length - 1;
+      ending[start] = '\n';
+      for (long rest = number; rest > 0 || (rest == 0 && start == ending.length - 1); rest /= 10) {
+        ending[--start] = (byte) ('0' + rest % 10);
       }
-      out.write('\n');
+      append(ending, start, ending.length - start);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
     longestLine = Math.max(longestLine, length + more.length + 21);
     rows++;
+  }
+
+  private void append(byte[] bytes, int offset, int length) throws IOException {
+    if (length > buffer.length - buffered) {
+      out.write(buffer, 0, buffered);
+      buffered = 0;
+    }
+    if (length > buffer.length) {
+      out.write(bytes, offset, length);
+    } else {
+      System.arraycopy(bytes, offset, buffer, buffered, length);
+      buffered += length;
+    }
   }
 
   public long rows() {
@@ -92,6 +117,9 @@ public final class RecordWriter implements Closeable {
 
   @Override
   public void close() throws IOException {
-    out.close();
+    try (out) {
+      out.write(buffer, 0, buffered);
+      buffered = 0;
+    }
   }
 }

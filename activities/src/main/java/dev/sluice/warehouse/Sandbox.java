@@ -22,4 +22,7 @@ public interface Sandbox extends AutoCloseable {
 
   @Override
   void close();
+
+  /** Refuses a text that is not one select, whatever tables it names. */
+  void parse(String select);
 }

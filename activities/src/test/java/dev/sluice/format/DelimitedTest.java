@@ -15,6 +15,7 @@ import java.time.format.DateTimeFormatter;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.function.Function;
 import net.jqwik.api.Arbitraries;
 import net.jqwik.api.Arbitrary;
 import net.jqwik.api.Combinators;
@@ -121,11 +122,71 @@ class DelimitedTest {
   }
 
   @Test
-  void aStrayByteLeavesTheRestOfItsLineAlone() throws IOException {
+  void aStrayByteIsReplacedOnlyIfTheEncodingIsStated() throws IOException {
     byte[] content = (HEADER + "1,Café ?,NaN,\n").getBytes(UTF_8);
     content[content.length - 7] = (byte) 0xFF;
 
-    assertThat(records(Conventions.UNSTATED, content)).containsExactly("1\tCafé \uFFFD\t\t");
+    assertThat(records(Conventions.UNSTATED, content))
+        .singleElement()
+        .asString()
+        .contains("2 is bad", "stray byte", "'encoding'");
+    assertThat(
+            Parsing.results(
+                new Delimited(COLUMNS, true, null, UTF_8, Conventions.UNSTATED), content))
+        .containsExactly("2: 1\tCafé \uFFFD\t\t");
+  }
+
+  @ParameterizedTest
+  @CsvSource({"GBK, 男, 女", "windows-1251, Да, Мир", "Shift_JIS, 東京都, 大阪"})
+  void anotherScriptNeedsItsEncodingAndIsThenReadWhole(String charset, String first, String second)
+      throws IOException {
+    byte[] content =
+        ("v,n\n" + second + ",1\n" + first + ",2\n").getBytes(Charset.forName(charset));
+    Delimited stated =
+        new Delimited(
+            Parsing.named("v string"), true, null, Charset.forName(charset), Conventions.UNSTATED);
+
+    assertThatThrownBy(() -> Parsing.results(Parsing.csv("v string"), content))
+        .hasMessageContaining("'encoding'");
+    assertThat(Parsing.results(stated, content)).containsExactly("2: " + second, "3: " + first);
+  }
+
+  @Test
+  void aRowOfTotalsIsSetAsideUntilASettingDecides() throws IOException {
+    String report = "shop,n\na,1\nb,2\nSubtotal,3\nTotal,4\nc,1\nGrand total,8\n";
+    Function<Totals.Treatment, Format> with =
+        totals ->
+            new Delimited(
+                Parsing.named("shop string, n integer"),
+                true,
+                null,
+                null,
+                Conventions.UNSTATED,
+                0,
+                totals);
+
+    assertThat(Parsing.results(with.apply(null), report))
+        .filteredOn(result -> result.contains("'totals'"))
+        .map(result -> result.charAt(0))
+        .containsExactly('4', '7');
+    assertThat(Parsing.results(with.apply(Totals.Treatment.SKIP), report))
+        .containsExactly("2: a\t1", "3: b\t2", "5: Total\t4", "6: c\t1");
+    assertThat(Parsing.results(with.apply(Totals.Treatment.KEEP), report))
+        .hasSize(6)
+        .noneMatch(result -> result.contains("bad"));
+  }
+
+  @Test
+  void amountsTimesAndBytesKeepTheirValues() throws IOException {
+    assertThat(
+            Parsing.results(
+                Parsing.csv("a numeric, t time, b bytes, j json"),
+                "a,t,b,j\n\"($1,200)\",1:30 pm,AP8=,[1]\n-$0.5,00:00:00.5,\\x00,2\n€5,,,\n1,,,{\n"))
+        .containsExactly(
+            "2: -1200\t13:30:00\t00ff\t[1]",
+            "3: -0.5\t00:00:00.5\t00\t2",
+            "4 is bad: a is '€5', but earlier amounts are in $. Read it as string",
+            "5 is bad: j is not of type json: '{'");
   }
 
   @Test

@@ -15,6 +15,7 @@ import net.jqwik.api.constraints.Size;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class JsonRecordsTest {
   private static final List<JsonField> FIELDS =
@@ -42,6 +43,8 @@ class JsonRecordsTest {
           DATE      | "2025-01-15T00:00:00+01:00" | 2025-01-15
           DATE      | 44582400000                 | 1971-06-01
           TIMESTAMP | 1736899200                  | 2025-01-15T00:00:00Z
+          DATE      | "15 Jan 2025"               | 2025-01-15
+          TIMESTAMP | "01.02.2025 10:00"          | 2025-02-01T10:00:00Z
           INTEGER   | 12345678.0                  | 12345678
           NUMERIC   | 123456789.123456789         | 123456789.123456789
           STRING    | "Café"                      | Café
@@ -54,6 +57,32 @@ class JsonRecordsTest {
             Parsing.results(
                 format, ("{\"v\": " + written + "}").getBytes(Charset.forName("windows-1252"))))
         .containsExactly("1: " + read);
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"{\"v\": \"Новый\"}", "[{\"v\": \"Новый\"}]"})
+  void anotherEncodingMustBeNamed(String text) throws IOException {
+    Charset cyrillic = Charset.forName("windows-1251");
+    JsonRecords format = Parsing.json("v string");
+
+    assertThat(Parsing.outcome(format.columns(), format::parse, text.getBytes(cyrillic)))
+        .singleElement()
+        .asString()
+        .contains("'encoding'");
+    assertThat(
+            Parsing.results(
+                new JsonRecords(format.fields(), List.of(), cyrillic), text.getBytes(cyrillic)))
+        .containsExactly("1: Новый");
+  }
+
+  @Test
+  void pythonsNumbersAreTakenAndALongDecimalIsNotRounded() throws IOException {
+    assertThat(
+            Parsing.results(
+                Parsing.json("f float, n numeric"),
+                "[{\"f\": NaN}, {\"f\": -Infinity}, {\"n\": 0.1234567891}]"))
+        .containsExactly(
+            "1: \t", "2: -Infinity\t", "3 is bad: n is not of type numeric: 0.1234567891");
   }
 
   @Test

@@ -5,19 +5,18 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import java.io.ByteArrayOutputStream;
+import com.google.common.primitives.Bytes;
+import dev.sluice.warehouse.Column;
 import java.io.IOException;
-import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.zip.GZIPOutputStream;
-import java.util.zip.ZipEntry;
-import java.util.zip.ZipOutputStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class PackingTest {
   @TempDir Path temp;
@@ -29,6 +28,63 @@ class PackingTest {
     assertThat(lines(gzip("1\n2"))).containsExactly("1", "2");
     assertThat(lines("1\n2".getBytes(UTF_8))).containsExactly("1", "2");
     assertThat(lines(zip("empty", ""))).isEmpty();
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"gz", "zstd", "bzip2", "xz"})
+  void readsEachCompressionWholeAndSeesWhenItIsCut(String kind) throws IOException {
+    byte[] first = Packed.compress(kind, "1\n".getBytes(UTF_8));
+    byte[] tar = Packed.compress(kind, Packed.tar("./a", "1\n", "b", "2"));
+
+    assertThat(lines(Bytes.concat(first, Packed.compress(kind, "2".getBytes(UTF_8)))))
+        .containsExactly("1", "2");
+    assertThat(lines(tar)).containsExactly("1", "2");
+    assertRefused(Arrays.copyOf(tar, tar.length - 3), "a", "cut short or damaged");
+  }
+
+  @Test
+  void readsOnlyTheMembersThatHoldTheTable() throws IOException {
+    Format format = Parsing.csv("shop string, n integer");
+    byte[] parts =
+        zip(
+            "README.txt",
+            "shop,n\nnot,1",
+            "a.csv",
+            "shop,n\na,1",
+            "b.csv",
+            "Title\nn;shop\n2;b",
+            "c.csv",
+            "3;c");
+    byte[] two =
+        Packed.tar("data/shops.csv", "shop,n\na,1", "data/items.csv", "item,colour\npen,red");
+
+    assertThat(Parsing.results(format, parts)).containsExactly("2: a\t1", "5: b\t2", "6: c\t3");
+    assertThatThrownBy(() -> Parsing.results(format, two))
+        .hasMessageContainingAll("data/items.csv", "'members'");
+    assertThat(Parsing.results(new ChosenMembers(format, List.of("sh*.csv")), two))
+        .containsExactly("2: a\t1");
+    assertThatThrownBy(() -> Parsing.results(new ChosenMembers(format, List.of("x")), two))
+        .hasMessageContaining("It holds: data/shops.csv, data/items.csv");
+  }
+
+  @Test
+  void aLaterMemberOfTsvLosesOnlyARepeatedHeader() throws IOException {
+    assertThat(
+            Parsing.results(
+                new TabSeparated(Column.listOf("v string"), true),
+                zip("a", "v\n1", "b", "v\n2", "c", "3")))
+        .containsExactly("2: 1", "4: 2", "5: 3");
+  }
+
+  @Test
+  void aWorkbookIsNotReadAsText() {
+    assertThatThrownBy(() -> Parsing.results(Parsing.csv("v string"), Packed.workbook("", "", "")))
+        .hasMessageContaining("type to xlsx");
+  }
+
+  @Test
+  void aTarsHeaderIsNotReadPastItsLimit() throws IOException {
+    assertRefused(Packed.tar("bloated", ""), "a.tar", "a header of over 1 MiB");
   }
 
   @Test
@@ -59,7 +115,9 @@ class PackingTest {
   }
 
   private void assertRefused(byte[] content, String name, String reason) {
-    assertThatThrownBy(() -> Packing.verify(Files.write(temp.resolve("file"), content), name, true))
+    assertThatThrownBy(
+            () ->
+                Packing.verify(Files.write(temp.resolve("file"), content), name, Packing.Depth.ALL))
         .hasMessageContaining(reason);
   }
 
@@ -72,21 +130,10 @@ class PackingTest {
   }
 
   private static byte[] zip(String... namesAndContents) throws IOException {
-    ByteArrayOutputStream bytes = new ByteArrayOutputStream();
-    try (ZipOutputStream zip = new ZipOutputStream(bytes)) {
-      for (int i = 0; i < namesAndContents.length; i += 2) {
-        zip.putNextEntry(new ZipEntry(namesAndContents[i]));
-        zip.write(namesAndContents[i + 1].getBytes(UTF_8));
-      }
-    }
-    return bytes.toByteArray();
+    return Packed.zip(namesAndContents);
   }
 
   private static byte[] gzip(String content) throws IOException {
-    ByteArrayOutputStream bytes = new ByteArrayOutputStream();
-    try (OutputStream gzip = new GZIPOutputStream(bytes)) {
-      gzip.write(content.getBytes(UTF_8));
-    }
-    return bytes.toByteArray();
+    return Packed.compress("gz", content.getBytes(UTF_8));
   }
 }

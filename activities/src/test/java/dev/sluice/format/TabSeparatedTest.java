@@ -47,8 +47,11 @@ class TabSeparatedTest {
   }
 
   @Test
-  void aQuoteIsDataAndAnInvalidByteIsReplaced() throws IOException {
-    assertThat(parse("1\t\"open\t1\n2\tcaf\u00e9\0\t2\n".getBytes(ISO_8859_1)))
+  void aQuoteIsDataAndAnInvalidByteIsReplacedOnlyOnRequest() throws IOException {
+    byte[] content = "1\t\"open\t1\n2\tcaf\u00e9\0\t2\n".getBytes(ISO_8859_1);
+
+    assertThat(parse(content).get(1)).contains("2 is bad", "'encoding'");
+    assertThat(Parsing.results(new TabSeparated(FORMAT.columns(), false, null, 3, UTF_8), content))
         .containsExactly("1: 1\t\"\"\"open\"\t1.0", "2: 2\tcaf\uFFFD\uFFFD\t2.0");
   }
 

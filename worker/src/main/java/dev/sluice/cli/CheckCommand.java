@@ -51,6 +51,20 @@ final class CheckCommand implements Callable<Integer> {
     List<TableName> leftOver;
     try (Home home = Home.look(main.settings())) {
       Settings settings = home.settings();
+      if (names.isEmpty() && settings.library().own().names().isEmpty()) {
+        main.terminal()
+            .err()
+            .println(
+                main.asTyped(
+                    "This folder holds no project: there is no %s. The built-in pipelines are checked instead. To start a project, run: sluice init ."
+                        .formatted(
+                            settings
+                                .library()
+                                .own()
+                                .roots()
+                                .get(0)
+                                .resolve("NAME/pipeline.yaml"))));
+      }
       problems =
           problems(
               home,
@@ -114,7 +128,7 @@ final class CheckCommand implements Callable<Integer> {
             name,
             review.problems(name, varsOf.apply(name), sandbox, Cloud.dialect(home.settings())));
       } catch (SluiceException e) {
-        problems.put(name, List.of(e.getMessage()));
+        problems.put(name, e.mistakes());
       }
     }
     return problems;

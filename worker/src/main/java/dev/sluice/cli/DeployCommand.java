@@ -229,7 +229,7 @@ final class DeployCommand implements Callable<Integer> {
   private void list(Deployments deployments) {
     Optional<Integer> inUse = deployments.inUse();
     ResultWriter writer =
-        (json ? ResultFormat.JSON : ResultFormat.TABLE).writer(main.terminal().out());
+        (json ? ResultFormat.JSON : ResultFormat.TABLE).writer(main.terminal().out(), false);
     writer.columns(List.of("version", "in_use", "deployed_at", "by", "note"));
     for (Deployment each : deployments.latest(VERSIONS_LISTED)) {
       writer.accept(

@@ -1,14 +1,20 @@
 package dev.sluice.cli;
 
 import dev.sluice.app.Home;
+import dev.sluice.format.Guess;
 import dev.sluice.format.RawContent;
 import dev.sluice.scaffold.SampleScaffold;
 import dev.sluice.scaffold.Scaffold;
 import dev.sluice.support.SluiceException;
+import dev.sluice.support.Values;
+import dev.sluice.support.Words;
 import java.io.PrintWriter;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.time.LocalDate;
 import java.time.ZoneOffset;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -32,6 +38,11 @@ import picocli.CommandLine.ParentCommand;
       "  sluice init news --from gdelt"
     })
 final class InitCommand implements Callable<Integer> {
+  /** With the start and the copy, a sample of any size then takes under ten seconds. */
+  private static final Duration READING_TIME = Duration.ofSeconds(4);
+
+  private static final int NOTES_SHOWN = 40;
+
   @ParentCommand private Main main;
 
   @Parameters(paramLabel = "DIR", description = "The project's folder.")
@@ -40,8 +51,26 @@ final class InitCommand implements Callable<Integer> {
   @Option(
       names = "--sample",
       paramLabel = "FILE",
-      description = "Write a pipeline for files like this one: CSV, JSON or Parquet.")
+      description = "Write a pipeline for files like this one: CSV, JSON, Parquet or Excel.")
   private @Nullable Path sample;
+
+  @Option(
+      names = "--encoding",
+      paramLabel = "NAME",
+      description = "That of the sample, if it is neither Unicode nor Windows-1252.")
+  private @Nullable String encoding;
+
+  @Option(
+      names = "--sheet",
+      paramLabel = "NAME",
+      description = "The sheet to read of a workbook (default: the first).")
+  private @Nullable String sheet;
+
+  @Option(
+      names = "--member",
+      paramLabel = "PATTERN",
+      description = "A member to read of a zip or a tar, such as 'sales-*.csv'. Can be repeated.")
+  private List<String> members = new ArrayList<>();
 
   @Option(
       names = "--from",
@@ -54,6 +83,10 @@ final class InitCommand implements Callable<Integer> {
     if (sample != null && builtIn != null) {
       throw SluiceException.invalid("Give either --sample or --from.");
     }
+    if (sample == null && (encoding != null || sheet != null || !members.isEmpty())) {
+      throw SluiceException.invalid(
+          "--encoding, --sheet and --member describe a sample. Give one with --sample.");
+    }
     Path here = main.terminal().directory();
     Path project = here.resolve(folder).normalize();
     LocalDate today = LocalDate.now(ZoneOffset.UTC);
@@ -62,7 +95,9 @@ final class InitCommand implements Callable<Integer> {
       scaffold =
           sample != null
               ? new SampleScaffold(
-                      new RawContent(here.resolve(sample), home.parquet()),
+                      new RawContent(here.resolve(sample), home.parquet(), members),
+                      new Guess.Hints(
+                          encoding == null ? null : Values.charset(encoding), sheet, READING_TIME),
                       today,
                       home.settings().library())
                   .scaffold()
@@ -78,13 +113,17 @@ final class InitCommand implements Callable<Integer> {
             file ->
                 out.println(
                     "  " + Terminal.printable(folder.resolve(file).normalize().toString())));
-    scaffold
-        .doubts()
-        .forEach(
-            doubt ->
-                out.println(
-                    "\nBefore you run it, settle this in its pipeline.yaml: "
-                        + Terminal.printable(doubt)));
+    if (!scaffold.notes().isEmpty()) {
+      out.println(
+          "\nCheck what was guessed from the sample, and change it in pipeline.yaml:\n  - "
+              + Words.some(
+                  scaffold.notes().stream()
+                      .distinct()
+                      .map(note -> Terminal.printable(note).replace('\n', ' '))
+                      .toList(),
+                  NOTES_SHOWN,
+                  "\n  - "));
+    }
     out.println(
         "\nTry next:" + (project.equals(here) ? "" : "\n  cd " + Shell.quote(folder.toString())));
     String command = main.terminal().environment().getOrDefault("SLUICE_COMMAND", "sluice");

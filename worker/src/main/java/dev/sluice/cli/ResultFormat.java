@@ -14,7 +14,8 @@ enum ResultFormat {
   TABLE,
   CSV,
   JSON,
-  PARQUET;
+  PARQUET,
+  XLSX;
 
   static ResultFormat forFile(@Nullable Path file) {
     if (file == null) {
@@ -27,12 +28,16 @@ enum ResultFormat {
         .orElse(CSV);
   }
 
-  ResultWriter writer(PrintWriter out) {
+  boolean isText() {
+    return this != PARQUET && this != XLSX;
+  }
+
+  ResultWriter writer(PrintWriter out, boolean guardsFormulas) {
     return switch (this) {
       case TABLE -> new TableWriter(out);
-      case CSV -> new CsvWriter(out);
+      case CSV -> guardsFormulas ? CsvWriter.forSpreadsheets(out) : new CsvWriter(out);
       case JSON -> new JsonWriter(out);
-      case PARQUET -> throw new IllegalStateException("The warehouse writes Parquet itself");
+      case PARQUET, XLSX -> throw new IllegalStateException(this + " is not text");
     };
   }
 }

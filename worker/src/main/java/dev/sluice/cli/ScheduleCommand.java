@@ -150,7 +150,7 @@ final class ScheduleCommand {
 
   private void print(ProjectQueue queue, List<Schedules.Entry> entries, boolean json) {
     ResultWriter writer =
-        (json ? ResultFormat.JSON : ResultFormat.TABLE).writer(main.terminal().out());
+        (json ? ResultFormat.JSON : ResultFormat.TABLE).writer(main.terminal().out(), false);
     writer.columns(List.of("pipeline", "schedule", "state", "next_tick", "catch_up_from"));
     entries.forEach(
         entry ->

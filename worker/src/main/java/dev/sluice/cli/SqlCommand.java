@@ -4,15 +4,20 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import dev.sluice.app.Home;
+import dev.sluice.status.CsvWriter;
 import dev.sluice.status.ResultWriter;
+import dev.sluice.status.XlsxWriter;
 import dev.sluice.support.Disk;
 import dev.sluice.support.Hashes;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Words;
 import dev.sluice.warehouse.Row;
+import dev.sluice.warehouse.RowSink;
 import dev.sluice.warehouse.TableInfo;
 import dev.sluice.warehouse.Warehouse;
+import java.io.BufferedOutputStream;
 import java.io.IOException;
+import java.io.OutputStream;
 import java.io.PrintWriter;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
@@ -55,7 +60,8 @@ final class SqlCommand implements Callable<Integer> {
   @Option(
       names = "--format",
       paramLabel = "FORMAT",
-      description = "table, csv, json or parquet (default: by the name of --output, else table).")
+      description =
+          "table, csv, json, parquet or xlsx (default: by the name of --output, else table).")
   private @Nullable ResultFormat format;
 
   @Option(names = "--json", description = "The same as --format json.")
@@ -67,6 +73,12 @@ final class SqlCommand implements Callable<Integer> {
       description = "Write to this file, not to stdout.")
   private @Nullable Path output;
 
+  @Option(
+      names = "--guard-formulas",
+      description =
+          "In CSV, put an apostrophe before any text that a spreadsheet would run as a formula.")
+  private boolean guardsFormulas;
+
   @Override
   public Integer call() throws IOException {
     ResultFormat chosen =
@@ -77,6 +89,9 @@ final class SqlCommand implements Callable<Integer> {
             : query;
     if (chosen == ResultFormat.PARQUET && (output == null || sql == null)) {
       throw SluiceException.invalid("Parquet needs a query and --output FILE.");
+    }
+    if (!chosen.isText() && output == null) {
+      throw SluiceException.invalid("A workbook needs --output FILE.");
     }
     try (Home home = Home.look(main.settings())) {
       if (output == null) {
@@ -99,6 +114,12 @@ final class SqlCommand implements Callable<Integer> {
     try {
       if (chosen == ResultFormat.PARQUET) {
         warehouse.export(requireNonNull(sql), partial);
+      } else if (chosen == ResultFormat.XLSX) {
+        try (OutputStream out = new BufferedOutputStream(Files.newOutputStream(partial))) {
+          XlsxWriter workbook = new XlsxWriter(out);
+          answer(warehouse, sql, workbook);
+          workbook.finish();
+        }
       } else {
         try (PrintWriter out = new PrintWriter(Files.newBufferedWriter(partial))) {
           print(warehouse, sql, chosen, out);
@@ -119,34 +140,46 @@ final class SqlCommand implements Callable<Integer> {
     }
   }
 
-  private static void print(
-      Warehouse warehouse, @Nullable String sql, ResultFormat format, PrintWriter out) {
-    ResultWriter writer = format.writer(out);
+  private void print(
+      Warehouse warehouse, @Nullable String sql, ResultFormat chosen, PrintWriter out) {
+    ResultWriter writer = chosen.writer(out, guardsFormulas);
     try {
-      if (sql == null || sql.matches("(?i)\\s*show\\s+tables[\\s;]*")) {
-        writer.columns(List.of("name", "kind", "description"));
-        warehouse
-            .tables()
-            .forEach(
-                table ->
-                    writer.accept(
-                        Row.of(
-                            table.name().toString(),
-                            table.view() ? "view" : "table",
-                            table.description())));
-      } else if (!describe(warehouse, sql, writer)) {
-        warehouse.ask(sql, writer);
-      }
+      answer(warehouse, sql, writer);
       writer.finish();
     } catch (ResultWriter.ReaderGone e) {
       LoggerFactory.getLogger(SqlCommand.class).debug("The output was closed, as by head", e);
+    }
+    if (writer instanceof CsvWriter csv && csv.formulas() > 0) {
+      out.flush();
+      main.terminal()
+          .err()
+          .println(
+              "Warning: a spreadsheet would run %s of this CSV as a formula. To open it in one, add --guard-formulas, or write an .xlsx file."
+                  .formatted(Words.count(csv.formulas(), "cell")));
+    }
+  }
+
+  private static void answer(Warehouse warehouse, @Nullable String sql, RowSink writer) {
+    if (sql == null || sql.matches("(?i)\\s*show\\s+tables[\\s;]*")) {
+      writer.columns(List.of("name", "kind", "description"));
+      warehouse
+          .tables()
+          .forEach(
+              table ->
+                  writer.accept(
+                      Row.of(
+                          table.name().toString(),
+                          table.view() ? "view" : "table",
+                          table.description())));
+    } else if (!describe(warehouse, sql, writer)) {
+      warehouse.ask(sql, writer);
     }
   }
 
   /**
    * Answers "describe layer.table" alike for every warehouse. Returns false for any other query.
    */
-  private static boolean describe(Warehouse warehouse, String sql, ResultWriter writer) {
+  private static boolean describe(Warehouse warehouse, String sql, RowSink writer) {
     Matcher describe =
         Pattern.compile("(?i)\\s*desc(?:ribe)?\\s+(\\w+\\.\\w+)[\\s;]*").matcher(sql);
     if (!describe.matches()) {

@@ -1,5 +1,6 @@
 package dev.sluice.scaffold;
 
+import dev.sluice.format.Packing;
 import dev.sluice.pipeline.Cadence;
 import dev.sluice.pipeline.FileNames;
 import dev.sluice.workflow.Window;
@@ -25,7 +26,8 @@ record DatedName(String subject, String pattern, Cadence cadence, Window interva
   /** A name with no time in it is taken for that of the file of {@code day}. */
   static DatedName of(String file, LocalDate day) {
     String name = file.replaceFirst(" ?\\(\\d+\\)(?=\\.|$)", "").replaceAll("[{}\\\\]", "_");
-    String extension = name.replaceFirst("(?i)^.*?((\\.[a-z]\\w*)?(\\.gz|\\.zip)?)$", "$1");
+    String extension =
+        name.replaceFirst("(?i)^.*?((\\.[a-z]\\w*)?" + Packing.EXTENSION + "?)$", "$1");
     String stem = name.substring(0, name.length() - extension.length());
     Matcher time = TIME.matcher(stem);
     if (time.find()) {

@@ -4,28 +4,23 @@ import static java.util.stream.Collectors.joining;
 
 import com.fasterxml.jackson.core.io.JsonStringEncoder;
 import dev.sluice.format.Guess;
-import dev.sluice.format.NamedColumn;
 import dev.sluice.format.RawContent;
 import dev.sluice.pipeline.Library;
 import dev.sluice.pipeline.Lineage;
 import dev.sluice.support.SluiceException;
-import dev.sluice.support.Values;
 import dev.sluice.support.Words;
 import dev.sluice.workflow.Times;
 import java.io.IOException;
 import java.nio.file.Files;
-import java.text.Normalizer;
 import java.time.LocalDate;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
-import java.util.function.Predicate;
-import java.util.stream.Stream;
+import java.util.regex.Pattern;
 
 /** Writes a pipeline for files like a user's own. */
-public record SampleScaffold(RawContent sample, LocalDate today, Library existing) {
+public record SampleScaffold(
+    RawContent sample, Guess.Hints hints, LocalDate today, Library existing) {
   /** Words that DuckDB or BigQuery takes as a name only in quotes. */
   private static final Set<String> RESERVED =
       Set.of(
@@ -44,12 +39,15 @@ public record SampleScaffold(RawContent sample, LocalDate today, Library existin
                + " verbose when where window with within")
               .split(" "));
 
+  private static final Pattern UNPRINTABLE =
+      Pattern.compile("[\\x7f-\\x9f\\u2028\\u2029\\ufeff\\ufffe\\uffff]");
+
   public Scaffold scaffold() {
     String file = String.valueOf(sample.path().getFileName());
     Guess guess = guess();
     DatedName dated = DatedName.of(file, today.minusDays(1));
     String name =
-        identifier(
+        Guess.identifier(
             dated.subject(),
             "feed",
             taken ->
@@ -57,17 +55,7 @@ public record SampleScaffold(RawContent sample, LocalDate today, Library existin
                     && !existing
                         .folder(taken)
                         .startsWith(existing.roots().get(existing.roots().size() - 1)));
-    Map<String, Guess.Field> columns = new LinkedHashMap<>();
-    guess
-        .fields()
-        .forEach(
-            field ->
-                columns.put(
-                    identifier(
-                        field.heading(),
-                        "column",
-                        taken -> columns.containsKey(taken) || Lineage.NAMES.contains(taken)),
-                    field));
+    Map<String, Object> columns = guess.columns(Lineage.NAMES);
     String selected =
         columns.keySet().stream()
             .map(
@@ -96,7 +84,7 @@ public record SampleScaffold(RawContent sample, LocalDate today, Library existin
         name,
         texts,
         Map.of("data/" + dated.fileName(), sample.path()),
-        guess.doubts(),
+        guess.notes(),
         List.of(run));
   }
 
@@ -106,53 +94,29 @@ public record SampleScaffold(RawContent sample, LocalDate today, Library existin
       if (!Files.isRegularFile(sample.path())) {
         throw new IOException("there is no such file");
       }
-      return Guess.of(sample);
+      return Guess.of(sample, hints);
     } catch (IOException e) {
       throw SluiceException.invalid(place + ": " + Words.reason(e) + ".").causedBy(e);
     } catch (SluiceException e) {
-      throw SluiceException.invalid(place + ": " + e.getMessage()).causedBy(e);
+      throw SluiceException.invalid(
+              place
+                  + ": "
+                  + e.getMessage()
+                      .replace("Set the format's 'encoding'", "Name it with --encoding"))
+          .causedBy(e);
     }
   }
 
   private static String yaml(
-      String name, DatedName dated, Guess guess, Map<String, Guess.Field> columns) {
+      String name, DatedName dated, Guess guess, Map<String, Object> columns) {
     StringBuilder format = new StringBuilder();
     guess
         .settings()
-        .forEach(
-            (key, value) ->
-                format
-                    .append("      ")
-                    .append(key)
-                    .append(": ")
-                    .append(value.matches("\\w+") ? value : quoted(value))
-                    .append('\n'));
+        .forEach((key, value) -> format.append("      %s: %s\n".formatted(key, written(value))));
     format.append("      columns:\n");
-    boolean json = "json".equals(guess.settings().get("type"));
     columns.forEach(
-        (column, field) -> {
-          String type = Values.label(field.type());
-          boolean alike =
-              json
-                  ? column.equals(field.heading())
-                  : NamedColumn.essence(column).equals(NamedColumn.essence(field.heading()))
-                      && columns.values().stream()
-                              .filter(
-                                  other ->
-                                      NamedColumn.essence(other.heading())
-                                          .equals(NamedColumn.essence(column)))
-                              .count()
-                          == 1;
-          format.append(
-              "        %s: %s\n"
-                  .formatted(
-                      column.equals("null") ? quoted(column) : column,
-                      alike
-                          ? type
-                          : "{type: %s, %s: %s}"
-                              .formatted(
-                                  type, json ? "path" : "heading", quoted(field.heading()))));
-        });
+        (column, declared) ->
+            format.append("        %s: %s\n".formatted(written(column), written(declared))));
     return Scaffold.SCHEMA_LINE
         + """
         interval: %2$s
@@ -188,26 +152,27 @@ public record SampleScaffold(RawContent sample, LocalDate today, Library existin
                 format);
   }
 
-  /** A JSON string is a YAML one too. */
-  private static String quoted(String text) {
-    return '"' + new String(JsonStringEncoder.getInstance().quoteAsString(text)) + '"';
+  private static String written(Object value) {
+    if (value instanceof Map<?, ?> entries) {
+      return entries.entrySet().stream()
+          .map(entry -> entry.getKey() + ": " + written(entry.getValue()))
+          .collect(joining(", ", "{", "}"));
+    }
+    if (value instanceof List<?> items) {
+      return items.stream().map(SampleScaffold::written).collect(joining(", ", "[", "]"));
+    }
+    String text = value.toString();
+    return text.matches("\\w+") && !text.equalsIgnoreCase("null") ? text : quoted(text);
   }
 
-  private static String identifier(String text, String fallback, Predicate<String> taken) {
-    String plain =
-        Normalizer.normalize(text.replace("\u00df", "ss"), Normalizer.Form.NFKD)
-            .replaceAll("\\p{M}", "")
-            .replaceAll("(?<=[a-z0-9])(?=[A-Z])", "_")
-            .toLowerCase(Locale.ROOT)
-            .replaceAll("[^a-z0-9]+", "_")
-            .replaceAll("^_|_$", "");
-    String base =
-        plain.isEmpty() ? fallback : plain.matches("\\d.*") ? fallback + "_" + plain : plain;
-    String stem = base.substring(0, Math.min(base.length(), 80));
-    return Stream.iterate(1, n -> n + 1)
-        .map(n -> n == 1 ? stem : stem + "_" + n)
-        .filter(taken.negate())
-        .findFirst()
-        .orElseThrow();
+  /**
+   * A JSON string is a YAML one too, once what YAML takes for a line break or a control is escaped.
+   */
+  private static String quoted(String text) {
+    return '"'
+        + UNPRINTABLE
+            .matcher(new String(JsonStringEncoder.getInstance().quoteAsString(text)))
+            .replaceAll(letter -> "\\\\u%04x".formatted((int) letter.group().charAt(0)))
+        + '"';
   }
 }

@@ -26,13 +26,14 @@ import java.util.stream.Stream;
  *
  * @param texts those that are written
  * @param copies those that are copied from elsewhere
+ * @param notes what was guessed or left out
  * @param nextSteps commands to try, without the program's name
  */
 public record Scaffold(
     String pipeline,
     Map<String, String> texts,
     Map<String, Path> copies,
-    List<String> doubts,
+    List<String> notes,
     List<String> nextSteps) {
   static final String SCHEMA = "pipeline.schema.json";
   static final String SCHEMA_LINE = "# yaml-language-server: $schema=../../" + SCHEMA + "\n";
@@ -46,6 +47,9 @@ public record Scaffold(
           "tests/orders.yaml",
           "dashboards/revenue.sql");
   private static final int STARTER_DAYS = 3;
+
+  /** A larger sample is linked to. */
+  private static final long LARGEST_COPY = 500_000_000;
 
   /** A small pipeline, with generated files for the last few days. */
   public static Scaffold starter(LocalDate today) {
@@ -143,6 +147,8 @@ public record Scaffold(
         Files.createDirectories(requireNonNull(target.getParent()));
         if (all.containsKey(path)) {
           Files.writeString(target, all.get(path));
+        } else if (Files.size(requireNonNull(needed.get(path))) > LARGEST_COPY) {
+          Files.createSymbolicLink(target, requireNonNull(needed.get(path)).toAbsolutePath());
         } else {
           Files.copy(requireNonNull(needed.get(path)), target);
         }

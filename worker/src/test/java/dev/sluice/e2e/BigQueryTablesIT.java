@@ -29,6 +29,7 @@ class BigQueryTablesIT {
     shop.settings("bronze.sales: {checks: {ids: {unique: [id, shop], scope: day}}}");
     shop.model("gold.daily", Shop.DAILY);
     shop.model("gold.twin", Shop.DAILY);
+    shop.model("gold.typed", Shop.TYPED);
     shop.model(
         "gold.latest",
         "{{ config(materialized='merge', unique_key='id', newest_by='sold_at',"
@@ -55,8 +56,11 @@ class BigQueryTablesIT {
       assertThat(shop.rows("select amount, valid_to is null from gold.versions order by 1"))
           .isEqualTo("10|true 20|false 90|true");
 
+      assertThat(shop.rows("select place.name, raw_name, opens from gold.typed where id = 1"))
+          .isEqualTo("north|6e6f727468|08:30:00");
+
       shop.edit("gold/daily.sql", "sum(amount)", "sum(amount) / 4");
-      assertThat(shop.sluice("verify shop").exits(1).out()).contains("1 of 5 tables differs");
+      assertThat(shop.sluice("verify shop").exits(1).out()).contains("1 of 6 tables differs");
       shop.sluice("run --full-refresh gold.daily").exits(0);
       assertThat(shop.rows("select total from gold.daily order by day")).isEqualTo("7.5 22.5");
 

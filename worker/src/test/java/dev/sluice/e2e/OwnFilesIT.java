@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.sluice.demo.GdeltSite;
 import dev.sluice.testing.Counter;
 import dev.sluice.testing.Project;
+import dev.sluice.testing.Shop;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -16,6 +17,7 @@ import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Random;
@@ -52,7 +54,7 @@ class OwnFilesIT {
   @TempDir Path temp;
 
   @ParameterizedTest
-  @ValueSource(strings = {"csv", "jsonl", "json", "parquet"})
+  @ValueSource(strings = {"csv", "jsonl", "json", "parquet", "xlsx"})
   void aSampleGivesAPipelineThatLoadsIt(String kind) throws Exception {
     Project project = new Project(temp.resolve("project"));
     Path sample = temp.resolve("Shop Sales_2025-03 (1)." + kind);
@@ -94,15 +96,100 @@ class OwnFilesIT {
 
     assertThat(project.sluice("init", ".", "--sample", "visits.csv").exits(0).out())
         .contains("'date_order'");
+    Path yaml = temp.resolve("sql/visits/pipeline.yaml");
+    Files.writeString(yaml, Files.readString(yaml).replace("day: string", "day: date"));
     assertThat(project.sluice("run", "visits", "--all").exits(1).err())
         .contains("line 2, column day", "'date_order'");
 
-    Path yaml = temp.resolve("sql/visits/pipeline.yaml");
     Files.writeString(
         yaml,
         Files.readString(yaml).replace("type: csv", "type: csv\n      date_order: month_first"));
     project.sluice("retry", "visits").exits(0);
     assertThat(project.value("select day from silver.visits")).isEqualTo("2025-03-04");
+  }
+
+  /** A large file is an input of its own, beside the small ones of its run. */
+  @ParameterizedTest
+  @ValueSource(strings = {"csv", "parquet"})
+  void largeAndSmallFilesKeepTheirLineage(String kind) {
+    Project project = new Project(temp);
+    String sample = "sales-2025-01-15-00." + kind;
+    String rows = "select range as id, md5(range::varchar) as code from range(%d)";
+    project.sluice("sql", rows.formatted(300_000), "--output", sample).exits(0);
+    project.sluice("init", ".", "--sample", sample).exits(0);
+    project
+        .sluice("sql", rows.formatted(2), "--output", "data/sales-2025-01-15-01." + kind)
+        .exits(0);
+
+    project.sluice("run", "sales", "--from", "2025-01-15", "--to", "2025-01-15T02:00").exits(0);
+
+    assertThat(
+            project.rows(
+                "select raw_file, hour(interval_start), count(*), max(raw_line - id), min(raw_line"
+                    + " - id) from silver.sales group by all order by 1"))
+        .containsExactly(
+            sample + "|0|300000" + (kind.equals("csv") ? "|2|2" : "|1|1"),
+            sample.replace("-00.", "-01.") + "|1|2" + (kind.equals("csv") ? "|2|2" : "|1|1"));
+    project.sluice("verify", "sales").exits(0);
+  }
+
+  @Test
+  void richTypesOutlastACorrectionAndANewColumn() {
+    Shop shop = new Shop(temp);
+    shop.model("gold.typed", Shop.TYPED);
+    shop.model(
+        "gold.after",
+        "{{ config(materialized='table') }} select rate, place from {{ ref('typed') }}");
+    shop.sales(1, "1,north,10", "2,south,20");
+    shop.sales(2, "1,north,30");
+    shop.run(1, 2).exits(0);
+    shop.correct(2, "1,west,40").exits(0);
+    shop.edit("gold/typed.sql", " as rate", " as rate, [{'n': id}] as later");
+    shop.sluice("run shop --stale").exits(0);
+
+    assertThat(
+            shop.rows(
+                "select place, raw_name, opens, extra ->> 0, later from gold.typed where id = 1"))
+        .isEqualTo("{name=west, sizes=[40]}|77657374|08:30:00|1|[{n=1}]");
+    assertThat(shop.rows("select distinct rate from gold.after")).isEqualTo("0.333333333333333333");
+    shop.sluice("verify shop").exits(0);
+  }
+
+  @Test
+  void anEmptyFileBlocksAndASuddenFallWarns() {
+    Shop shop = new Shop(temp);
+    IntStream.rangeClosed(1, 3)
+        .forEach(
+            day -> shop.sales(day, Collections.nCopies(60, "1,north,1").toArray(String[]::new)));
+    shop.sales(4, "1,north,1");
+    shop.write(Shop.file(5), "");
+
+    assertThat(shop.run(1, 3).exits(0).out()).doesNotContain("few_records");
+    assertThat(shop.run(4, 4).exits(0).out())
+        .contains("few_records", "2025-01-04 has 1 record, far fewer than the usual 60");
+    assertThat(shop.run(5, 5).exits(3).err()).contains("2025-01-05.csv is empty");
+    shop.sluice("retry shop --accept empty_file --reason holiday").exits(0);
+  }
+
+  @Test
+  void aResultsTextIsNoFormulaUnlessTheUserIsTold() throws IOException {
+    Project project = new Project(temp);
+    String query =
+        "select '=1+1' as a, '007' as b, 12345678901234567 as c, -1 as d, '_x0041_' || chr(1) as e";
+
+    Project.Result exact = project.sluice("sql", query, "--format=csv").exits(0);
+    Project.Result guarded =
+        project.sluice("sql", query, "--format=csv", "--guard-formulas").exits(0);
+    project.sluice("sql", query, "--output=cells-2025-01-15.xlsx").exits(0);
+    project.sluice("init", ".", "--sample=cells-2025-01-15.xlsx").exits(0);
+    project.sluice("run", "cells", "--from=2025-01-15", "--to=2025-01-16").exits(0);
+
+    assertThat(exact.out()).contains("\n=1+1,007,");
+    assertThat(exact.err()).contains("1 cell", "--guard-formulas");
+    assertThat(guarded.out()).contains("\n'=1+1,007,12345678901234567,-1,");
+    assertThat(guarded.err()).isEmpty();
+    assertThat(project.value("select a, b, c, d, e from silver.cells"))
+        .isEqualTo("=1+1|007|12345678901234567|-1|_x0041_\u0001");
   }
 
   /** Each record's fate is decided here, and the account must say the same. */

@@ -40,6 +40,15 @@ public final class Shop {
       "{{ config(materialized='window', time_column='day') }} select cast(interval_start as date)"
           + " as day, sum(amount) as total from {{ ref('bronze.sales') }} group by 1";
 
+  /** Has a column of each type that the warehouses spell differently. */
+  public static final String TYPED =
+      """
+      {{ config(materialized='merge', unique_key='id', newest_by='sold_at') }}
+      select id, sold_at, {{ struct_of([['name', 'shop'], ['sizes', '[amount]']]) }} as place, {{ text_to_bytes('shop') }} as raw_name,
+        time '08:30:00' as opens, {{ text_to_json("'[1]'") }} as extra, cast('0.333333333333333333' as {{ decimal_type(38, 18) }}) as rate
+      from {{ ref('bronze.sales') }}
+      """;
+
   public final Project project;
 
   public Shop(Path folder) {

@@ -9,6 +9,7 @@ import com.google.zetasql.SimpleCatalog;
 import com.google.zetasql.SimpleColumn;
 import com.google.zetasql.SimpleTable;
 import com.google.zetasql.SqlException;
+import com.google.zetasql.StructType;
 import com.google.zetasql.Type;
 import com.google.zetasql.TypeFactory;
 import com.google.zetasql.ZetaSQLBuiltinFunctionOptions;
@@ -101,13 +102,24 @@ public final class ZetaSql {
   }
 
   private static SimpleColumn column(String table, JsonNode field) {
+    return new SimpleColumn(table, field.get("name").asText(), type(field));
+  }
+
+  private static Type type(JsonNode field) {
     String kind =
         Map.of("INTEGER", "INT64", "FLOAT", "DOUBLE", "FLOAT64", "DOUBLE", "BOOLEAN", "BOOL")
             .getOrDefault(field.get("type").asText(), field.get("type").asText());
-    Type type = TypeFactory.createSimpleType(TypeKind.valueOf("TYPE_" + kind));
-    return new SimpleColumn(
-        table,
-        field.get("name").asText(),
-        field.path("mode").asText().equals("REPEATED") ? TypeFactory.createArrayType(type) : type);
+    Type type =
+        field.path("fields").isEmpty()
+            ? TypeFactory.createSimpleType(TypeKind.valueOf("TYPE_" + kind))
+            : TypeFactory.createStructType(
+                field
+                    .get("fields")
+                    .valueStream()
+                    .map(part -> new StructType.StructField(part.get("name").asText(), type(part)))
+                    .toList());
+    return field.path("mode").asText().equals("REPEATED")
+        ? TypeFactory.createArrayType(type)
+        : type;
   }
 }

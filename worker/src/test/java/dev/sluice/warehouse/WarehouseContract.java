@@ -95,6 +95,33 @@ public abstract class WarehouseContract {
   }
 
   @Test
+  void keepsTimesBytesJsonStructsAndLongDecimals() {
+    TableSpec rich = TableSpec.of(new TableName("silver", "rich"), null);
+    BigDecimal third = new BigDecimal("0.333333333333333333");
+    String struct =
+        warehouse.dialect().name().equals("bigquery")
+            ? "struct(1 as n, ['a'] as words)"
+            : "{n: 1, words: ['a']}";
+    Query rows =
+        select(
+                Column.listOf("t time, j json, d numeric(38,18)"),
+                Row.of("13:30:00.25", "[1]", third))
+            .map(
+                sql ->
+                    "select *, from_base64('AP8=') as b, " + struct + " as s from (" + sql + ")");
+
+    warehouse.publish(
+        rich,
+        warehouse.stage("test", rich, rows),
+        Change.Replace.window(Window.ALWAYS, Warehouse.NO_VERSION));
+
+    Row row = ask("select t, b, j, s, d from silver.rich").get(0);
+    assertThat(row.values())
+        .startsWith("13:30:00.25", "00ff", "[1]", Map.of("n", 1L, "words", List.of("a")));
+    assertThat((BigDecimal) row.get(4)).isEqualByComparingTo(third);
+  }
+
+  @Test
   void keepsLists() {
     TableSpec lists = TableSpec.of(new TableName("silver", "lists"), null);
 

@@ -79,9 +79,7 @@ public record BigQueryDialect(String project, String prefix) implements Dialect 
 
   @Override
   public String nullOf(Column column) {
-    return "cast(null as "
-        + (column.list() ? "array<%s>" : "%s").formatted(BigQueryTypes.type(column.type()))
-        + ")";
+    return "cast(null as " + BigQueryTypes.sqlType(column) + ")";
   }
 
   @Override

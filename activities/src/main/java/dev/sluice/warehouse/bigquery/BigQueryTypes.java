@@ -9,6 +9,9 @@ import com.google.cloud.bigquery.Schema;
 import com.google.cloud.bigquery.StandardSQLTypeName;
 import dev.sluice.warehouse.Column;
 import java.time.LocalDate;
+import java.time.LocalTime;
+import java.time.format.DateTimeFormatter;
+import java.util.HexFormat;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -19,16 +22,37 @@ import org.jspecify.annotations.Nullable;
 final class BigQueryTypes {
   private BigQueryTypes() {}
 
-  static StandardSQLTypeName type(Column.Type type) {
-    return switch (type) {
+  /** What a BIGNUMERIC holds. */
+  private static final Column.Digits BIG = new Column.Digits(76, 38);
+
+  private static StandardSQLTypeName type(Column column) {
+    return switch (column.type()) {
       case STRING -> StandardSQLTypeName.STRING;
       case INTEGER -> StandardSQLTypeName.INT64;
       case FLOAT -> StandardSQLTypeName.FLOAT64;
-      case NUMERIC -> StandardSQLTypeName.NUMERIC;
+      case NUMERIC ->
+          Column.Digits.USUAL.holds(column.digitsOrUsual())
+              ? StandardSQLTypeName.NUMERIC
+              : StandardSQLTypeName.BIGNUMERIC;
       case BOOLEAN -> StandardSQLTypeName.BOOL;
       case DATE -> StandardSQLTypeName.DATE;
       case TIMESTAMP -> StandardSQLTypeName.TIMESTAMP;
+      case TIME -> StandardSQLTypeName.TIME;
+      case BYTES -> StandardSQLTypeName.BYTES;
+      case JSON -> StandardSQLTypeName.JSON;
+      case STRUCT -> StandardSQLTypeName.STRUCT;
     };
+  }
+
+  /** Returns the column's type as a cast names it. */
+  static String sqlType(Column column) {
+    String element =
+        column.type() == Column.Type.STRUCT
+            ? column.fields().stream()
+                .map(field -> "`" + field.name() + "` " + sqlType(field))
+                .collect(joining(", ", "struct<", ">"))
+            : type(column).name();
+    return column.list() ? "array<" + element + ">" : element;
   }
 
   static Schema schema(List<Column> columns, Map<String, String> descriptions) {
@@ -36,7 +60,12 @@ final class BigQueryTypes {
         columns.stream()
             .map(
                 column ->
-                    Field.newBuilder(column.name(), type(column.type()))
+                    Field.newBuilder(
+                            column.name(),
+                            type(column),
+                            column.fields().isEmpty()
+                                ? null
+                                : schema(column.fields(), Map.of()).getFields())
                         .setMode(column.list() ? Field.Mode.REPEATED : Field.Mode.NULLABLE)
                         .setDescription(descriptions.getOrDefault(column.name(), ""))
                         .build())
@@ -59,22 +88,28 @@ final class BigQueryTypes {
   }
 
   private static Column column(Field field) {
+    StandardSQLTypeName type = field.getType().getStandardType();
+    List<Column> fields =
+        type == StandardSQLTypeName.STRUCT
+            ? field.getSubFields().stream().map(BigQueryTypes::column).toList()
+            : List.of();
     return Stream.of(Column.Type.values())
-        .filter(type -> type(type) == field.getType().getStandardType())
-        .map(type -> new Column(field.getName(), type, field.getMode() == Field.Mode.REPEATED))
+        .map(
+            candidate ->
+                new Column(
+                    field.getName(),
+                    candidate,
+                    field.getMode() == Field.Mode.REPEATED,
+                    type == StandardSQLTypeName.BIGNUMERIC ? BIG : null,
+                    fields))
+        .filter(candidate -> type(candidate) == type)
         .findAny()
-        .orElseThrow(
-            () -> Column.unsupported(field.getName(), field.getType().getStandardType().name()));
+        .orElseThrow(() -> Column.unsupported(field.getName(), type.name()));
   }
 
   static String noRows(List<Column> columns) {
     return columns.stream()
-        .map(
-            column ->
-                "cast(null as %s) as `%s`"
-                    .formatted(
-                        column.list() ? "array<" + type(column.type()) + ">" : type(column.type()),
-                        column.name()))
+        .map(column -> "cast(null as %s) as `%s`".formatted(sqlType(column), column.name()))
         .collect(joining(", ", "(select ", " limit 0)"));
   }
 
@@ -92,6 +127,8 @@ final class BigQueryTypes {
       case BOOL -> value.getBooleanValue();
       case DATE -> LocalDate.parse(value.getStringValue());
       case TIMESTAMP -> value.getTimestampInstant();
+      case TIME -> DateTimeFormatter.ISO_LOCAL_TIME.format(LocalTime.parse(value.getStringValue()));
+      case BYTES -> HexFormat.of().formatHex(value.getBytesValue());
       case STRUCT -> {
         Map<String, @Nullable Object> fields = new LinkedHashMap<>();
         for (int i = 0; i < field.getSubFields().size(); i++) {

@@ -22,7 +22,10 @@ record Loader(Jobs jobs, Datasets datasets, GcsStore store, ParquetFiles parquet
   /** The stage is named after its content, so a retry finds the load that is under way. */
   Input.Staged load(String owner, Input.Records records) {
     Input.Staged staged =
-        new Input.Staged(owner + "_" + Hashes.of(Hashes.md5(records.file()), records.columns()));
+        new Input.Staged(
+            owner
+                + "_"
+                + Hashes.of(Hashes.md5(records.file()), records.columns(), records.headings()));
     TableId table = datasets.stageId(staged.id());
     jobs.runRepeatable(
         "load_" + staged.id(),

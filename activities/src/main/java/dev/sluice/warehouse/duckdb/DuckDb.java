@@ -1,13 +1,13 @@
 package dev.sluice.warehouse.duckdb;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.sluice.support.Threads;
 import java.nio.file.Path;
 import java.sql.DriverManager;
 import java.sql.SQLException;
 import java.sql.Statement;
-import java.util.Map;
 import java.util.Properties;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.ScheduledFuture;
@@ -20,7 +20,7 @@ public final class DuckDb implements AutoCloseable {
   private final String memoryLimit;
   private final int callers;
   private final Path spillFolder;
-  private final Map<Statement, Thread> running = new ConcurrentHashMap<>();
+  private @Nullable RunningStatements running;
   private final ScheduledExecutorService watcher =
       Executors.newSingleThreadScheduledExecutor(Threads.named("duckdb-watcher"));
   private final @Nullable Path onlyFolder;
@@ -51,15 +51,15 @@ public final class DuckDb implements AutoCloseable {
     this.spillFolder = spillFolder;
   }
 
-  public DuckSession session() {
+  public synchronized DuckSession session() {
     try {
-      return new DuckSession(instance().duplicate(), running);
+      return new DuckSession(instance().duplicate(), requireNonNull(running));
     } catch (SQLException e) {
       throw DuckSession.translate(e);
     }
   }
 
-  private synchronized DuckDBConnection instance() throws SQLException {
+  private DuckDBConnection instance() throws SQLException {
     if (instance == null) {
       Properties settings = new Properties();
       settings.put("autoinstall_known_extensions", "false");
@@ -75,11 +75,10 @@ public final class DuckDb implements AutoCloseable {
         statement.execute("set global write_buffer_row_group_count = 1");
         // The files are local and mostly cached. Reading ahead on other threads only costs time.
         statement.execute("set global async_threads = 0; set global read_ahead_depth = 0");
-        // A caller works on its own statement, and spins while one of DuckDB's threads does. So
-        // DuckDB gets threads only for the cores that the callers leave idle.
+
         int cores = Runtime.getRuntime().availableProcessors();
         statement.execute("set global threads = " + cores);
-        statement.execute("set global external_threads = " + Math.min(callers, cores));
+        running = new RunningStatements(instance, Math.min(callers, cores));
         if (onlyFolder != null) {
           statement.execute(
               "set global allowed_directories = [%s, %s]"
@@ -92,23 +91,10 @@ public final class DuckDb implements AutoCloseable {
         }
       }
       ScheduledFuture<?> unused =
-          watcher.scheduleWithFixedDelay(this::cancelInterrupted, 200, 200, TimeUnit.MILLISECONDS);
+          watcher.scheduleWithFixedDelay(
+              requireNonNull(running)::cancelInterrupted, 200, 200, TimeUnit.MILLISECONDS);
     }
     return instance;
-  }
-
-  /** Native code does not see an interrupt, so it is passed on from here. */
-  private void cancelInterrupted() {
-    running.forEach(
-        (statement, thread) -> {
-          try {
-            if (thread.isInterrupted()) {
-              statement.cancel();
-            }
-          } catch (SQLException e) {
-            running.remove(statement); // It has just ended.
-          }
-        });
   }
 
   @Override

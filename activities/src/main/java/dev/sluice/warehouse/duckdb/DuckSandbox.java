@@ -3,6 +3,7 @@ package dev.sluice.warehouse.duckdb;
 import static java.util.stream.Collectors.joining;
 
 import dev.sluice.support.Hashes;
+import dev.sluice.support.SluiceException;
 import dev.sluice.warehouse.Column;
 import dev.sluice.warehouse.Dialect;
 import dev.sluice.warehouse.Input;
@@ -73,6 +74,17 @@ public final class DuckSandbox implements Sandbox {
   @Override
   public List<Row> read(String select) {
     return session.read(select);
+  }
+
+  @Override
+  public void parse(String select) {
+    try {
+      session.execute("describe select * from (\n" + select + "\n)");
+    } catch (SluiceException e) {
+      if (e.getMessage().startsWith("Parser Error")) {
+        throw e;
+      }
+    }
   }
 
   @Override

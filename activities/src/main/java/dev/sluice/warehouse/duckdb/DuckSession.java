@@ -22,13 +22,19 @@ import java.sql.Statement;
 import java.sql.Timestamp;
 import java.time.LocalDate;
 import java.time.LocalDateTime;
+import java.time.LocalTime;
 import java.time.OffsetDateTime;
 import java.time.ZoneOffset;
+import java.time.format.DateTimeFormatter;
 import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
 import java.util.HexFormat;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.duckdb.DuckDBStruct;
@@ -42,10 +48,10 @@ public final class DuckSession implements AutoCloseable {
   private static final int DEFAULT_LINE_BYTES = 1 << 20;
 
   private final Connection connection;
-  private final Map<Statement, Thread> running;
+  private final RunningStatements running;
   private final String catalog = "sluice_" + Hashes.randomId().substring(0, 12);
 
-  DuckSession(Connection connection, Map<Statement, Thread> running) {
+  DuckSession(Connection connection, RunningStatements running) {
     this.connection = connection;
     this.running = running;
     execute("attach ':memory:' as " + catalog + "; use " + catalog);
@@ -64,7 +70,7 @@ public final class DuckSession implements AutoCloseable {
   public void read(String sql, RowSink sink) {
     Threads.checkInterrupt();
     try (Statement statement = connection.createStatement()) {
-      running.put(statement, Thread.currentThread());
+      running.add(statement);
       try {
         if (statement.execute(sql)) {
           drain(statement.getResultSet(), sink);
@@ -95,6 +101,10 @@ public final class DuckSession implements AutoCloseable {
       define(records, noRows(records.columns()));
       return;
     }
+    if (records.isParquet()) {
+      define(records, ParquetFiles.select(this, records));
+      return;
+    }
     int lineBytes = Math.max(DEFAULT_LINE_BYTES, records.longestLine());
     String columns =
         records.columns().stream()
@@ -110,9 +120,39 @@ public final class DuckSession implements AutoCloseable {
             .formatted(SQL.file(records.file()), columns, lineBytes, 4L * lineBytes));
   }
 
-  /** Returns the columns that a select gives, and refuses any that a table could not hold. */
+  /**
+   * Returns the columns that a select gives, and refuses any that a table could not hold. DuckDB
+   * gives each sum and product digits of its own. A table takes them only if an input has them, or
+   * a cast asks for more places than usual.
+   */
   public List<Column> describe(String select) {
+    return describe(select, digits -> isCastTo(select, digits) || anInputHas(digits));
+  }
+
+  /** The same for rows that have their table's types already. */
+  public List<Column> describeExactly(String select) {
+    return describe(select, digits -> true);
+  }
+
+  private static boolean isCastTo(String select, Column.Digits digits) {
+    return digits.scale() > Column.Digits.USUAL.scale()
+        && Pattern.compile(
+                "(?i)(decimal|numeric)\\s*\\(\\s*%d\\s*,\\s*%d\\s*\\)"
+                    .formatted(digits.precision(), digits.scale()))
+            .matcher(select)
+            .find();
+  }
+
+  private boolean anInputHas(Column.Digits digits) {
+    return !read("select 1 from duckdb_columns() where database_name = current_database() and contains(data_type, %s) limit 1"
+            .formatted(SQL.text(DuckTypes.decimal(digits))))
+        .isEmpty();
+  }
+
+  private List<Column> describe(String select, Predicate<Column.Digits> isStated) {
     List<Column> columns = new ArrayList<>();
+    Set<String> names = new HashSet<>();
+    Map<Column.Digits, Boolean> stated = new HashMap<>();
     for (Row row : read("describe " + select)) {
       String name = row.text(0);
       if (!Values.isName(name)) {
@@ -121,11 +161,12 @@ public final class DuckSession implements AutoCloseable {
                 + name
                 + "' cannot be the name of a column. Give it one of a-z, 0-9 and _ with 'as'.");
       }
-      if (columns.stream().anyMatch(column -> column.name().equals(name))) {
+      if (!names.add(name)) {
         throw SluiceException.invalid("Two columns are named '" + name + "'. Rename one.");
       }
       columns.add(
-          DuckTypes.fromDuck(name, row.text(1))
+          DuckTypes.fromDuck(
+                  name, row.text(1), digits -> stated.computeIfAbsent(digits, isStated::test))
               .orElseThrow(() -> Column.unsupported(name, row.text(1))));
     }
     return columns;
@@ -205,6 +246,9 @@ public final class DuckSession implements AutoCloseable {
         plain.put(String.valueOf(field.getKey()), plain(field.getValue()));
       }
       return plain;
+    }
+    if (value instanceof LocalTime time) {
+      return DateTimeFormatter.ISO_LOCAL_TIME.format(time);
     }
     if (value instanceof Blob blob) {
       return HexFormat.of().formatHex(blob.getBytes(1, (int) blob.length()));

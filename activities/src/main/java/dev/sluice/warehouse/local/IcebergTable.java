@@ -185,11 +185,11 @@ record IcebergTable(Table table, LocalFileIo io, Manifests manifests) {
         table.schema().columns().stream()
             .map(
                 field ->
-                    "%d: {name: %s, type: '%s', default_value: null}"
+                    "%d: {name: %s, type: %s, default_value: null}"
                         .formatted(
                             field.fieldId(),
                             SQL.text(field.name()),
-                            DuckTypes.toDuck(LocalTypes.fromIceberg(field))))
+                            SQL.text(DuckTypes.toDuck(LocalTypes.fromIceberg(field)))))
             .collect(joining(", "));
     return "select * from read_parquet([%s], hive_partitioning = false, schema = map {%s}%s)"
         .formatted(paths, schema, options);
@@ -201,10 +201,7 @@ record IcebergTable(Table table, LocalFileIo io, Manifests manifests) {
   }
 
   static long write(DuckSession session, Schema schema, String select, Path file) {
-    String ids =
-        schema.columns().stream()
-            .map(field -> SQL.text(field.name()) + ": " + fieldIds(field))
-            .collect(joining(", ", "field_ids {", "}"));
+    String ids = "field_ids {" + fieldIds(schema.columns()) + "}";
     // A table has no order, and keeping one would copy every row once more.
     return session.writeParquet(
         DuckSession.cast(LocalTypes.columns(schema), select),
@@ -215,11 +212,18 @@ record IcebergTable(Table table, LocalFileIo io, Manifests manifests) {
         "preserve_order false");
   }
 
-  private static String fieldIds(Types.NestedField field) {
-    return field.type().isListType()
-        ? "{__duckdb_field_id: %d, element: %d}"
-            .formatted(field.fieldId(), field.type().asListType().elementId())
-        : String.valueOf(field.fieldId());
+  private static String fieldIds(List<Types.NestedField> fields) {
+    return fields.stream()
+        .map(
+            field ->
+                SQL.text(field.name())
+                    + ": "
+                    + (field.type().isNestedType()
+                        ? "{__duckdb_field_id: %d, %s}"
+                            .formatted(
+                                field.fieldId(), fieldIds(field.type().asNestedType().fields()))
+                        : field.fieldId()))
+        .collect(joining(", "));
   }
 
   /** Gives the table a copy of a file whose rows lie in one day. No commit refers to it yet. */

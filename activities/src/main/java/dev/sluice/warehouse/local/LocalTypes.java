@@ -15,31 +15,56 @@ final class LocalTypes {
   private LocalTypes() {}
 
   static Type toIceberg(Column column) {
-    Type element = toIceberg(column.type());
+    AtomicInteger ids = new AtomicInteger();
+    Type element =
+        switch (column.type()) {
+          case STRING, JSON -> Types.StringType.get();
+          case INTEGER -> Types.LongType.get();
+          case FLOAT -> Types.DoubleType.get();
+          case NUMERIC ->
+              Types.DecimalType.of(
+                  column.digitsOrUsual().precision(), column.digitsOrUsual().scale());
+          case BOOLEAN -> Types.BooleanType.get();
+          case DATE -> Types.DateType.get();
+          case TIMESTAMP -> Types.TimestampType.withZone();
+          case TIME -> Types.TimeType.get();
+          case BYTES -> Types.BinaryType.get();
+          case STRUCT ->
+              Types.StructType.of(
+                  column.fields().stream()
+                      .map(
+                          field ->
+                              Types.NestedField.optional(
+                                  ids.incrementAndGet(), field.name(), toIceberg(field)))
+                      .toList());
+        };
     return column.list() ? Types.ListType.ofOptional(0, element) : element;
   }
 
-  private static Type toIceberg(Column.Type type) {
-    return switch (type) {
-      case STRING -> Types.StringType.get();
-      case INTEGER -> Types.LongType.get();
-      case FLOAT -> Types.DoubleType.get();
-      case NUMERIC -> Types.DecimalType.of(38, 9);
-      case BOOLEAN -> Types.BooleanType.get();
-      case DATE -> Types.DateType.get();
-      case TIMESTAMP -> Types.TimestampType.withZone();
-    };
+  static Column fromIceberg(Types.NestedField field) {
+    return fromIceberg(field.name(), field.type());
   }
 
-  static Column fromIceberg(Types.NestedField field) {
-    boolean list = field.type().isListType();
-    Type element = list ? field.type().asListType().elementType() : field.type();
-    Column.Type type =
-        Stream.of(Column.Type.values())
-            .filter(candidate -> toIceberg(candidate).equals(element))
-            .findAny()
-            .orElseThrow();
-    return new Column(field.name(), type, list);
+  private static Column fromIceberg(String name, Type type) {
+    if (type instanceof Types.ListType list) {
+      return fromIceberg(name, list.elementType()).asList();
+    }
+    if (type instanceof Types.StructType struct) {
+      return new Column(
+          name,
+          Column.Type.STRUCT,
+          false,
+          null,
+          struct.fields().stream().map(LocalTypes::fromIceberg).toList());
+    }
+    if (type instanceof Types.DecimalType decimal) {
+      return Column.numeric(name, new Column.Digits(decimal.precision(), decimal.scale()));
+    }
+    return Stream.of(Column.Type.values())
+        .map(candidate -> new Column(name, candidate))
+        .filter(candidate -> toIceberg(candidate).equals(type))
+        .findFirst()
+        .orElseThrow();
   }
 
   static List<Column> columns(Schema schema) {

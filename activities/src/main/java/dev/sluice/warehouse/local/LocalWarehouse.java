@@ -154,7 +154,7 @@ public final class LocalWarehouse implements Warehouse {
                 staged,
                 unknown -> {
                   try (DuckSession session = duckDb.session()) {
-                    return session.describe(select(staged));
+                    return session.describeExactly(select(staged));
                   }
                 }));
   }

@@ -1,0 +1,47 @@
+package dev.sluice.format;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.sluice.warehouse.RecordWriter;
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One record in the form that {@link RecordWriter} describes, put together without making text of
+ * its fields.
+ */
+final class RecordBuffer {
+  private byte[] bytes = new byte[1 << 10];
+  private int length;
+
+  void clear() {
+    length = 0;
+  }
+
+  void add(char ascii) {
+    makeRoom(1);
+    bytes[length++] = (byte) ascii;
+  }
+
+  void add(byte[] source, int from, int to) {
+    makeRoom(to - from);
+    System.arraycopy(source, from, bytes, length, to - from);
+    length += to - from;
+  }
+
+  void addValue(@Nullable Object value) {
+    byte[] field = RecordWriter.field(value).getBytes(UTF_8);
+    add(field, 0, field.length);
+  }
+
+  /** Hands over the fields, each of which has been ended with a tab. */
+  void sendTo(RecordSink sink, long line) {
+    sink.record(line, bytes, 0, length - 1);
+  }
+
+  private void makeRoom(int more) {
+    if (more > bytes.length - length) {
+      bytes = Arrays.copyOf(bytes, Math.max(2 * bytes.length, length + more));
+    }
+  }
+}
