@@ -10,6 +10,7 @@ from pathlib import Path
 import delivery
 import latency
 import loading
+import own_files
 import scheduling
 import size
 from measure import Bench, Failure, Result
@@ -17,6 +18,8 @@ from measure import Bench, Failure, Result
 SUITES: dict[str, Callable[[Bench], Iterator[Result]]] = {
     "load": loading.against_peers,
     "scale": loading.against_itself,
+    "files": own_files.against_duckdb,
+    "large-file": own_files.at_ten_times_the_size,
     "chain": scheduling.chain,
     "backfill": scheduling.backfill,
     "map": scheduling.mapped,
@@ -54,7 +57,7 @@ def main() -> int:
         type=positive,
         default=1,
         metavar="N",
-        help="divide the sizes of map, graphs, project and schedules (1)",
+        help="divide the sizes of files, large-file, map, graphs, project and schedules (1)",
     )
     arguments = parser.parse_args()
     long_days = arguments.long_days or 10 * arguments.days
