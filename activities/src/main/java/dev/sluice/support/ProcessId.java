@@ -1,17 +1,35 @@
 package dev.sluice.support;
 
+import java.util.regex.Pattern;
+import java.util.regex.Matcher;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.Optional;
 
-/** Names a process so that another on the same machine can tell whether it still runs. */
+/**
+ * Names a process so that another on the same machine can tell whether it still runs.
+ *
+ * <p>A process id is used again, so the name also says when the process began. Linux derives that
+ * time from the clock, and gives another answer after the clock is set. So there the name has the
+ * boot and the ticks since then.
+ */
 public final class ProcessId {
   /** Two processes can compute the start time of one a little differently. */
   private static final long START_SLACK_SECONDS = 5;
 
+  /** The place of the start among the fields that follow the command in {@code /proc/PID/stat}. */
+  private static final int START_FIELD = 19;
+
   private static final String MACHINE = machine();
+  private static final Optional<String> BOOT =
+      kernel("sys/kernel/random/boot_id").map(id -> Hashes.of(id).substring(0, 8));
+  private static final Pattern BY_TICKS = Pattern.compile(MACHINE + "_(\\d+)_\\w+");
+  private static final Pattern BY_CLOCK = Pattern.compile(MACHINE + "-(\\d+)-(\\d+)");
   private static final String CURRENT = of(ProcessHandle.current());
 
   private ProcessId() {}
@@ -21,22 +39,36 @@ public final class ProcessId {
   }
 
   public static String of(ProcessHandle process) {
-    return MACHINE + "-" + process.pid() + "-" + start(process);
+    return byTicks(process).orElseGet(() -> MACHINE + "-" + process.pid() + "-" + start(process));
   }
 
   /** Returns true only where that is certain: never for a process on another machine. */
   public static boolean hasEnded(String id) {
-    return id.startsWith(MACHINE + "-") && find(id).isEmpty();
+    return (id.startsWith(MACHINE + "-") || id.startsWith(MACHINE + "_")) && find(id).isEmpty();
   }
 
   /** Returns the process, if it runs on this machine. */
   public static Optional<ProcessHandle> find(String id) {
-    if (!id.matches(MACHINE + "-\\d+-\\d+")) {
+    Matcher ticks = BY_TICKS.matcher(id);
+    if (ticks.matches()) {
+      return ProcessHandle.of(Long.parseLong(ticks.group(1))).filter(found -> of(found).equals(id));
+    }
+    Matcher clock = BY_CLOCK.matcher(id);
+    if (!clock.matches()) {
       return Optional.empty();
     }
-    String[] parts = id.split("-");
-    return ProcessHandle.of(Long.parseLong(parts[1]))
-        .filter(found -> Math.abs(start(found) - Long.parseLong(parts[2])) <= START_SLACK_SECONDS);
+    long began = Long.parseLong(clock.group(2));
+    return ProcessHandle.of(Long.parseLong(clock.group(1)))
+        .filter(found -> Math.abs(start(found) - began) <= START_SLACK_SECONDS);
+  }
+
+  /** The underscores make a release that knows only the other form leave the process alone. */
+  private static Optional<String> byTicks(ProcessHandle process) {
+    return BOOT.flatMap(
+        boot ->
+            kernel(process.pid() + "/stat")
+                .map(stat -> stat.substring(stat.lastIndexOf(')') + 2).split(" ", -1)[START_FIELD])
+                .map(ticks -> String.join("_", MACHINE, Long.toString(process.pid()), boot, ticks)));
   }
 
   private static long start(ProcessHandle process) {
@@ -48,15 +80,17 @@ public final class ProcessId {
    * not.
    */
   private static String machine() {
+    if (System.getenv("K_SERVICE") != null || System.getenv("CLOUD_RUN_JOB") != null) {
+      return Hashes.randomId().substring(0, 8);
+    }
+    return kernel("sys/kernel/hostname").map(name -> Hashes.of(name).substring(0, 8)).orElse("local");
+  }
+
+  private static Optional<String> kernel(String file) {
     try {
-      boolean onCloudRun =
-          System.getenv("K_SERVICE") != null || System.getenv("CLOUD_RUN_JOB") != null;
-      return (onCloudRun
-              ? Hashes.randomId()
-              : Hashes.of(Files.readString(Path.of("/proc/sys/kernel/hostname"))))
-          .substring(0, 8);
+      return Optional.of(Files.readString(Path.of("/proc", file), ISO_8859_1));
     } catch (IOException e) {
-      return "local";
+      return Optional.empty();
     }
   }
 }

@@ -3,7 +3,6 @@ package dev.sluice.testing;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.time.Duration;
-import java.time.Instant;
 import java.util.concurrent.Callable;
 
 /** Waits for something that another thread or process does. The limit only ends a hung test. */
@@ -13,9 +12,11 @@ public final class Eventually {
   private Eventually() {}
 
   public static void holds(String what, Callable<Boolean> condition) throws Exception {
-    Instant deadline = Instant.now().plus(LIMIT);
+    long began = System.nanoTime();
     while (!condition.call()) {
-      assertThat(Instant.now()).as("waiting until " + what).isBefore(deadline);
+      assertThat(Duration.ofNanos(System.nanoTime() - began))
+          .as("waiting until " + what)
+          .isLessThan(LIMIT);
       Thread.sleep(50);
     }
   }
