@@ -180,14 +180,18 @@ public final class Totals implements TableRows.Visitor {
             || matching > 1);
   }
 
-  /** Counts the columns in which the row has the sum, but for rounding. */
+  /**
+   * Counts the columns in which the row has the sum, but for the rounding of each row, up to a
+   * thousandth in all.
+   */
   private long matches(double[] sums) {
     return IntStream.range(0, values.length)
         .filter(
             i ->
                 values[i] != 0
                     && Math.abs(values[i] - sums[i])
-                        <= Math.min(0.011, 1e-3 * Math.abs(sums[i])) + 1e-9 * Math.abs(sums[i]))
+                        <= Math.min(0.5 * rowsOfTable, 1e-3 * Math.abs(sums[i]))
+                            + 1e-9 * Math.abs(sums[i]))
         .count();
   }
 }

@@ -25,6 +25,7 @@ import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /**
  * The checks on how much a source's files hold. Each has a result only where it finds something.
@@ -44,7 +45,8 @@ record VolumeChecks(Ledger ledger, RecordLoader loader, Scratch scratch, Clock c
       return List.of();
     }
     Optional<Finding> empty = empty(candidate, screening);
-    return empty.or(() -> fallen(candidate, screening)).stream().toList();
+    return Stream.concat(empty.stream(), fallen(candidate, screening, empty.isPresent()).stream())
+        .toList();
   }
 
   /**
@@ -105,9 +107,10 @@ record VolumeChecks(Ledger ledger, RecordLoader loader, Scratch scratch, Clock c
 
   /**
    * Compares each file with the quiet end of those before it, so that nights and weekends raise no
-   * warning.
+   * warning. A file with no records is left out where those have been reported already.
    */
-  private Optional<Finding> fallen(Candidate candidate, Screening screening) {
+  private Optional<Finding> fallen(
+      Candidate candidate, Screening screening, boolean emptyIsReported) {
     Pipeline pipeline = candidate.pipeline();
     Window first = pipeline.cadence().intervalAt(candidate.window().from());
     Instant since =
@@ -140,6 +143,7 @@ record VolumeChecks(Ledger ledger, RecordLoader loader, Scratch scratch, Clock c
                           .findFirst()
                           .orElse(0L);
               if (screening.accounts().containsKey(delivery)
+                  && (account.read() > 0 || !emptyIsReported)
                   && quiet >= FEWEST_USUAL_RECORDS
                   && account.read() * FALL < quiet) {
                 details.add(

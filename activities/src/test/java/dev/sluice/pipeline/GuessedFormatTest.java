@@ -60,6 +60,7 @@ class GuessedFormatTest {
           p;l~2,5;52.520                               | p:float l:float                 | 2.5 52520.0          | 52.520 is read as 52520
           `#,a~#1,x~#2,y`                              | column:string a:string          | `#1 x~#2 y`          | header
           c,n,r~Shell,1,100~BP,2,250~Total,3,420       | c:string n:integer r:integer    | Shell 1 100~BP 2 250~Total 3 420 | label of totals
+          shop,n~a,1000~b,2000~c,3000~Total,6001       | shop:string n:integer           | a 1000~b 2000~c 3000 | totals
           place~Rome, Italy~Oslo, Norway~Monaco        | place:string                    | Rome, Italy~Oslo, Norway~Monaco | place
           id,s~1,a~s,id~b,2                            | id:integer s:string             | 1 a~2 b              | header
           a,n~03/04/2025,1                             | a:string n:integer              | 03/04/2025 1         | date_order
