@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
 import com.google.common.base.Utf8;
+import dev.sluice.support.ReadAhead;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Threads;
 import dev.sluice.support.Values;
@@ -50,6 +51,7 @@ public final class Packing {
       Pattern.compile("(?is)(\u00ef\u00bb\u00bf)?\\s*(<!doctype html|<html).*");
   private static final String OLD_OFFICE = "\u00d0\u00cf\021\u00e0";
   private static final int HEAD_BYTES = 512;
+  private static final int AHEAD_FROM_BYTES = 4 << 20;
   private static final int TAR_MARK_AT = 257;
 
   /** A member's name and attributes are read into memory. */
@@ -89,7 +91,9 @@ public final class Packing {
     try (InputStream raw = Files.newInputStream(file);
         Allowance unpacked =
             new Allowance(
-                compression.isPresent() ? compression.get().open(raw) : raw,
+                compression.isPresent()
+                    ? ahead(compression.get().open(raw), Files.size(file))
+                    : raw,
                 MAX_UNPACKED_BYTES,
                 Packing::tooLarge)) {
       BufferedInputStream in = new BufferedInputStream(unpacked);
@@ -179,6 +183,11 @@ public final class Packing {
         throw new ZipException("its checksum is wrong");
       }
     }
+  }
+
+  /** A large file is unpacked on another core than the one that parses it. */
+  private static InputStream ahead(InputStream unpacked, long packedBytes) {
+    return packedBytes < AHEAD_FROM_BYTES ? unpacked : new ReadAhead(unpacked);
   }
 
   /** Returns nothing for a file that is not packed. */

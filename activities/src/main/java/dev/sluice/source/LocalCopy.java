@@ -5,6 +5,7 @@ import dev.sluice.ledger.Listings;
 import dev.sluice.support.Hashes;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Words;
+import dev.sluice.support.WriteBehind;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -20,7 +21,7 @@ record LocalCopy(Path file, long size, String md5) {
   /** Streams {@code content} to {@code file}. */
   static LocalCopy of(InputStream content, Path file) throws IOException {
     MessageDigest md5 = Hashes.md5();
-    try (OutputStream out = Files.newOutputStream(file)) {
+    try (OutputStream out = new WriteBehind(Files.newOutputStream(file))) {
       long size =
           IOUtils.copyLarge(
               new DigestInputStream(content, md5),

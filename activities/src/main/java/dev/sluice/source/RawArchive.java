@@ -62,7 +62,7 @@ public record RawArchive(ObjectStore store, Ledger ledger, ParquetReader parquet
             delivery.source(),
             day,
             copy.md5().substring(0, DIGEST_DIGITS) + "-" + name);
-    store.put(key, copy.file());
+    store.putUnchanging(key, copy.file());
     RawFile file =
         new RawFile(
             delivery, name, RawFile.State.STORED, origin, key, copy.size(), false, clock.instant());

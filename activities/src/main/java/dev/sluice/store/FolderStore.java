@@ -26,6 +26,15 @@ public final class FolderStore implements ObjectStore {
 
   @Override
   public void put(String key, Path file) throws IOException {
+    store(key, file, false);
+  }
+
+  @Override
+  public void putUnchanging(String key, Path file) throws IOException {
+    store(key, file, true);
+  }
+
+  private void store(String key, Path file, boolean mayLink) throws IOException {
     Path target = path(key);
     if (Files.exists(target)) {
       if (Files.mismatch(target, file) >= 0) {
@@ -38,8 +47,12 @@ public final class FolderStore implements ObjectStore {
     Files.createDirectories(requireNonNull(target.getParent()));
     Path partial = target.resolveSibling("." + Hashes.randomId() + ".partial");
     try {
-      Files.copy(file, partial);
-      Disk.sync(partial);
+      if (mayLink) {
+        Disk.linkOrCopy(file, partial);
+      } else {
+        Files.copy(file, partial);
+        Disk.sync(partial);
+      }
       Files.move(partial, target, StandardCopyOption.ATOMIC_MOVE);
     } finally {
       Files.deleteIfExists(partial);

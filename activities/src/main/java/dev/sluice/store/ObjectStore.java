@@ -19,6 +19,11 @@ public interface ObjectStore {
    */
   void put(String key, Path file) throws IOException;
 
+  /** Does what {@link #put} does, for a file that nobody will change. That can spare a copy. */
+  default void putUnchanging(String key, Path file) throws IOException {
+    put(key, file);
+  }
+
   /**
    * Returns a local file with the object's bytes, to be read only and until {@code scratch} closes.
    *

@@ -1,8 +1,5 @@
 package dev.sluice.support;
 
-import java.util.regex.Pattern;
-import java.util.regex.Matcher;
-
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import java.io.IOException;
@@ -10,6 +7,8 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 
 /**
  * Names a process so that another on the same machine can tell whether it still runs.
@@ -68,7 +67,8 @@ public final class ProcessId {
         boot ->
             kernel(process.pid() + "/stat")
                 .map(stat -> stat.substring(stat.lastIndexOf(')') + 2).split(" ", -1)[START_FIELD])
-                .map(ticks -> String.join("_", MACHINE, Long.toString(process.pid()), boot, ticks)));
+                .map(
+                    ticks -> String.join("_", MACHINE, Long.toString(process.pid()), boot, ticks)));
   }
 
   private static long start(ProcessHandle process) {
@@ -83,7 +83,9 @@ public final class ProcessId {
     if (System.getenv("K_SERVICE") != null || System.getenv("CLOUD_RUN_JOB") != null) {
       return Hashes.randomId().substring(0, 8);
     }
-    return kernel("sys/kernel/hostname").map(name -> Hashes.of(name).substring(0, 8)).orElse("local");
+    return kernel("sys/kernel/hostname")
+        .map(name -> Hashes.of(name).substring(0, 8))
+        .orElse("local");
   }
 
   private static Optional<String> kernel(String file) {

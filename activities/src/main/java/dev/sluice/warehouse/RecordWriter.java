@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
 import dev.sluice.support.Hashes;
+import dev.sluice.support.WriteBehind;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -22,16 +23,16 @@ public final class RecordWriter implements Closeable {
   private final Path file;
   private final List<Column> columns;
   private final OutputStream out;
-  private final byte[] buffer = new byte[1 << 17];
+
   private final byte[] ending = new byte[20];
-  private int buffered;
+
   private int longestLine;
   private long rows;
 
   public RecordWriter(Path file, List<Column> columns) throws IOException {
     this.file = file;
     this.columns = columns;
-    this.out = Files.newOutputStream(file);
+    this.out = new WriteBehind(Files.newOutputStream(file));
   }
 
   public static Input.Records write(Path file, List<Column> columns, List<Row> rows) {
@@ -78,32 +79,19 @@ public final class RecordWriter implements Closeable {
    */
   public void write(byte[] fields, int offset, int length, byte[] more, long number) {
     try {
-      append(fields, offset, length);
-      append(more, 0, more.length);
+      out.write(fields, offset, length);
+      out.write(more, 0, more.length);
       int start = ending.length - 1;
       ending[start] = '\n';
       for (long rest = number; rest > 0 || (rest == 0 && start == ending.length - 1); rest /= 10) {
         ending[--start] = (byte) ('0' + rest % 10);
       }
-      append(ending, start, ending.length - start);
+      out.write(ending, start, ending.length - start);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
     longestLine = Math.max(longestLine, length + more.length + 21);
     rows++;
-  }
-
-  private void append(byte[] bytes, int offset, int length) throws IOException {
-    if (length > buffer.length - buffered) {
-      out.write(buffer, 0, buffered);
-      buffered = 0;
-    }
-    if (length > buffer.length) {
-      out.write(bytes, offset, length);
-    } else {
-      System.arraycopy(bytes, offset, buffer, buffered, length);
-      buffered += length;
-    }
   }
 
   public long rows() {
@@ -117,9 +105,6 @@ public final class RecordWriter implements Closeable {
 
   @Override
   public void close() throws IOException {
-    try (out) {
-      out.write(buffer, 0, buffered);
-      buffered = 0;
-    }
+    out.close();
   }
 }

@@ -12,6 +12,7 @@ import dev.sluice.workflow.Times;
 import dev.sluice.workflow.TypedTime;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.function.Function;
@@ -31,41 +32,42 @@ import picocli.CommandLine.UnmatchedArgumentException;
 @Command(
     name = "sluice",
     description = "Runs data pipelines on Temporal, into a warehouse that you can trust.",
-    subcommands = {
-      DemoCommand.class,
-      RunCommand.class,
-      ImportCommand.class,
-      RetryCommand.class,
-      MarkCommand.class,
-      AnswerCommand.Approve.class,
-      AnswerCommand.Reject.class,
-      CancelCommand.class,
-      StatusCommand.class,
-      SqlCommand.class,
-      VerifyCommand.class,
-      ServeCommand.class,
-      WorkerCommand.class,
-      ScheduleCommand.class,
-      DeployCommand.class,
-      CollectCommand.class,
-      LogsCommand.class,
-      InitCommand.class,
-      CheckCommand.class,
-      TestCommand.class,
-      RenderCommand.class,
-      MaintainCommand.class,
-      RepairCommand.class,
-      DropCommand.class,
-      McpCommand.class,
-      GrantCommand.class,
-      DoctorCommand.class,
-      CompletionCommand.class,
-      WarmUpCommand.class
-    },
     synopsisSubcommandLabel = "COMMAND",
     commandListHeading = "%nCommands:%n",
     footer = {"", "Exit codes: 0 done, 1 failed, 2 wrong usage or settings, 3 blocked by a gate."})
 public final class Main implements Callable<Integer> {
+  private static final List<Class<?>> COMMANDS =
+      List.of(
+          DemoCommand.class,
+          RunCommand.class,
+          ImportCommand.class,
+          RetryCommand.class,
+          MarkCommand.class,
+          AnswerCommand.Approve.class,
+          AnswerCommand.Reject.class,
+          CancelCommand.class,
+          StatusCommand.class,
+          SqlCommand.class,
+          VerifyCommand.class,
+          ServeCommand.class,
+          WorkerCommand.class,
+          ScheduleCommand.class,
+          DeployCommand.class,
+          CollectCommand.class,
+          LogsCommand.class,
+          InitCommand.class,
+          CheckCommand.class,
+          TestCommand.class,
+          RenderCommand.class,
+          MaintainCommand.class,
+          RepairCommand.class,
+          DropCommand.class,
+          McpCommand.class,
+          GrantCommand.class,
+          DoctorCommand.class,
+          CompletionCommand.class,
+          WarmUpCommand.class);
+
   private static final Pattern HINT =
       Pattern.compile(
           "(?<![\\w/.-])sluice"
@@ -123,7 +125,7 @@ public final class Main implements Callable<Integer> {
     Logs.silence();
     Main main = new Main(terminal);
     CommandLine line =
-        new CommandLine(main)
+        main.commandLine(args)
             .setOut(terminal.out())
             .setErr(terminal.err())
             .setExpandAtFiles(false)
@@ -142,9 +144,27 @@ public final class Main implements Callable<Integer> {
     }
   }
 
+  /**
+   * Reading every command's options takes a tenth of a second, so a line that begins with one gets
+   * no other.
+   */
+  private CommandLine commandLine(String... args) {
+    CommandLine line = new CommandLine(this);
+    COMMANDS.stream()
+        .filter(
+            command ->
+                args.length > 0 && args[0].equals(command.getAnnotation(Command.class).name()))
+        .filter(command -> command != CompletionCommand.class)
+        .findFirst()
+        .<List<Class<?>>>map(List::of)
+        .orElse(COMMANDS)
+        .forEach(line::addSubcommand);
+    return line;
+  }
+
   @Override
   public Integer call() {
-    new CommandLine(new Main(terminal)).usage(terminal.err());
+    new Main(terminal).commandLine().usage(terminal.err());
     return ExitCode.USAGE;
   }
 

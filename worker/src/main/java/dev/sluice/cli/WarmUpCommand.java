@@ -1,5 +1,6 @@
 package dev.sluice.cli;
 
+import com.google.common.collect.Maps;
 import dev.sluice.support.Scratch;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -30,8 +31,11 @@ final class WarmUpCommand implements Callable<Integer> {
   public Integer call() throws IOException {
     try (Scratch folder = new Scratch(Files.createTempDirectory("sluice"))) {
       Terminal real = main.terminal();
+      // None of the user's settings applies, so it touches none of their servers.
+      Map<String, String> environment =
+          Maps.filterKeys(real.environment(), "SLUICE_BUILT_INS"::equals);
       Terminal apart =
-          new Terminal(folder.folder(), Map.of(), real.in(), real.out(), real.err(), 0);
+          new Terminal(folder.folder(), environment, real.in(), real.out(), real.err(), 0);
       return COMMANDS.stream()
           .mapToInt(command -> Main.run(apart, command.toArray(String[]::new)))
           .max()

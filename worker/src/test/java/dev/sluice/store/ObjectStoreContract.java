@@ -33,6 +33,19 @@ public abstract class ObjectStoreContract {
   }
 
   @Test
+  void anUnchangingFileIsKeptAfterItIsRemoved() throws IOException {
+    ObjectStore store = store();
+    Path file = file(10, 1);
+
+    store.putUnchanging("key", file);
+    Files.delete(file);
+
+    assertThat(store.fetch("key", new Scratch(temp))).hasSameBinaryContentAs(file(10, 1));
+    assertThatThrownBy(() -> store.putUnchanging("key", file(10, 2)))
+        .hasMessageContaining("other content");
+  }
+
+  @Test
   void keepsAnEmptyObject() throws IOException {
     ObjectStore store = store();
     store.put("empty", file(0, 1));
