@@ -19,6 +19,8 @@
   </licenses>
 
   <modules>
+    <module>api</module>
+    <module>connectors</module>
     <module>workflows</module>
     <module>activities</module>
     <module>console</module>
@@ -67,6 +69,16 @@
         <version>5.14.1</version>
         <type>pom</type>
         <scope>import</scope>
+      </dependency>
+      <dependency>
+        <groupId>dev.sluice</groupId>
+        <artifactId>sluice-api</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.sluice</groupId>
+        <artifactId>sluice-connectors</artifactId>
+        <version>${project.version}</version>
       </dependency>
       <dependency>
         <groupId>dev.sluice</groupId>

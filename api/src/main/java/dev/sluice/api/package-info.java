@@ -1,0 +1,2 @@
+/** What a plug-in compiles against. Start at {@link dev.sluice.api.Extension}. */
+package dev.sluice.api;
