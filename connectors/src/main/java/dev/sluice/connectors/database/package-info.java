@@ -1,0 +1,2 @@
+/** Reads from and writes to databases over JDBC. */
+package dev.sluice.connectors.database;
