@@ -128,7 +128,7 @@ def postgres() -> Iterator[str]:
     """Gives the user, address and database of a new server."""
     initdb = shutil.which("initdb") or max(Path("/usr/lib/postgresql").glob("*/bin/initdb"), default=None)
     if not initdb:
-        raise Failure("Airflow needs PostgreSQL. Install it, and put initdb on PATH.")
+        raise Failure("This suite needs PostgreSQL. Install it, and put initdb on PATH.")
     user = "nobody" if os.geteuid() == 0 else None  # It refuses to run as root.
     port = free_port()
     with tempfile.TemporaryDirectory() as data:

@@ -7,6 +7,7 @@ import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+import database
 import delivery
 import latency
 import loading
@@ -20,6 +21,7 @@ SUITES: dict[str, Callable[[Bench], Iterator[Result]]] = {
     "scale": loading.against_itself,
     "files": own_files.against_duckdb,
     "large-file": own_files.at_ten_times_the_size,
+    "postgres": database.against_dlt,
     "chain": scheduling.chain,
     "backfill": scheduling.backfill,
     "map": scheduling.mapped,
@@ -57,7 +59,7 @@ def main() -> int:
         type=positive,
         default=1,
         metavar="N",
-        help="divide the sizes of files, large-file, map, graphs, project and schedules (1)",
+        help="divide the sizes of files, large-file, postgres, map, graphs, project and schedules (1)",
     )
     arguments = parser.parse_args()
     long_days = arguments.long_days or 10 * arguments.days

@@ -3,6 +3,8 @@ package dev.sluice.cli;
 import dev.sluice.app.Home;
 import dev.sluice.format.Guess;
 import dev.sluice.format.RawContent;
+import dev.sluice.pipeline.Library;
+import dev.sluice.scaffold.DatabaseScaffold;
 import dev.sluice.scaffold.SampleScaffold;
 import dev.sluice.scaffold.Scaffold;
 import dev.sluice.support.SluiceException;
@@ -35,6 +37,7 @@ import picocli.CommandLine.ParentCommand;
     footer = {
       "  sluice init shop",
       "  sluice init shop --sample ~/Downloads/sales.csv",
+      "  sluice init shop --from-database SHOP_DB --table orders",
       "  sluice init news --from gdelt"
     })
 final class InitCommand implements Callable<Integer> {
@@ -73,6 +76,21 @@ final class InitCommand implements Callable<Integer> {
   private List<String> members = new ArrayList<>();
 
   @Option(
+      names = "--from-database",
+      paramLabel = "URL",
+      description =
+          "Write a pipeline for a database: its URL, or the name of an environment variable that"
+              + " holds it.")
+  private @Nullable String database;
+
+  @Option(
+      names = "--table",
+      paramLabel = "NAME",
+      description =
+          "A table or view to read of the database (default: all tables). Can be repeated.")
+  private List<String> tables = new ArrayList<>();
+
+  @Option(
       names = "--from",
       paramLabel = "PIPELINE",
       description = "Copy a built-in pipeline, to change it.")
@@ -83,27 +101,22 @@ final class InitCommand implements Callable<Integer> {
     if (sample != null && builtIn != null) {
       throw SluiceException.invalid("Give either --sample or --from.");
     }
+    if (database != null && (sample != null || builtIn != null)) {
+      throw SluiceException.invalid("--from-database goes with neither --sample nor --from.");
+    }
+    if (database == null && !tables.isEmpty()) {
+      throw SluiceException.invalid(
+          "--table names a table of a database. Give one with --from-database.");
+    }
     if (sample == null && (encoding != null || sheet != null || !members.isEmpty())) {
       throw SluiceException.invalid(
           "--encoding, --sheet and --member describe a sample. Give one with --sample.");
     }
     Path here = main.terminal().directory();
     Path project = here.resolve(folder).normalize();
-    LocalDate today = LocalDate.now(ZoneOffset.UTC);
     Scaffold scaffold;
     try (Home home = Home.look(main.settings())) {
-      scaffold =
-          sample != null
-              ? new SampleScaffold(
-                      new RawContent(here.resolve(sample), home.parquet(), members),
-                      new Guess.Hints(
-                          encoding == null ? null : Values.charset(encoding), sheet, READING_TIME),
-                      today,
-                      home.settings().library())
-                  .scaffold()
-              : builtIn != null
-                  ? Scaffold.copyOf(home.settings().library(), builtIn)
-                  : Scaffold.starter(today);
+      scaffold = scaffold(home, here, project);
     }
     PrintWriter out = main.terminal().out();
     out.println("Wrote the pipeline " + scaffold.pipeline() + ":");
@@ -115,7 +128,9 @@ final class InitCommand implements Callable<Integer> {
                     "  " + Terminal.printable(folder.resolve(file).normalize().toString())));
     if (!scaffold.notes().isEmpty()) {
       out.println(
-          "\nCheck what was guessed from the sample, and change it in pipeline.yaml:\n  - "
+          "\nCheck what was guessed from the "
+              + (database != null ? "database" : "sample")
+              + ", and change it in pipeline.yaml:\n  - "
               + Words.some(
                   scaffold.notes().stream()
                       .distinct()
@@ -132,5 +147,32 @@ final class InitCommand implements Callable<Integer> {
     Stream.concat(Stream.of("check"), scaffold.nextSteps().stream())
         .forEach(step -> out.println("  " + typed + " " + step));
     return ExitCode.DONE;
+  }
+
+  private Scaffold scaffold(Home home, Path here, Path project) {
+    LocalDate today = LocalDate.now(ZoneOffset.UTC);
+    Library library = home.settings().library();
+    if (sample != null) {
+      return new SampleScaffold(
+              new RawContent(here.resolve(sample), home.parquet(), members),
+              new Guess.Hints(
+                  encoding == null ? null : Values.charset(encoding), sheet, READING_TIME),
+              today,
+              library)
+          .scaffold();
+    }
+    if (database != null) {
+      return new DatabaseScaffold(
+              database,
+              tables,
+              main.terminal().environment(),
+              here,
+              project,
+              List::of,
+              today,
+              library)
+          .scaffold();
+    }
+    return builtIn != null ? Scaffold.copyOf(library, builtIn) : Scaffold.starter(today);
   }
 }

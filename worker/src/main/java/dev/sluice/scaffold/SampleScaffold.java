@@ -57,13 +57,7 @@ public record SampleScaffold(
                         .startsWith(existing.roots().get(existing.roots().size() - 1)));
     Map<String, Object> columns = guess.columns(Lineage.NAMES);
     String selected =
-        columns.keySet().stream()
-            .map(
-                column ->
-                    "  "
-                        + (RESERVED.contains(column) ? "{{ quoted('" + column + "') }}" : column)
-                        + ",\n")
-            .collect(joining());
+        columns.keySet().stream().map(column -> "  " + selected(column) + ",\n").collect(joining());
     Map<String, String> texts =
         Map.of(
             "sql/" + name + "/pipeline.yaml",
@@ -152,7 +146,13 @@ public record SampleScaffold(
                 format);
   }
 
-  private static String written(Object value) {
+  /** Returns a column's name as a model's SQL has it. */
+  static String selected(String column) {
+    return RESERVED.contains(column) ? "{{ quoted('" + column + "') }}" : column;
+  }
+
+  /** Returns a value as YAML. */
+  static String written(Object value) {
     if (value instanceof Map<?, ?> entries) {
       return entries.entrySet().stream()
           .map(entry -> entry.getKey() + ": " + written(entry.getValue()))

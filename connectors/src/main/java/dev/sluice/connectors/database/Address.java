@@ -1,6 +1,7 @@
 package dev.sluice.connectors.database;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.sluice.api.Failure;
 import dev.sluice.api.Settings;
 import java.net.URLDecoder;
@@ -24,7 +25,12 @@ import java.util.stream.Stream;
  * @param secrets each password, as it is written and as it is sent
  */
 record Address(Kind kind, String url, Map<String, String> login, List<String> secrets) {
-  enum Kind { POSTGRES, MYSQL, SQLITE, OTHER }
+  enum Kind {
+    POSTGRES,
+    MYSQL,
+    SQLITE,
+    OTHER
+  }
 
   private static final Pattern SCHEME =
       Pattern.compile("(?is)(jdbc|(postgres|postgresql|mysql|mariadb|sqlite)(\\+\\w+)?):.*");
@@ -35,7 +41,9 @@ record Address(Kind kind, String url, Map<String, String> login, List<String> se
               + "(?<hosts>(?:(?:[\\w.-]++|\\[[\\w:.%]+])(?::\\d{1,5})?,?)++)"
               + "(?:/(?<database>[^/?]*))?(?:\\?(?<options>.*))?");
 
-  /** As in SQLAlchemy, three slashes come before a relative path, and four begin an absolute one. */
+  /**
+   * As in SQLAlchemy, three slashes come before a relative path, and four begin an absolute one.
+   */
   private static final Pattern FILE = Pattern.compile("(?is)(?:jdbc:sqlite:|sqlite:(?:///?)?)(.*)");
 
   private static final Pattern PASSWORD =
@@ -61,7 +69,8 @@ record Address(Kind kind, String url, Map<String, String> login, List<String> se
     }
     throw Failure.invalid(
         "The database's URL cannot be read. Write postgresql://USER:PASSWORD@HOST:PORT/DATABASE,"
-            + " the same with mysql://, sqlite:FILE, or a JDBC URL. In a password, write ? as %3F.");
+            + " the same with mysql://, sqlite:FILE, or a JDBC URL. In a password, write ? as"
+            + " %3F.");
   }
 
   private static Address ofServer(Matcher parts) {
@@ -112,7 +121,8 @@ record Address(Kind kind, String url, Map<String, String> login, List<String> se
 
   /** A plus, and a percent sign that begins no escape, stand for themselves. */
   private static String decoded(String text) {
-    return URLDecoder.decode(text.replaceAll("%(?!\\p{XDigit}{2})", "%25").replace("+", "%2B"), UTF_8);
+    return URLDecoder.decode(
+        text.replaceAll("%(?!\\p{XDigit}{2})", "%25").replace("+", "%2B"), UTF_8);
   }
 
   /** The settings {@code user} and {@code password} win over those of the URL. */

@@ -27,9 +27,16 @@ final class Batch implements Export.Reader {
   public void row(@Nullable Object[] values) throws SQLException {
     for (int i = 0; i < values.length; i++) {
       Column column = columns.get(i);
-      Object value = values[i] instanceof List<?> items ? Json.array(items, column.type() == Column.Type.JSON) : values[i];
+      Object value =
+          values[i] instanceof List<?> items
+              ? Json.array(items, column.type() == Column.Type.JSON)
+              : values[i];
       database.bind(statement, i + 1, column, value);
-      size += BYTES_OF_A_VALUE + (value instanceof String text ? text.length() : value instanceof byte[] bytes ? bytes.length : 0);
+      size +=
+          BYTES_OF_A_VALUE
+              + (value instanceof String text
+                  ? text.length()
+                  : value instanceof byte[] bytes ? bytes.length : 0);
     }
     statement.addBatch();
     if (size >= BYTES) {

@@ -1,6 +1,7 @@
 package dev.sluice.connectors.database;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+
 import java.io.IOException;
 import java.math.BigDecimal;
 import java.math.BigInteger;
@@ -63,7 +64,9 @@ final class BinaryCopy {
       }
       Field field = fields[i];
       try {
-        rows.set(i, field.column().isList() ? list(field, message, at) : value(field, message, at, length));
+        rows.set(
+            i,
+            field.column().isList() ? list(field, message, at) : value(field, message, at, length));
       } catch (Unfit unfit) {
         rows.refuse(i, unfit);
       }
@@ -75,7 +78,9 @@ final class BinaryCopy {
   private List<@Nullable Object> list(Field field, byte[] bytes, int start) throws Unfit {
     int dimensions = int32(bytes, start);
     if (dimensions > 1) {
-      throw new Unfit("an array of " + dimensions + " dimensions", "is no list. Read it with to_json() in a query");
+      throw new Unfit(
+          "an array of " + dimensions + " dimensions",
+          "is no list. Read it with to_json() in a query");
     }
     // After the dimensions come flags, the items' type, and then the length and the first index.
     int size = dimensions == 0 ? 0 : int32(bytes, start + 3 * Integer.BYTES);
@@ -111,7 +116,9 @@ final class BinaryCopy {
     int scale = 4 * (digits - 1 - int16(bytes, at + 2));
     int sign = int16(bytes, at + 4) & 0xFFFF;
     if (sign > NEGATIVE) {
-      throw new Unfit(sign == NOT_A_NUMBER ? "NaN" : sign == INFINITY ? "Infinity" : "-Infinity", "is no decimal number");
+      throw new Unfit(
+          sign == NOT_A_NUMBER ? "NaN" : sign == INFINITY ? "Infinity" : "-Infinity",
+          "is no decimal number");
     }
     int first = at + 4 * Short.BYTES;
     if (digits <= DIGITS_OF_A_LONG) {
@@ -123,7 +130,10 @@ final class BinaryCopy {
     }
     BigInteger unscaled = BigInteger.ZERO;
     for (int i = 0; i < digits; i++) {
-      unscaled = unscaled.multiply(BigInteger.valueOf(BASE)).add(BigInteger.valueOf(int16(bytes, first + i * Short.BYTES)));
+      unscaled =
+          unscaled
+              .multiply(BigInteger.valueOf(BASE))
+              .add(BigInteger.valueOf(int16(bytes, first + i * Short.BYTES)));
     }
     return new BigDecimal(sign == NEGATIVE ? unscaled.negate() : unscaled, scale);
   }

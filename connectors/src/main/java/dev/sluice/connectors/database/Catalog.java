@@ -30,7 +30,12 @@ public final class Catalog {
    * @param passedOver better time columns, had not some rows lacked a time in them
    */
   public record Table(
-      String name, List<Column> columns, List<String> key, Optional<String> timeColumn, Optional<LocalDate> firstDay, List<String> passedOver) {}
+      String name,
+      List<Column> columns,
+      List<String> key,
+      Optional<String> timeColumn,
+      Optional<LocalDate> firstDay,
+      List<String> passedOver) {}
 
   /** Chooses among the columns of a table. */
   public interface Preference {
@@ -40,16 +45,21 @@ public final class Catalog {
 
   /** A relative path starts from {@code folder}. The drivers are those of the plug-ins. */
   public Catalog(String url, Path folder, Supplier<List<Driver>> drivers) {
-    this.connector = new Connector(Address.of(url), folder, drivers, Connector.SILENCE, cancel -> {});
+    this.connector =
+        new Connector(Address.of(url), folder, drivers, Connector.SILENCE, cancel -> {});
   }
 
   /** Returns the file of an SQLite database. */
   public Optional<Path> file() {
-    return connector.address().kind() == Address.Kind.SQLITE ? Optional.of(connector.file()) : Optional.empty();
+    return connector.address().kind() == Address.Kind.SQLITE
+        ? Optional.of(connector.file())
+        : Optional.empty();
   }
 
   public List<String> tables() {
-    return read("the list of tables", database -> database.tables().stream().map(TableName::toString).toList());
+    return read(
+        "the list of tables",
+        database -> database.tables().stream().map(TableName::toString).toList());
   }
 
   public Table describe(String name, Preference preference) {
@@ -64,20 +74,33 @@ public final class Catalog {
             if (time.isEmpty()) {
               continue;
             }
-            String timeless = "select count(*) from " + all.relation() + " where " + database.timeless(time.get());
+            String timeless =
+                "select count(*) from "
+                    + all.relation()
+                    + " where "
+                    + database.timeless(time.get());
             if (database.list(Sql.of(timeless), row -> row.getLong(1)).get(0) == 0) {
               return new Table(
-                  name, all.timedBy(position).columns(), all.key(), Optional.of(candidate), firstDay(all, time.get()), passedOver);
+                  name,
+                  all.timedBy(position).columns(),
+                  all.key(),
+                  Optional.of(candidate),
+                  firstDay(all, time.get()),
+                  passedOver);
             }
             passedOver.add(candidate);
           }
-          return new Table(name, all.columns(), all.key(), Optional.empty(), Optional.empty(), passedOver);
+          return new Table(
+              name, all.columns(), all.key(), Optional.empty(), Optional.empty(), passedOver);
         });
   }
 
-  private static Optional<LocalDate> firstDay(Selection all, Field time) throws SQLException, IOException {
+  private static Optional<LocalDate> firstDay(Selection all, Field time)
+      throws SQLException, IOException {
     List<LocalDate> days = new ArrayList<>();
-    String earliest = "(select min(%1$s) as %1$s from %2$s) earliest".formatted(all.database().quoted(time.name()), all.relation());
+    String earliest =
+        "(select min(%1$s) as %1$s from %2$s) earliest"
+            .formatted(all.database().quoted(time.name()), all.relation());
     new Selection(all.database(), earliest, List.of(time), List.of())
         .read(
             null,

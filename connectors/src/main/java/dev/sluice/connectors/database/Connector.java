@@ -21,7 +21,12 @@ import java.util.stream.Stream;
  *
  * @param drivers those of the plug-ins, which are asked for only if no built-in one fits
  */
-record Connector(Address address, Path folder, Supplier<List<Driver>> drivers, Duration silence, Consumer<AutoCloseable> onCancel) {
+record Connector(
+    Address address,
+    Path folder,
+    Supplier<List<Driver>> drivers,
+    Duration silence,
+    Consumer<AutoCloseable> onCancel) {
   static final Duration SILENCE = Duration.ofMinutes(30);
 
   /** What is done with the open database. */
@@ -35,8 +40,12 @@ record Connector(Address address, Path folder, Supplier<List<Driver>> drivers, D
             Stream.of(others),
             Stream.of(
                 Setting.text("user", "The user, if the URL has none."),
-                Setting.text("password", "The password, if the URL has none. Take it from env_var()."),
-                Setting.of("read_timeout", Setting.Kind.DURATION, "How long the server may stay silent (30m).")))
+                Setting.text(
+                    "password", "The password, if the URL has none. Take it from env_var()."),
+                Setting.of(
+                    "read_timeout",
+                    Setting.Kind.DURATION,
+                    "How long the server may stay silent (30m).")))
         .toList();
   }
 
@@ -44,7 +53,11 @@ record Connector(Address address, Path folder, Supplier<List<Driver>> drivers, D
     Address address = Address.of(url).with(settings);
     address.secrets().forEach(context::hide);
     return new Connector(
-        address, context.folder(), () -> context.services(Driver.class), settings.duration("read_timeout", SILENCE), context::onCancel);
+        address,
+        context.folder(),
+        () -> context.services(Driver.class),
+        settings.duration("read_timeout", SILENCE),
+        context::onCancel);
   }
 
   /** All that the work reads is from one snapshot. */
@@ -97,7 +110,8 @@ record Connector(Address address, Path folder, Supplier<List<Driver>> drivers, D
       if (driver.acceptsURL(address.url())) {
         Connection connection = driver.connect(address.url(), properties);
         try {
-          connection.setNetworkTimeout(Runnable::run, (int) Math.min(Integer.MAX_VALUE, silence.toMillis()));
+          connection.setNetworkTimeout(
+              Runnable::run, (int) Math.min(Integer.MAX_VALUE, silence.toMillis()));
         } catch (SQLException unsupported) {
           // Such a driver takes its time-out from the URL, if it has one.
         }
@@ -105,18 +119,25 @@ record Connector(Address address, Path folder, Supplier<List<Driver>> drivers, D
       }
     }
     throw Failure.invalid(
-        "No driver takes URLs that begin with jdbc:" + address.url().split(":")[1] + ". Put its jar in the project's plugins folder.");
+        "No driver takes URLs that begin with jdbc:"
+            + address.url().split(":")[1]
+            + ". Put its jar in the project's plugins folder.");
   }
 
   private Failure failure(String what, SQLException error) {
     String said = Objects.toString(error.getMessage(), error.getClass().getSimpleName());
     // A position in Sluice's own statement, or a connection's number, tells the user nothing.
-    String reason = said.replaceAll("^\\(conn=-?\\d+\\) |^ERROR: |\\n\\s*Position: \\d+", "").replaceAll("\\s*\\n\\s*", ". ");
-    String message = what + ": " + address.withoutSecrets(reason) + (reason.endsWith(".") ? "" : ".");
+    String reason =
+        said.replaceAll("^\\(conn=-?\\d+\\) |^ERROR: |\\n\\s*Position: \\d+", "")
+            .replaceAll("\\s*\\n\\s*", ". ");
+    String message =
+        what + ": " + address.withoutSecrets(reason) + (reason.endsWith(".") ? "" : ".");
     boolean mayPass =
-        Database.mayPass(error)
-            || (address.kind() == Address.Kind.MYSQL && MySql.isBusy(error))
-            || (address.kind() == Address.Kind.SQLITE && Sqlite.isBusy(error));
+        switch (address.kind()) {
+          case MYSQL -> MySql.mayPass(error);
+          case SQLITE -> Sqlite.mayPass(error);
+          case POSTGRES, OTHER -> Database.isPassing(error);
+        };
     return mayPass ? Failure.retryable(message) : Failure.permanent(message);
   }
 }

@@ -1,6 +1,7 @@
 package dev.sluice.connectors.database;
 
 import static java.util.stream.Collectors.joining;
+
 import dev.sluice.api.Column;
 import dev.sluice.api.Export;
 import dev.sluice.api.Failure;
@@ -127,7 +128,13 @@ class Database implements AutoCloseable {
   /** Returns the tables that a user made, in the order of their names. */
   List<TableName> tables() throws SQLException {
     return list(
-        connection.getMetaData().getTables(connection.getCatalog(), connection.getSchema(), "%", new String[] {"TABLE", "BASE TABLE"}),
+        connection
+            .getMetaData()
+            .getTables(
+                connection.getCatalog(),
+                connection.getSchema(),
+                "%",
+                new String[] {"TABLE", "BASE TABLE"}),
         row -> new TableName(List.of(row.getString("TABLE_NAME"))));
   }
 
@@ -171,15 +178,20 @@ class Database implements AutoCloseable {
               ? new Field(Column.numeric(name, 20, 0), sql, Field.Form.PLAIN)
               : Field.of(name, Column.Type.INTEGER, sql);
       case Types.NUMERIC, Types.DECIMAL ->
-          new Field(Field.numeric(name, columns.getPrecision(i), columns.getScale(i)), sql, Field.Form.PLAIN);
+          new Field(
+              Field.numeric(name, columns.getPrecision(i), columns.getScale(i)),
+              sql,
+              Field.Form.PLAIN);
       case Types.REAL -> new Field(Column.of(name, Column.Type.FLOAT), sql, Field.Form.SINGLE);
       case Types.FLOAT, Types.DOUBLE -> Field.of(name, Column.Type.FLOAT, sql);
       case Types.BIT, Types.BOOLEAN -> Field.of(name, Column.Type.BOOLEAN, sql);
       case Types.DATE -> Field.of(name, Column.Type.DATE, sql);
       case Types.TIME -> Field.of(name, Column.Type.TIME, sql);
-      case Types.TIMESTAMP -> new Field(Column.of(name, Column.Type.TIMESTAMP), sql, Field.Form.LOCAL);
+      case Types.TIMESTAMP ->
+          new Field(Column.of(name, Column.Type.TIMESTAMP), sql, Field.Form.LOCAL);
       case Types.TIMESTAMP_WITH_TIMEZONE -> Field.of(name, Column.Type.TIMESTAMP, sql);
-      case Types.BINARY, Types.VARBINARY, Types.LONGVARBINARY, Types.BLOB -> Field.of(name, Column.Type.BYTES, sql);
+      case Types.BINARY, Types.VARBINARY, Types.LONGVARBINARY, Types.BLOB ->
+          Field.of(name, Column.Type.BYTES, sql);
       default -> Field.of(name, Column.Type.STRING, sql);
     };
   }
@@ -202,8 +214,10 @@ class Database implements AutoCloseable {
         window.bound(window.interval().to()));
   }
 
-  void read(Sql select, List<Field> fields, Times times, Rows rows) throws SQLException, IOException {
-    // After a failure the statement is left to the connection, since closing it may read all its rows.
+  void read(Sql select, List<Field> fields, Times times, Rows rows)
+      throws SQLException, IOException {
+    // After a failure the statement is left to the connection, since closing it may read all its
+    // rows.
     PreparedStatement statement = prepare(select);
     statement.setFetchSize(fetchSize());
     ResultSet result = statement.executeQuery();
@@ -225,11 +239,15 @@ class Database implements AutoCloseable {
     return 1000;
   }
 
-  @Nullable Object value(ResultSet row, int i, Field field, Times times) throws SQLException, Unfit {
+  @Nullable Object value(ResultSet row, int i, Field field, Times times)
+      throws SQLException, Unfit {
     return switch (field.column().type()) {
       case STRING, JSON -> row.getString(i);
       case INTEGER -> row.getLong(i);
-      case FLOAT -> field.form() == Field.Form.SINGLE ? Field.widened((float) row.getDouble(i)) : row.getDouble(i);
+      case FLOAT ->
+          field.form() == Field.Form.SINGLE
+              ? Field.widened((float) row.getDouble(i))
+              : row.getDouble(i);
       case BOOLEAN -> row.getBoolean(i);
       case BYTES -> row.getBytes(i);
       case TIME -> row.getObject(i, LocalTime.class);
@@ -254,9 +272,13 @@ class Database implements AutoCloseable {
 
   // Writing
 
-  /** Begins a transaction, once no other export writes to the table. Returns whether that exists. */
+  /**
+   * Begins a transaction, once no other export writes to the table. Returns whether that exists.
+   */
   boolean beginWriting(TableName table) throws SQLException {
-    if (connection.getMetaData().supportsTransactionIsolationLevel(Connection.TRANSACTION_SERIALIZABLE)) {
+    if (connection
+        .getMetaData()
+        .supportsTransactionIsolationLevel(Connection.TRANSACTION_SERIALIZABLE)) {
       connection.setTransactionIsolation(Connection.TRANSACTION_SERIALIZABLE);
     }
     connection.setAutoCommit(false);
@@ -265,7 +287,9 @@ class Database implements AutoCloseable {
 
   String typeOf(Column column) {
     throw Failure.permanent(
-        "The table has no column '" + column.name() + "'. Add it: Sluice changes tables only in PostgreSQL, MySQL and SQLite.");
+        "The table has no column '"
+            + column.name()
+            + "'. Add it: Sluice changes tables only in PostgreSQL, MySQL and SQLite.");
   }
 
   final String definition(Column column) {
@@ -278,7 +302,9 @@ class Database implements AutoCloseable {
   }
 
   final String creation(TableName table, List<Column> columns) {
-    return "create table " + quoted(table) + columns.stream().map(this::definition).collect(joining(", ", " (", ")"));
+    return "create table "
+        + quoted(table)
+        + columns.stream().map(this::definition).collect(joining(", ", " (", ")"));
   }
 
   /** Tells whether the database rounds a number to the scale of its column. */
@@ -291,7 +317,10 @@ class Database implements AutoCloseable {
         prepare(
             Sql.of(
                 "insert into %s (%s) values (%s)"
-                    .formatted(quoted(table), names(columns), String.join(", ", Collections.nCopies(columns.size(), "?")))))) {
+                    .formatted(
+                        quoted(table),
+                        names(columns),
+                        String.join(", ", Collections.nCopies(columns.size(), "?")))))) {
       Batch batch = new Batch(this, statement, columns);
       rows.into(batch);
       batch.send();
@@ -303,8 +332,10 @@ class Database implements AutoCloseable {
   }
 
   /** Gives a statement a value that is no list. */
-  void bind(PreparedStatement statement, int i, Column column, @Nullable Object value) throws SQLException {
-    statement.setObject(i, value instanceof Instant moment ? moment.atOffset(ZoneOffset.UTC) : value);
+  void bind(PreparedStatement statement, int i, Column column, @Nullable Object value)
+      throws SQLException {
+    statement.setObject(
+        i, value instanceof Instant moment ? moment.atOffset(ZoneOffset.UTC) : value);
   }
 
   void commit() throws SQLException {
@@ -314,7 +345,7 @@ class Database implements AutoCloseable {
   // Ending
 
   /** Tells whether the same work may succeed later. */
-  static boolean mayPass(SQLException error) {
+  static boolean isPassing(SQLException error) {
     return error instanceof SQLTransientException
         || error instanceof SQLRecoverableException
         || Objects.toString(error.getSQLState(), "").matches("(08|40|53|57|70).*|55P03");

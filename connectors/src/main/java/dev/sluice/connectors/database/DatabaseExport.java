@@ -17,7 +17,8 @@ public final class DatabaseExport implements ExportTarget {
   @Override
   public List<Setting> settings() {
     return Connector.settings(
-        Setting.text("table", "TABLE or SCHEMA.TABLE, in its exact case. The default is the model's name."));
+        Setting.text(
+            "table", "TABLE or SCHEMA.TABLE, in its exact case. The default is the model's name."));
   }
 
   @Override
@@ -36,6 +37,7 @@ public final class DatabaseExport implements ExportTarget {
     TableName table = TableName.of(settings.find("table").orElse(export.name()));
     context.log(
         Connector.of(settings.text("to"), settings, context)
-            .write("the table " + table, database -> new Replacement(database, table, export).make()));
+            .write(
+                "the table " + table, database -> new Replacement(database, table, export).make()));
   }
 }

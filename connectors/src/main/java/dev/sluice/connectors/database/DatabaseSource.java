@@ -24,10 +24,15 @@ public final class DatabaseSource implements SourceType.OfRows {
   @Override
   public List<Setting> settings() {
     return Connector.settings(
-        Setting.text("url", "postgresql://..., mysql://..., sqlite:FILE or a JDBC URL. Take it from env_var().").required(),
+        Setting.text(
+                "url",
+                "postgresql://..., mysql://..., sqlite:FILE or a JDBC URL. Take it from env_var().")
+            .required(),
         Setting.text("table", "TABLE or SCHEMA.TABLE, in its exact case."),
         Setting.of("query", Setting.Kind.SQL, "A select statement, in place of a table."),
-        Setting.text(TIME_COLUMN, "The date or timestamp that puts a row in an interval. Without it, all rows are read."),
+        Setting.text(
+            TIME_COLUMN,
+            "The date or timestamp that puts a row in an interval. Without it, all rows are read."),
         Setting.text("timezone", "The zone of timestamps that have none."));
   }
 
@@ -55,7 +60,8 @@ public final class DatabaseSource implements SourceType.OfRows {
     try {
       return ZoneId.of(name);
     } catch (DateTimeException e) {
-      throw Failure.invalid("'" + name + "' is no time zone. Write one such as UTC or Europe/Berlin.");
+      throw Failure.invalid(
+          "'" + name + "' is no time zone. Write one such as UTC or Europe/Berlin.");
     }
   }
 
@@ -64,7 +70,12 @@ public final class DatabaseSource implements SourceType.OfRows {
     Optional<Interval> interval = context.interval();
     Times times =
         new Times(
-            settings.find("timezone").map(DatabaseSource::zone).or(() -> interval.map(Interval::zone)).orElse(ZoneOffset.UTC).normalized());
+            settings
+                .find("timezone")
+                .map(DatabaseSource::zone)
+                .or(() -> interval.map(Interval::zone))
+                .orElse(ZoneOffset.UTC)
+                .normalized());
     Connector.of(settings.text("url"), settings, context)
         .read(
             settings.find("table").map(name -> "the table " + name).orElse("the query"),
@@ -78,7 +89,8 @@ public final class DatabaseSource implements SourceType.OfRows {
                 int position = selection.position(settings.text(TIME_COLUMN));
                 selection = selection.timedBy(position);
                 if (interval.isPresent()) {
-                  window = new Window(selection.fields().get(position), position, interval.get(), times);
+                  window =
+                      new Window(selection.fields().get(position), position, interval.get(), times);
                 }
               }
               selection.read(window, times, table.open(selection.columns()));

@@ -46,7 +46,8 @@ record Field(Column column, String expression, Form form) {
   }
 
   boolean isTime() {
-    return !column.isList() && (column.type() == Column.Type.DATE || column.type() == Column.Type.TIMESTAMP);
+    return !column.isList()
+        && (column.type() == Column.Type.DATE || column.type() == Column.Type.TIMESTAMP);
   }
 
   /** Returns the number with the column's scale, if no digit is lost by that. */

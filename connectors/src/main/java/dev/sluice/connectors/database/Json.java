@@ -1,6 +1,7 @@
 package dev.sluice.connectors.database;
 
 import static java.util.stream.Collectors.joining;
+
 import java.math.BigDecimal;
 import java.util.Base64;
 import java.util.HexFormat;
@@ -25,11 +26,16 @@ final class Json {
     if (value instanceof BigDecimal number) {
       return number.toPlainString();
     }
-    if (value == null || value instanceof Long || value instanceof Boolean
+    if (value == null
+        || value instanceof Long
+        || value instanceof Boolean
         || (value instanceof Double number && Double.isFinite(number))) {
       return String.valueOf(value);
     }
-    return quoted(value instanceof byte[] bytes ? Base64.getEncoder().encodeToString(bytes) : value.toString());
+    return quoted(
+        value instanceof byte[] bytes
+            ? Base64.getEncoder().encodeToString(bytes)
+            : value.toString());
   }
 
   private static String quoted(String text) {

@@ -2,6 +2,7 @@ package dev.sluice.connectors.database;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
+
 import dev.sluice.api.Column;
 import dev.sluice.api.Failure;
 import java.sql.Connection;
@@ -22,7 +23,10 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** MySQL and MariaDB. Times travel as text, so that the driver applies no zone and hides no zero date. */
+/**
+ * MySQL and MariaDB. Times travel as text, so that the driver applies no zone and hides no zero
+ * date.
+ */
 final class MySql extends Database {
   private static final int LOCK_WAIT_TIMEOUT = 1205;
 
@@ -33,16 +37,21 @@ final class MySql extends Database {
     this.seconds = Math.max(1, silence.toSeconds());
   }
 
-  static Database open(Address address, Properties properties, Duration silence) throws SQLException {
+  static Database open(Address address, Properties properties, Duration silence)
+      throws SQLException {
     properties.setProperty("tcpKeepAlive", "true");
-    properties.setProperty("socketTimeout", Long.toString(Math.min(Integer.MAX_VALUE, silence.toMillis())));
+    properties.setProperty(
+        "socketTimeout", Long.toString(Math.min(Integer.MAX_VALUE, silence.toMillis())));
     properties.setProperty("tinyInt1isBit", "false");
     properties.setProperty("yearIsDateType", "false");
     properties.setProperty("allowLocalInfile", "false");
-    return new MySql(requireNonNull(new org.mariadb.jdbc.Driver().connect(address.url(), properties)), silence);
+    return new MySql(
+        requireNonNull(new org.mariadb.jdbc.Driver().connect(address.url(), properties)), silence);
   }
 
-  /** Translates MySQL's ways to ask for TLS. The driver would pass over one that it does not know. */
+  /**
+   * Translates MySQL's ways to ask for TLS. The driver would pass over one that it does not know.
+   */
   static String option(String written) {
     Matcher mode = Pattern.compile("(?i)ssl[-_]?mode=(.*)").matcher(written);
     if (!mode.matches()) {
@@ -58,8 +67,10 @@ final class MySql extends Database {
         };
   }
 
-  static boolean isBusy(SQLException error) {
-    return error.getErrorCode() == LOCK_WAIT_TIMEOUT;
+  /** The driver reports a server that has no TLS as a lost connection. */
+  static boolean mayPass(SQLException error) {
+    return error.getErrorCode() == LOCK_WAIT_TIMEOUT
+        || (isPassing(error) && !String.valueOf(error.getMessage()).contains("ssl not enabled"));
   }
 
   @Override
@@ -82,7 +93,8 @@ final class MySql extends Database {
   @Override
   List<String> key(TableName table) throws SQLException {
     return list(
-        Sql.of("show keys from " + quoted(table) + " where key_name = 'PRIMARY'"), row -> row.getString("Column_name"));
+        Sql.of("show keys from " + quoted(table) + " where key_name = 'PRIMARY'"),
+        row -> row.getString("Column_name"));
   }
 
   @Override
@@ -98,12 +110,15 @@ final class MySql extends Database {
       case "YEAR" -> Field.of(name, Column.Type.INTEGER, sql + " + 0");
       case "JSON" -> Field.of(name, Column.Type.JSON, sql);
       // The server would send only six digits.
-      case "FLOAT", "FLOAT UNSIGNED" -> new Field(Column.of(name, Column.Type.FLOAT), sql + " + 0e0", Field.Form.SINGLE);
+      case "FLOAT", "FLOAT UNSIGNED" ->
+          new Field(Column.of(name, Column.Type.FLOAT), sql + " + 0e0", Field.Form.SINGLE);
       case "BIT" ->
           new Field(
               columns.getPrecision(i) == Long.SIZE
                   ? Column.numeric(name, 20, 0)
-                  : Column.of(name, columns.getPrecision(i) == 1 ? Column.Type.BOOLEAN : Column.Type.INTEGER),
+                  : Column.of(
+                      name,
+                      columns.getPrecision(i) == 1 ? Column.Type.BOOLEAN : Column.Type.INTEGER),
               "cast(" + sql + " as unsigned)",
               Field.Form.PLAIN);
       default -> super.field(columns, i);
@@ -128,7 +143,8 @@ final class MySql extends Database {
   }
 
   @Override
-  @Nullable Object value(ResultSet row, int i, Field field, Times times) throws SQLException, Unfit {
+  @Nullable Object value(ResultSet row, int i, Field field, Times times)
+      throws SQLException, Unfit {
     if (!field.isTime() && field.column().type() != Column.Type.TIME) {
       return super.value(row, i, field, times);
     }
@@ -143,12 +159,16 @@ final class MySql extends Database {
     };
   }
 
-  /** The lock belongs to the connection, so it outlasts the commit that a change of the table makes. */
+  /**
+   * The lock belongs to the connection, so it outlasts the commit that a change of the table makes.
+   */
   @Override
   boolean beginWriting(TableName table) throws SQLException {
     execute(
-        "set time_zone = '+00:00', sql_mode = 'STRICT_ALL_TABLES,NO_ENGINE_SUBSTITUTION,NO_AUTO_VALUE_ON_ZERO'");
-    if (!list(Sql.of("select get_lock(?, ?)", workName(table), seconds), row -> row.getBoolean(1)).get(0)) {
+        "set time_zone = '+00:00', sql_mode ="
+            + " 'STRICT_ALL_TABLES,NO_ENGINE_SUBSTITUTION,NO_AUTO_VALUE_ON_ZERO'");
+    if (!list(Sql.of("select get_lock(?, ?)", workName(table), seconds), row -> row.getBoolean(1))
+        .get(0)) {
       throw Failure.retryable("Another export is still writing to " + table + ".");
     }
     connection.setAutoCommit(false);
@@ -156,23 +176,29 @@ final class MySql extends Database {
         list(
             Sql.of(
                 "select coalesce(e.transactions, 'YES') = 'YES' from information_schema.tables t"
-                    + " left join information_schema.engines e on e.engine = t.engine"
-                    + " where table_schema = coalesce(nullif(?, ''), database()) and table_name = ?",
+                    + " left join information_schema.engines e on e.engine = t.engine where"
+                    + " table_schema = coalesce(nullif(?, ''), database()) and table_name = ?",
                 Objects.toString(table.schema(), ""),
                 table.name()),
             row -> row.getBoolean(1));
     if (hasTransactions.contains(false)) {
       throw Failure.permanent(
-          "The engine of " + table + " has no transactions, so a reader could see half of an export. Change it to InnoDB.");
+          "The engine of "
+              + table
+              + " has no transactions, so a reader could see half of an export. Change it to"
+              + " InnoDB.");
     }
     return !hasTransactions.isEmpty();
   }
 
   private static String workName(TableName table) {
-    return "_sluice_" + UUID.nameUUIDFromBytes(table.name().getBytes(UTF_8)).toString().replace("-", "");
+    return "_sluice_"
+        + UUID.nameUUIDFromBytes(table.name().getBytes(UTF_8)).toString().replace("-", "");
   }
 
-  /** Creating a table commits. So it is filled under another name, and appears with all its rows. */
+  /**
+   * Creating a table commits. So it is filled under another name, and appears with all its rows.
+   */
   @Override
   void create(TableName table, List<Column> columns, Feed rows) throws Exception {
     TableName work = table.sibling(workName(table));
@@ -201,16 +227,27 @@ final class MySql extends Database {
   }
 
   @Override
-  void bind(PreparedStatement statement, int i, Column column, @Nullable Object value) throws SQLException {
+  void bind(PreparedStatement statement, int i, Column column, @Nullable Object value)
+      throws SQLException {
     if (value instanceof Double number && !Double.isFinite(number)) {
       throw Failure.permanent(
-          "'" + column.name() + "' is " + number + " in a row, which MySQL cannot hold. Make it NULL in the model.");
+          "'"
+              + column.name()
+              + "' is "
+              + number
+              + " in a row, which MySQL cannot hold. Make it NULL in the model.");
     }
     statement.setObject(
-        i, value instanceof Instant || value instanceof LocalDate || value instanceof LocalTime ? Times.text(value) : value);
+        i,
+        value instanceof Instant || value instanceof LocalDate || value instanceof LocalTime
+            ? Times.text(value)
+            : value);
   }
 
-  /** A rollback would first read all rows that are left. The server rolls back when the socket closes. */
+  /**
+   * A rollback would first read all rows that are left. The server rolls back when the socket
+   * closes.
+   */
   @Override
   public void close() throws SQLException {
     connection.close();

@@ -2,6 +2,7 @@ package dev.sluice.connectors.database;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
+
 import dev.sluice.api.Column;
 import dev.sluice.api.Failure;
 import java.io.IOException;
@@ -25,7 +26,8 @@ final class Postgres extends Database {
     super(connection);
   }
 
-  static Database open(Address address, Properties properties, Duration silence) throws SQLException {
+  static Database open(Address address, Properties properties, Duration silence)
+      throws SQLException {
     properties.setProperty("ApplicationName", "sluice");
     properties.setProperty("tcpKeepAlive", "true");
     properties.setProperty("socketTimeout", Long.toString(Math.max(1, silence.toSeconds())));
@@ -36,7 +38,10 @@ final class Postgres extends Database {
     return new Postgres(connection);
   }
 
-  /** The settings end with the transaction, so they suit a pooler. The last two keep the order of a scan. */
+  /**
+   * The settings end with the transaction, so they suit a pooler. The last two keep the order of a
+   * scan.
+   */
   @Override
   void beginReading() throws SQLException {
     connection.setAutoCommit(false);
@@ -57,7 +62,11 @@ final class Postgres extends Database {
               and has_schema_privilege(n.oid, 'usage') and has_table_privilege(c.oid, 'select')
             order by 3 desc, 1, 2
             """),
-        row -> new TableName(row.getBoolean(3) ? List.of(row.getString(2)) : List.of(row.getString(1), row.getString(2))));
+        row ->
+            new TableName(
+                row.getBoolean(3)
+                    ? List.of(row.getString(2))
+                    : List.of(row.getString(1), row.getString(2))));
   }
 
   @Override
@@ -77,10 +86,12 @@ final class Postgres extends Database {
   Field field(ResultSetMetaData columns, int i) throws SQLException {
     String name = columns.getColumnLabel(i);
     boolean isList = columns.getColumnType(i) == Types.ARRAY;
-    String type = isList ? columns.getColumnTypeName(i).replaceFirst("^_", "") : columns.getColumnTypeName(i);
+    String type =
+        isList ? columns.getColumnTypeName(i).replaceFirst("^_", "") : columns.getColumnTypeName(i);
     Column column =
         switch (type) {
-          case "int2", "int4", "int8", "smallserial", "serial", "bigserial", "oid" -> Column.of(name, Column.Type.INTEGER);
+          case "int2", "int4", "int8", "smallserial", "serial", "bigserial", "oid" ->
+              Column.of(name, Column.Type.INTEGER);
           case "float4", "float8" -> Column.of(name, Column.Type.FLOAT);
           case "numeric" -> Field.numeric(name, columns.getPrecision(i), columns.getScale(i));
           case "money" -> Column.of(name, Column.Type.NUMERIC);
@@ -102,13 +113,18 @@ final class Postgres extends Database {
     return new Field(
         isList ? column.asList() : column,
         // A cast would add /32 to an address.
-        type.equals("inet") && !isList ? "abbrev(" + quoted(name) + ")" : quoted(name) + "::" + sent + (isList ? "[]" : ""),
-        type.equals("timestamp") ? Field.Form.LOCAL : type.equals("float4") ? Field.Form.SINGLE : Field.Form.PLAIN);
+        type.equals("inet") && !isList
+            ? "abbrev(" + quoted(name) + ")"
+            : quoted(name) + "::" + sent + (isList ? "[]" : ""),
+        type.equals("timestamp")
+            ? Field.Form.LOCAL
+            : type.equals("float4") ? Field.Form.SINGLE : Field.Form.PLAIN);
   }
 
   @Override
   String timeless(Field time) {
-    return "%1$s is null or %1$s < '0001-01-01' or %1$s >= '10000-01-01'".formatted(quoted(time.name()));
+    return "%1$s is null or %1$s < '0001-01-01' or %1$s >= '10000-01-01'"
+        .formatted(quoted(time.name()));
   }
 
   /** COPY takes no parameters. */
@@ -123,8 +139,10 @@ final class Postgres extends Database {
   }
 
   @Override
-  void read(Sql select, List<Field> fields, Times times, Rows rows) throws SQLException, IOException {
-    new BinaryCopy(fields, times).read(copies().copyOut("copy (" + select.text() + ") to stdout (format binary)"), rows);
+  void read(Sql select, List<Field> fields, Times times, Rows rows)
+      throws SQLException, IOException {
+    new BinaryCopy(fields, times)
+        .read(copies().copyOut("copy (" + select.text() + ") to stdout (format binary)"), rows);
   }
 
   private CopyManager copies() throws SQLException {
@@ -136,15 +154,19 @@ final class Postgres extends Database {
     connection.setAutoCommit(false);
     execute(
         "set transaction isolation level read committed; set local timezone = 'UTC'",
-        "select pg_advisory_xact_lock(%s, %s)".formatted("sluice export".hashCode(), table.name().hashCode()));
-    return list(Sql.of("select to_regclass(?) is not null", quoted(table)), row -> row.getBoolean(1)).get(0);
+        "select pg_advisory_xact_lock(%s, %s)"
+            .formatted("sluice export".hashCode(), table.name().hashCode()));
+    return list(
+            Sql.of("select to_regclass(?) is not null", quoted(table)), row -> row.getBoolean(1))
+        .get(0);
   }
 
   @Override
   String typeOf(Column column) {
     if (column.name().getBytes(UTF_8).length > LONGEST_NAME) {
       throw Failure.permanent(
-          "PostgreSQL would cut the name '%s' to %s bytes. Give the column a shorter one.".formatted(column.name(), LONGEST_NAME));
+          "PostgreSQL would cut the name '%s' to %s bytes. Give the column a shorter one."
+              .formatted(column.name(), LONGEST_NAME));
     }
     String type =
         switch (column.type()) {
@@ -164,14 +186,17 @@ final class Postgres extends Database {
 
   @Override
   void insert(TableName table, List<Column> columns, Feed rows) throws Exception {
-    TextCopy copy = new TextCopy(copies().copyIn("copy %s (%s) from stdin".formatted(quoted(table), names(columns))));
+    TextCopy copy =
+        new TextCopy(
+            copies().copyIn("copy %s (%s) from stdin".formatted(quoted(table), names(columns))));
     rows.into(copy);
     copy.end();
   }
 
   /** Only the bounds of ranges are bound. They take the type of the table's column. */
   @Override
-  void bind(PreparedStatement statement, int i, Column column, @Nullable Object value) throws SQLException {
+  void bind(PreparedStatement statement, int i, Column column, @Nullable Object value)
+      throws SQLException {
     statement.setObject(i, Times.text(requireNonNull(value)), Types.OTHER);
   }
 

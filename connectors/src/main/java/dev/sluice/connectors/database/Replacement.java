@@ -1,6 +1,7 @@
 package dev.sluice.connectors.database;
 
 import static java.util.Objects.requireNonNull;
+
 import dev.sluice.api.Column;
 import dev.sluice.api.Export;
 import dev.sluice.api.Failure;
@@ -46,7 +47,8 @@ final class Replacement {
     if (database.beginWriting(table)) {
       done = replace();
     } else {
-      database.create(table, export.columns(), reader -> export.readAll(checking(List.of(), reader)));
+      database.create(
+          table, export.columns(), reader -> export.readAll(checking(List.of(), reader)));
       done = "Created ";
     }
     database.commit();
@@ -61,14 +63,18 @@ final class Replacement {
     for (Column column : export.columns()) {
       Existing target = existing.get(column.name());
       if (target == null) {
-        database.execute("alter table " + database.quoted(table) + " add column " + database.definition(column));
+        database.execute(
+            "alter table " + database.quoted(table) + " add column " + database.definition(column));
         isWidened = true;
         target = new Existing(column.name(), Integer.MAX_VALUE);
       }
       targets.add(target);
-      columns.add(new Column(target.name(), column.type(), column.precision(), column.scale(), column.isList()));
+      columns.add(
+          new Column(
+              target.name(), column.type(), column.precision(), column.scale(), column.isList()));
     }
-    // Old rows have no values for a new column, and an emptied table lacks the rows that did not change.
+    // Old rows have no values for a new column, and an emptied table lacks the rows that did not
+    // change.
     Optional<Export.Changes> changes = isWidened || isEmpty() ? Optional.empty() : export.changes();
     if (changes.isEmpty()) {
       database.execute("delete from " + database.quoted(table));
@@ -89,7 +95,9 @@ final class Replacement {
           ResultSetMetaData columns = none.getMetaData();
           for (int i = 1; i <= columns.getColumnCount(); i++) {
             String name = columns.getColumnLabel(i);
-            found.put(name, new Existing(name, database.rounds() ? places(columns, i) : Integer.MAX_VALUE));
+            found.put(
+                name,
+                new Existing(name, database.rounds() ? places(columns, i) : Integer.MAX_VALUE));
           }
           return found;
         });
@@ -98,13 +106,15 @@ final class Replacement {
   private static int places(ResultSetMetaData columns, int i) throws SQLException {
     return switch (columns.getColumnType(i)) {
       case Types.TINYINT, Types.SMALLINT, Types.INTEGER, Types.BIGINT -> 0;
-      case Types.NUMERIC, Types.DECIMAL -> columns.getPrecision(i) > 0 ? columns.getScale(i) : Integer.MAX_VALUE;
+      case Types.NUMERIC, Types.DECIMAL ->
+          columns.getPrecision(i) > 0 ? columns.getScale(i) : Integer.MAX_VALUE;
       default -> Integer.MAX_VALUE;
     };
   }
 
   private boolean isEmpty() throws SQLException {
-    try (PreparedStatement statement = database.prepare(Sql.of("select 1 from " + database.quoted(table)))) {
+    try (PreparedStatement statement =
+        database.prepare(Sql.of("select 1 from " + database.quoted(table)))) {
       statement.setMaxRows(1);
       return Database.list(statement.executeQuery(), row -> true).isEmpty();
     }
@@ -113,9 +123,14 @@ final class Replacement {
   private void delete(String column, Export.Changes changes) throws SQLException {
     String within = "(%1$s >= ? and %1$s < ?)".formatted(database.quoted(column));
     for (int first = 0; first < changes.ranges().size(); first += RANGES_AT_ONCE) {
-      List<Export.Range> ranges = changes.ranges().subList(first, Math.min(first + RANGES_AT_ONCE, changes.ranges().size()));
+      List<Export.Range> ranges =
+          changes
+              .ranges()
+              .subList(first, Math.min(first + RANGES_AT_ONCE, changes.ranges().size()));
       String condition = String.join(" or ", Collections.nCopies(ranges.size(), within));
-      try (PreparedStatement statement = database.prepare(Sql.of("delete from " + database.quoted(table) + " where " + condition))) {
+      try (PreparedStatement statement =
+          database.prepare(
+              Sql.of("delete from " + database.quoted(table) + " where " + condition))) {
         for (int i = 0; i < ranges.size(); i++) {
           database.bind(statement, 2 * i + 1, changes.column(), ranges.get(i).from());
           database.bind(statement, 2 * i + 2, changes.column(), ranges.get(i).to());
@@ -148,6 +163,8 @@ final class Replacement {
     if (value instanceof Double number && Double.isFinite(number)) {
       return placesOf(BigDecimal.valueOf(number));
     }
-    return value instanceof BigDecimal number ? number.stripTrailingZeros().scale() : Integer.MIN_VALUE;
+    return value instanceof BigDecimal number
+        ? number.stripTrailingZeros().scale()
+        : Integer.MIN_VALUE;
   }
 }

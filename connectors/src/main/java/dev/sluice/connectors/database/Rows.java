@@ -32,7 +32,8 @@ final class Rows {
     String value = unfit.value();
     String what =
         (value.length() > LONGEST_QUOTE ? value.substring(0, LONGEST_QUOTE) + "..." : value)
-            + ", which " + unfit.getMessage();
+            + ", which "
+            + unfit.getMessage();
     if (window != null && window.position() == position) {
       throw window.timeless(what);
     }

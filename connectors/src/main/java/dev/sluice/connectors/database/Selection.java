@@ -1,6 +1,7 @@
 package dev.sluice.connectors.database;
 
 import static java.util.stream.Collectors.joining;
+
 import dev.sluice.api.Column;
 import dev.sluice.api.Failure;
 import dev.sluice.api.RowWriter;
@@ -24,13 +25,15 @@ record Selection(Database database, String relation, List<Field> fields, List<St
     Set<String> seen = new HashSet<>();
     for (Field field : fields) {
       if (!seen.add(field.name())) {
-        throw Failure.invalid("The query has two columns named '" + field.name() + "'. Rename one with 'as'.");
+        throw Failure.invalid(
+            "The query has two columns named '" + field.name() + "'. Rename one with 'as'.");
       }
     }
   }
 
   static Selection ofTable(Database database, TableName table) throws SQLException {
-    return new Selection(database, database.quoted(table) + " q", database.fields(table), database.key(table));
+    return new Selection(
+        database, database.quoted(table) + " q", database.fields(table), database.key(table));
   }
 
   static Selection ofQuery(Database database, String query) throws SQLException {
@@ -46,10 +49,18 @@ record Selection(Database database, String relation, List<Field> fields, List<St
   int position(String timeColumn) {
     List<String> names = fields.stream().map(Field::name).toList();
     return names.indexOf(
-        Stream.concat(names.stream().filter(timeColumn::equals), names.stream().filter(timeColumn::equalsIgnoreCase))
+        Stream.concat(
+                names.stream().filter(timeColumn::equals),
+                names.stream().filter(timeColumn::equalsIgnoreCase))
             .findFirst()
             .orElseThrow(
-                () -> Failure.invalid("The time_column '" + timeColumn + "' is none of the columns: " + String.join(", ", names) + ".")));
+                () ->
+                    Failure.invalid(
+                        "The time_column '"
+                            + timeColumn
+                            + "' is none of the columns: "
+                            + String.join(", ", names)
+                            + ".")));
   }
 
   /** Returns the same, with a column read as a time. */
@@ -63,23 +74,35 @@ record Selection(Database database, String relation, List<Field> fields, List<St
             .orElseThrow(
                 () ->
                     Failure.invalid(
-                        "The time_column '" + field.name() + "' is no date or timestamp. Choose another, or convert it in a query.")));
+                        "The time_column '"
+                            + field.name()
+                            + "' is no date or timestamp. Choose another, or convert it in a"
+                            + " query.")));
     return new Selection(database, relation, timed, key);
   }
 
   /** The rows that belong to no interval are selected too, so that one scan finds them. */
-  void read(@Nullable Window window, Times times, RowWriter writer) throws SQLException, IOException {
+  void read(@Nullable Window window, Times times, RowWriter writer)
+      throws SQLException, IOException {
     StringBuilder sql = new StringBuilder("select ");
-    sql.append(fields.stream().map(Field::expression).collect(joining(", "))).append(" from ").append(relation);
+    sql.append(fields.stream().map(Field::expression).collect(joining(", ")))
+        .append(" from ")
+        .append(relation);
     List<Object> values = List.of();
     if (window != null) {
       Sql within = database.within(window);
-      sql.append(" where (").append(within.text()).append(") or ").append(database.timeless(window.field()));
+      sql.append(" where (")
+          .append(within.text())
+          .append(") or ")
+          .append(database.timeless(window.field()));
       values = within.values();
     }
     if (!key.isEmpty()) {
       // Without the alias, a name would mean the cast column, which no index has.
-      sql.append(key.stream().map(name -> "q." + database.quoted(name)).collect(joining(", ", " order by ", "")));
+      sql.append(
+          key.stream()
+              .map(name -> "q." + database.quoted(name))
+              .collect(joining(", ", " order by ", "")));
     }
     database.read(new Sql(sql.toString(), values), fields, times, new Rows(fields, window, writer));
   }

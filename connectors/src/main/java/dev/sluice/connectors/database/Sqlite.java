@@ -1,6 +1,7 @@
 package dev.sluice.connectors.database;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.sluice.api.Column;
 import dev.sluice.api.Failure;
 import dev.sluice.api.Interval;
@@ -47,7 +48,8 @@ final class Sqlite extends Database {
   /** No offset moves a time by this much from the date that is written. */
   private static final Duration MARGIN = Duration.ofDays(1);
 
-  private static final Pattern DIGITS = Pattern.compile("\\(\\s*(\\d{1,4})\\s*(?:,\\s*(\\d{1,4})\\s*)?\\)");
+  private static final Pattern DIGITS =
+      Pattern.compile("\\(\\s*(\\d{1,4})\\s*(?:,\\s*(\\d{1,4})\\s*)?\\)");
 
   private Sqlite(Connection connection) throws SQLException {
     super(connection);
@@ -56,7 +58,11 @@ final class Sqlite extends Database {
   static Database open(Path file, boolean forWriting) throws SQLException {
     if (forWriting ? !Files.isDirectory(file.resolveSibling("")) : !Files.isRegularFile(file)) {
       throw Failure.permanent(
-          "There is no " + (forWriting ? "folder for the" : "such") + " SQLite file: " + file + ". Correct the URL.");
+          "There is no "
+              + (forWriting ? "folder for the" : "such")
+              + " SQLite file: "
+              + file
+              + ". Correct the URL.");
     }
     SQLiteConfig config = new SQLiteConfig();
     config.setReadOnly(!forWriting);
@@ -66,7 +72,7 @@ final class Sqlite extends Database {
     return new Sqlite(config.createConnection("jdbc:sqlite:" + file.toUri()));
   }
 
-  static boolean isBusy(SQLException error) {
+  static boolean mayPass(SQLException error) {
     return error.getErrorCode() == BUSY || error.getErrorCode() == LOCKED;
   }
 
@@ -78,13 +84,17 @@ final class Sqlite extends Database {
   @Override
   List<TableName> tables() throws SQLException {
     return list(
-        Sql.of("select name from pragma_table_list where schema = 'main' and type = 'table' and name not glob 'sqlite_*' order by 1"),
+        Sql.of(
+            "select name from pragma_table_list where schema = 'main' and type = 'table' and name"
+                + " not glob 'sqlite_*' order by 1"),
         row -> new TableName(List.of(row.getString(1))));
   }
 
   @Override
   List<String> key(TableName table) throws SQLException {
-    return list(Sql.of("select name from pragma_table_info(?) where pk > 0 order by pk", table.name()), row -> row.getString(1));
+    return list(
+        Sql.of("select name from pragma_table_info(?) where pk > 0 order by pk", table.name()),
+        row -> row.getString(1));
   }
 
   @Override
@@ -103,15 +113,24 @@ final class Sqlite extends Database {
 
   private List<Field> declared(String table) throws SQLException {
     return list(
-        Sql.of("select name, upper(type) from pragma_table_xinfo(?) where hidden != 1 order by cid", table),
-        row -> new Field(column(row.getString(1), row.getString(2)), quoted(row.getString(1)), Field.Form.LOCAL));
+        Sql.of(
+            "select name, upper(type) from pragma_table_xinfo(?) where hidden != 1 order by cid",
+            table),
+        row ->
+            new Field(
+                column(row.getString(1), row.getString(2)),
+                quoted(row.getString(1)),
+                Field.Form.LOCAL));
   }
 
   private static Column column(String name, String declared) {
     if (declared.matches("(NUM|DEC).*")) {
       Matcher digits = DIGITS.matcher(declared);
       return digits.find()
-          ? Field.numeric(name, Integer.parseInt(digits.group(1)), Integer.parseInt(Objects.toString(digits.group(2), "0")))
+          ? Field.numeric(
+              name,
+              Integer.parseInt(digits.group(1)),
+              Integer.parseInt(Objects.toString(digits.group(2), "0")))
           : Column.of(name, Column.Type.NUMERIC);
     }
     return Column.of(
@@ -124,7 +143,8 @@ final class Sqlite extends Database {
           case "JSON" -> Column.Type.JSON;
           case "BLOB" -> Column.Type.BYTES;
           case "REAL", "FLOAT", "DOUBLE", "DOUBLE PRECISION" -> Column.Type.FLOAT;
-          default -> declared.matches(".*INT(EGER|\\d)?\\b.*") ? Column.Type.INTEGER : Column.Type.STRING;
+          default ->
+              declared.matches(".*INT(EGER|\\d)?\\b.*") ? Column.Type.INTEGER : Column.Type.STRING;
         });
   }
 
@@ -132,15 +152,20 @@ final class Sqlite extends Database {
   Optional<Field> asTime(Field field) {
     return switch (field.column().type()) {
       case STRING, INTEGER ->
-          Optional.of(new Field(Column.of(field.name(), Column.Type.TIMESTAMP), field.expression(), Field.Form.LOCAL));
+          Optional.of(
+              new Field(
+                  Column.of(field.name(), Column.Type.TIMESTAMP),
+                  field.expression(),
+                  Field.Form.LOCAL));
       default -> super.asTime(field);
     };
   }
 
   @Override
   String timeless(Field time) {
-    return ("case typeof(%1$s) when 'integer' then %1$s not between %2$s and %3$s"
-            + " when 'text' then %1$s not glob '[0-9][0-9][0-9][0-9]-[01][0-9]-[0-3][0-9]*' or %1$s < '0001-01-01' else 1 end")
+    return ("case typeof(%1$s) when 'integer' then %1$s not between %2$s and %3$s when 'text' then"
+            + " %1$s not glob '[0-9][0-9][0-9][0-9]-[01][0-9]-[0-3][0-9]*' or %1$s <"
+            + " '0001-01-01' else 1 end")
         .formatted(quoted(time.name()), FIRST_SECOND, LAST_SECOND);
   }
 
@@ -158,7 +183,8 @@ final class Sqlite extends Database {
   }
 
   @Override
-  @Nullable Object value(ResultSet row, int i, Field field, Times times) throws SQLException, Unfit {
+  @Nullable Object value(ResultSet row, int i, Field field, Times times)
+      throws SQLException, Unfit {
     Object stored = row.getObject(i);
     Column.Type type = field.column().type();
     if (stored == null || (stored instanceof byte[] && type == Column.Type.BYTES)) {
@@ -180,7 +206,10 @@ final class Sqlite extends Database {
       case BOOLEAN -> flag(text);
       case DATE -> Times.parseDate(text);
       case TIME -> Times.parseTime(text);
-      case TIMESTAMP -> stored instanceof Integer || stored instanceof Long ? moment(((Number) stored).longValue()) : times.parse(text);
+      case TIMESTAMP ->
+          stored instanceof Integer || stored instanceof Long
+              ? moment(((Number) stored).longValue())
+              : times.parse(text);
     };
   }
 
@@ -220,14 +249,19 @@ final class Sqlite extends Database {
     return !declared(table.name()).isEmpty();
   }
 
-  /** A long decimal gets no type, since a numeric column would round it and a text would not sort. */
+  /**
+   * A long decimal gets no type, since a numeric column would round it and a text would not sort.
+   */
   @Override
   String typeOf(Column column) {
     return switch (column.isList() ? Column.Type.JSON : column.type()) {
       case STRING, JSON -> "text";
       case INTEGER -> "integer";
       case FLOAT -> "real";
-      case NUMERIC -> column.precision() > EXACT_DIGITS ? "" : "decimal(" + column.precision() + "," + column.scale() + ")";
+      case NUMERIC ->
+          column.precision() > EXACT_DIGITS
+              ? ""
+              : "decimal(" + column.precision() + "," + column.scale() + ")";
       case BOOLEAN -> "boolean";
       case DATE -> "date";
       case TIMESTAMP -> "timestamp";
@@ -242,22 +276,30 @@ final class Sqlite extends Database {
   }
 
   @Override
-  void bind(PreparedStatement statement, int i, Column column, @Nullable Object value) throws SQLException {
+  void bind(PreparedStatement statement, int i, Column column, @Nullable Object value)
+      throws SQLException {
     if (value instanceof Double number && number.isNaN()) {
-      throw Failure.permanent("'" + column.name() + "' is NaN in a row, which SQLite cannot hold. Make it NULL in the model.");
+      throw Failure.permanent(
+          "'"
+              + column.name()
+              + "' is NaN in a row, which SQLite cannot hold. Make it NULL in the model.");
     }
     statement.setObject(
         i,
         value instanceof BigDecimal number
             ? stored(number.stripTrailingZeros())
-            : value instanceof Instant || value instanceof LocalDate || value instanceof LocalTime ? Times.text(value) : value);
+            : value instanceof Instant || value instanceof LocalDate || value instanceof LocalTime
+                ? Times.text(value)
+                : value);
   }
 
   private static Object stored(BigDecimal number) {
     if (number.scale() <= 0 && number.toBigInteger().bitLength() < Long.SIZE) {
       return number.longValue();
     }
-    return number.precision() <= EXACT_DIGITS ? (Object) number.doubleValue() : number.toPlainString();
+    return number.precision() <= EXACT_DIGITS
+        ? (Object) number.doubleValue()
+        : number.toPlainString();
   }
 
   @Override

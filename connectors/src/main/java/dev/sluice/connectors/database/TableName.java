@@ -1,6 +1,7 @@
 package dev.sluice.connectors.database;
 
 import static java.util.stream.Collectors.joining;
+
 import dev.sluice.api.Failure;
 import java.util.List;
 import java.util.regex.Pattern;
@@ -15,7 +16,9 @@ record TableName(List<String> parts) {
   static TableName of(String written) {
     if (!written.matches("(?:%1$s)(?:\\.(?:%1$s)){0,2}".formatted(PART))) {
       throw Failure.invalid(
-          "'" + written + "' is no name of a table. Write TABLE or SCHEMA.TABLE, with double quotes"
+          "'"
+              + written
+              + "' is no name of a table. Write TABLE or SCHEMA.TABLE, with double quotes"
               + " around a part that has a dot.");
     }
     return new TableName(
@@ -23,7 +26,11 @@ record TableName(List<String> parts) {
             .matcher(written)
             .results()
             .map(found -> found.group())
-            .map(part -> part.startsWith("\"") ? part.substring(1, part.length() - 1).replace("\"\"", "\"") : part)
+            .map(
+                part ->
+                    part.startsWith("\"")
+                        ? part.substring(1, part.length() - 1).replace("\"\"", "\"")
+                        : part)
             .toList());
   }
 
@@ -37,13 +44,18 @@ record TableName(List<String> parts) {
 
   /** Returns another table of the same schema. */
   TableName sibling(String name) {
-    return new TableName(Stream.concat(parts.stream().limit(parts.size() - 1L), Stream.of(name)).toList());
+    return new TableName(
+        Stream.concat(parts.stream().limit(parts.size() - 1L), Stream.of(name)).toList());
   }
 
   @Override
   public String toString() {
     return parts.stream()
-        .map(part -> part.contains(".") || part.startsWith("\"") ? '"' + part.replace("\"", "\"\"") + '"' : part)
+        .map(
+            part ->
+                part.contains(".") || part.startsWith("\"")
+                    ? '"' + part.replace("\"", "\"\"") + '"'
+                    : part)
         .collect(joining("."));
   }
 }

@@ -2,6 +2,7 @@ package dev.sluice.connectors.database;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
+
 import dev.sluice.api.Export;
 import java.math.BigDecimal;
 import java.sql.SQLException;
@@ -64,13 +65,19 @@ final class TextCopy implements Export.Reader {
   private static String text(Object value) {
     if (value instanceof List<?> items) {
       return items.stream()
-          .map(item -> item == null ? "NULL" : '"' + text(item).replace("\\", "\\\\").replace("\"", "\\\"") + '"')
+          .map(
+              item ->
+                  item == null
+                      ? "NULL"
+                      : '"' + text(item).replace("\\", "\\\\").replace("\"", "\\\"") + '"')
           .collect(joining(",", "{", "}"));
     }
     if (value instanceof BigDecimal number) {
       // Without its zeros, a whole number also suits a column of integers.
       return number.stripTrailingZeros().toPlainString();
     }
-    return value instanceof byte[] bytes ? "\\x" + HexFormat.of().formatHex(bytes) : value.toString();
+    return value instanceof byte[] bytes
+        ? "\\x" + HexFormat.of().formatHex(bytes)
+        : value.toString();
   }
 }

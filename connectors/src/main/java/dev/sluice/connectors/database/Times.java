@@ -21,7 +21,8 @@ import java.util.regex.Pattern;
 record Times(ZoneId zone) {
   static final Times UTC = new Times(ZoneOffset.UTC);
 
-  private static final DateTimeFormatter SQL = DateTimeFormatter.ofPattern("uuuu-MM-dd HH:mm:ss.SSSSSS", Locale.ROOT);
+  private static final DateTimeFormatter SQL =
+      DateTimeFormatter.ofPattern("uuuu-MM-dd HH:mm:ss.SSSSSS", Locale.ROOT);
   private static final long FIRST_SECOND = Instant.parse("0001-01-01T00:00:00Z").getEpochSecond();
   private static final long LAST_SECOND = Instant.parse("9999-12-31T23:59:59Z").getEpochSecond();
   private static final String OUTSIDE = "lies outside the years 1 to 9999";
@@ -45,7 +46,8 @@ record Times(ZoneId zone) {
   LocalDateTime firstTimeFrom(Instant moment) {
     ZoneOffsetTransition change = zone.getRules().previousTransition(moment.plusNanos(1));
     LocalDateTime local = LocalDateTime.ofInstant(moment, zone);
-    return change != null && (moment.equals(change.getInstant()) || local.isBefore(change.getDateTimeBefore()))
+    return change != null
+            && (moment.equals(change.getInstant()) || local.isBefore(change.getDateTimeBefore()))
         ? change.getDateTimeBefore()
         : local;
   }
@@ -64,8 +66,15 @@ record Times(ZoneId zone) {
     try {
       LocalDateTime local =
           LocalDateTime.of(
-              number(parts, 1), number(parts, 2), number(parts, 3), number(parts, 4), number(parts, 5), number(parts, 6),
-              parts.group(7) == null ? 0 : Integer.parseInt((parts.group(7) + "00000000").substring(0, 9)));
+              number(parts, 1),
+              number(parts, 2),
+              number(parts, 3),
+              number(parts, 4),
+              number(parts, 5),
+              number(parts, 6),
+              parts.group(7) == null
+                  ? 0
+                  : Integer.parseInt((parts.group(7) + "00000000").substring(0, 9)));
       return checked(
           parts.group(9) != null
               ? local.toInstant(ZoneOffset.of(parts.group(9)))
@@ -117,6 +126,8 @@ record Times(ZoneId zone) {
             ? text(moment.toInstant())
             : time instanceof LocalDateTime local
                 ? SQL.format(local)
-                : time instanceof LocalTime ofDay ? DateTimeFormatter.ISO_LOCAL_TIME.format(ofDay) : time.toString();
+                : time instanceof LocalTime ofDay
+                    ? DateTimeFormatter.ISO_LOCAL_TIME.format(ofDay)
+                    : time.toString();
   }
 }

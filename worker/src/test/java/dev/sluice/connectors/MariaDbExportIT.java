@@ -1,0 +1,10 @@
+package dev.sluice.connectors;
+
+import dev.sluice.testing.TestDatabase;
+
+class MariaDbExportIT extends DatabaseExportContract {
+  @Override
+  TestDatabase newDatabase() throws Exception {
+    return TestDatabase.mariaDb();
+  }
+}
