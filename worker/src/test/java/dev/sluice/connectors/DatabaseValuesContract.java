@@ -127,6 +127,12 @@ abstract class DatabaseValuesContract {
   }
 
   @Test
+  void aBackslashDoesNotMoveTheEndOfALiteral() throws Exception {
+    assertThat(calls.read("query", "select '\\'' or 1 -- ?' as note"))
+        .containsExactly("\\' or 1 -- ?");
+  }
+
+  @Test
   void aCancelEndsAReadThatWaits() throws Exception {
     FutureTask<List<String>> read = new FutureTask<>(() -> calls.read("query", endlessQuery()));
     new Thread(read).start();

@@ -73,9 +73,14 @@ final class MySql extends Database {
         || (isPassing(error) && !String.valueOf(error.getMessage()).contains("ssl not enabled"));
   }
 
+  /**
+   * A query has its variables as standard literals, in which a backslash is a letter like any
+   * other.
+   */
   @Override
   void beginReading() throws SQLException {
     execute(
+        "set sql_mode = concat_ws(',', nullif(@@sql_mode, ''), 'NO_BACKSLASH_ESCAPES')",
         "set time_zone = '+00:00', net_write_timeout = " + seconds,
         "set session transaction isolation level repeatable read, read only",
         "start transaction with consistent snapshot");

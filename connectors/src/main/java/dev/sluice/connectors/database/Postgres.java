@@ -46,9 +46,10 @@ final class Postgres extends Database {
   void beginReading() throws SQLException {
     connection.setAutoCommit(false);
     execute(
-        "set transaction isolation level repeatable read, read only; set local timezone = 'UTC';"
-            + " set local intervalstyle = 'iso_8601'; set local synchronize_seqscans = off;"
-            + " set local max_parallel_workers_per_gather = 0");
+        "set transaction isolation level repeatable read, read only; set local"
+            + " standard_conforming_strings = on; set local timezone = 'UTC'; set local"
+            + " intervalstyle = 'iso_8601'; set local synchronize_seqscans = off; set local"
+            + " max_parallel_workers_per_gather = 0");
   }
 
   @Override
