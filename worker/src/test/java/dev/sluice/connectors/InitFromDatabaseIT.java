@@ -12,7 +12,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 class InitFromDatabaseIT {
-  private static final LocalDate FIRST = LocalDate.now(ZoneOffset.UTC).minusDays(2);
+  private final LocalDate first = LocalDate.now(ZoneOffset.UTC).minusDays(2);
 
   @TempDir Path folder;
 
@@ -23,9 +23,9 @@ class InitFromDatabaseIT {
           "create table \"Orders\" (\"OrderId\" int primary key, \"select\" text[], amount"
               + " numeric(12, 2), meta jsonb, \"updatedAt\" timestamptz)",
           "insert into \"Orders\" values (1, '{a,b}', 1.5, '{}', '%1$s 08:00Z'), (2, '{}', 2.5, null, '%1$s 09:00Z')"
-              .formatted(FIRST),
+              .formatted(first),
           "create table visits (created_at date, page text)",
-          "insert into visits values ('" + FIRST + "', '/')",
+          "insert into visits values ('" + first + "', '/')",
           "create table \"{{ people }}\" (name text, born date, created_at timestamp)",
           "insert into \"{{ people }}\" values ('Ann', '1980-01-01', null)");
       Project project = new Project(folder.resolve("shop"));
@@ -36,7 +36,7 @@ class InitFromDatabaseIT {
       assertThat(yaml)
           .contains(
               "env_var('SHOP_DB')",
-              "start: " + FIRST,
+              "start: " + first,
               "amount: \"numeric(12,2)\"",
               "select: \"list of string\"");
       assertThat(init.out())
@@ -49,10 +49,10 @@ class InitFromDatabaseIT {
 
       project.sluice("check").exits(0);
       project.environment.put("SHOP_DB", database.url());
-      project.sluice("run", "shop", "--from=" + FIRST, "--to=" + FIRST.plusDays(1)).exits(0);
+      project.sluice("run", "shop", "--from=" + first, "--to=" + first.plusDays(1)).exits(0);
       database.execute(
           "update \"Orders\" set amount = 9, \"updatedAt\" = '%s 08:00Z' where \"OrderId\" = 1"
-              .formatted(FIRST.plusDays(1)));
+              .formatted(first.plusDays(1)));
       project.sluice("run", "shop", "--all").exits(0);
 
       assertThat(
