@@ -1,6 +1,7 @@
 package dev.sluice.authoring;
 
 import dev.sluice.build.Preview;
+import dev.sluice.format.Rows;
 import dev.sluice.pipeline.Check;
 import dev.sluice.pipeline.ClockRules;
 import dev.sluice.pipeline.Lineage;
@@ -49,6 +50,7 @@ public final class Binder {
         .forEach(
             (question, sql) -> {
               if (problems.isEmpty()
+                  && hasBoundAll(pipeline)
                   && pipeline.models().size() == pipeline.definition().tables().size()) {
                 attempt(
                     new Template(
@@ -61,6 +63,11 @@ public final class Binder {
   /** Of a model whose parent has a mistake, only the syntax is checked. */
   public List<String> problems() {
     return problems;
+  }
+
+  /** That is false also where a source's columns are not known. */
+  boolean hasBoundAll(Pipeline pipeline) {
+    return columns.keySet().containsAll(pipeline.models().keySet());
   }
 
   /** {@code name} is a table's or a source's. */
@@ -77,6 +84,10 @@ public final class Binder {
         .sources()
         .forEach(
             (name, source) -> {
+              if (Rows.isOpen(source.format())) {
+                columns.remove(name); // Only a run can tell them.
+                return;
+              }
               List<Column> all =
                   Stream.concat(source.format().columns().stream(), Lineage.COLUMNS.stream())
                       .toList();
@@ -87,7 +98,8 @@ public final class Binder {
     SqlRenderer renderer = new SqlRenderer(pipeline, sandbox.dialect());
     for (Model model : pipeline.models().values()) {
       // A check can read a model, which is then among the refs too.
-      if (!columns.keySet().containsAll(model.refs())) {
+      if (!columns.keySet().containsAll(model.refs())
+          || !columns.keySet().containsAll(model.sources())) {
         attempt(
             model.sql(),
             () ->

@@ -1,14 +1,22 @@
 package dev.sluice.authoring;
 
 import com.google.common.collect.Maps;
+import dev.sluice.api.Settings;
+import dev.sluice.export.Targets;
+import dev.sluice.format.ChosenMembers;
+import dev.sluice.format.PluginFormat;
+import dev.sluice.format.Rows;
 import dev.sluice.pipeline.Action;
 import dev.sluice.pipeline.Chart;
 import dev.sluice.pipeline.Definition;
+import dev.sluice.pipeline.ExtensionUse;
 import dev.sluice.pipeline.Library;
 import dev.sluice.pipeline.Model;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.pipeline.Source;
 import dev.sluice.pipeline.Template;
+import dev.sluice.plugin.Call;
+import dev.sluice.plugin.Declaration;
 import dev.sluice.support.Mistakes;
 import dev.sluice.support.Section;
 import dev.sluice.support.SluiceException;
@@ -24,6 +32,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.SortedSet;
+import java.util.function.Consumer;
+import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 
 /** Everything that can be found wrong with a library's pipelines before they run. */
@@ -31,7 +41,11 @@ public final class Review {
   private final Library library;
   private final Map<TableName, SortedSet<String>> makers;
 
-  public Review(Library library) {
+  private final Consumer<String> notes;
+
+  /** {@code notes} is told what could not be checked. */
+  public Review(Library library, Consumer<String> notes) {
+    this.notes = notes;
     this.library = library;
     this.makers = library.allMakers();
   }
@@ -70,7 +84,15 @@ public final class Review {
                                 Section.of(test.place(), test.model())
                                     .as(model -> pipeline.model(test.model())))));
     Binder binder = new Binder(sandbox, pipeline);
-    if (whole && binder.problems().isEmpty()) {
+    checkExtensions(pipeline, mistakes);
+    pipeline.sources().values().stream()
+        .filter(source -> Rows.isOpen(source.format()))
+        .forEach(
+            source ->
+                notes.accept(
+                    "%s: only a run can tell the columns of the source '%s', so the SQL that follows it is checked for syntax alone. To have all of it checked, declare the source's columns."
+                        .formatted(name, source.name())));
+    if (whole && binder.problems().isEmpty() && binder.hasBoundAll(pipeline)) {
       Window window = pipeline.cadence().intervalAt(pipeline.start());
       for (String folder : List.of(Library.DASHBOARDS, Library.EXPLORE)) {
         mistakes.check(
@@ -95,6 +117,43 @@ public final class Review {
       }
     }
     return problems;
+  }
+
+  /** Lets each extension look at its settings. */
+  private void checkExtensions(Pipeline pipeline, Mistakes mistakes) {
+    for (Source source : pipeline.sources().values()) {
+      Optional.ofNullable(source.pull())
+          .ifPresent(pull -> mistakes.check(() -> check(pipeline, pull.use())));
+      if ((source.format() instanceof ChosenMembers chosen ? chosen.format() : source.format())
+          instanceof PluginFormat format) {
+        mistakes.check(
+            () -> check(format.declared(), format.settings(), source.location().url().place()));
+      }
+    }
+    for (Action action : pipeline.graph().actions().values()) {
+      if (action.step() instanceof Action.Plugin plugin) {
+        mistakes.check(() -> check(pipeline, plugin.use()));
+      } else if (action.step() instanceof Action.Export export) {
+        mistakes.check(() -> Targets.check(library.plugins(), pipeline, export));
+      }
+    }
+  }
+
+  private void check(Pipeline pipeline, ExtensionUse use) {
+    check(
+        use.declared(),
+        use.masked(pipeline.variables(), pipeline.cadence().intervalAt(pipeline.start())),
+        use.written().place());
+  }
+
+  private void check(Declaration declared, Settings settings, String place) {
+    try {
+      library.plugins().require(declared).check(settings);
+    } catch (RuntimeException | LinkageError e) {
+      throw SluiceException.invalid(Call.translate(e, UnaryOperator.identity()).getMessage())
+          .causedBy(e)
+          .at(place);
+    }
   }
 
   /**

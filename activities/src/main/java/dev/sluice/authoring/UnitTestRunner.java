@@ -37,6 +37,11 @@ public record UnitTestRunner(Sandbox sandbox, Pipeline pipeline, UnitTest test) 
     }
     Model model =
         Section.of(test.place(), test.model()).as(name -> pipeline.model(TableName.parse(name)));
+    if (binder.columns(model.name()).isEmpty()) {
+      return List.of(
+          "its model reads a source whose columns are not known. Declare them under the source's"
+              + " 'columns'.");
+    }
     Window interval =
         pipeline
             .cadence()

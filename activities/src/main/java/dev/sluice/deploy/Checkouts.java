@@ -108,7 +108,7 @@ public final class Checkouts {
     Unpacked fresh =
         new Unpacked(
             new Checkout(
-                undeployed.library().withOwn(folder.resolve(contents.pipelines())),
+                undeployed.library().withOwn(folder.resolve(contents.pipelines()), folder),
                 folder,
                 version),
             Path.of(contents.origin()),

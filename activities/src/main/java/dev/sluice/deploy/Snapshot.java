@@ -3,6 +3,7 @@ package dev.sluice.deploy;
 import static java.util.Objects.requireNonNull;
 
 import dev.sluice.ledger.Deployment;
+import dev.sluice.plugin.Plugins;
 import dev.sluice.support.Disk;
 import dev.sluice.support.Hashes;
 import dev.sluice.support.SluiceException;
@@ -117,7 +118,11 @@ public record Snapshot(Deployment.Contents contents, Path folder) {
       for (Path entry : Disk.list(folder)) {
         Path path = Path.of(prefix).resolve(entry.getFileName());
         boolean isFolder = Files.isDirectory(entry);
-        if (passedOver.contains(entry) || rules.leavesOut(path, isFolder)) {
+        // Jars are seldom kept in Git, and a version cannot run without its plug-ins.
+        boolean isPlugin =
+            path.startsWith(Plugins.FOLDER)
+                && (isFolder ? path.getNameCount() <= 2 : path.toString().endsWith(".jar"));
+        if (passedOver.contains(entry) || (!isPlugin && rules.leavesOut(path, isFolder))) {
           continue;
         }
         if (isFolder && !Files.exists(entry.resolve("pyvenv.cfg"))) {

@@ -3,6 +3,7 @@ package dev.sluice.ledger;
 import static dev.sluice.ledger.Fields.PIPELINE;
 import static dev.sluice.ledger.Fields.SOURCE;
 
+import com.google.common.collect.Iterables;
 import dev.sluice.support.Json;
 import java.time.Instant;
 import java.util.List;
@@ -34,6 +35,9 @@ public final class KnownPipelines {
           "acceptances",
           "incidents",
           "subscriptions",
+          "source_columns",
+          "dropped_files",
+          "exports",
           "models",
           "pipelines");
 
@@ -113,7 +117,13 @@ public final class KnownPipelines {
     sql.transaction(
         transaction -> {
           DSLContext tx = transaction.dsl();
-          for (String name : List.of("files", "accounts")) {
+          List<String> replaced = List.of("source_columns", "dropped_files");
+          replaced.forEach(
+              name ->
+                  tx.deleteFrom(Fields.table(name))
+                      .where(PIPELINE.eq(pipeline), SOURCE.eq(to))
+                      .execute());
+          for (String name : Iterables.concat(replaced, List.of("files", "accounts"))) {
             tx.update(Fields.table(name))
                 .set(SOURCE, to)
                 .where(PIPELINE.eq(pipeline), SOURCE.eq(from))

@@ -79,7 +79,7 @@ public final class Ledger implements AutoCloseable {
     sql.transaction(
         tx -> {
           new Intervals(tx.dsl()).reopenAll();
-          Stream.of("accounts", "tasks", "models", "slices", "parts", "landings")
+          Stream.of("accounts", "tasks", "models", "slices", "parts", "landings", "exports")
               .forEach(name -> tx.dsl().deleteFrom(Fields.table(name)).execute());
         });
   }
@@ -190,6 +190,18 @@ public final class Ledger implements AutoCloseable {
 
   public Outbox outbox() {
     return new Outbox(sql);
+  }
+
+  public SourceColumns sourceColumns() {
+    return new SourceColumns(sql);
+  }
+
+  public DroppedFiles dropped() {
+    return new DroppedFiles(sql);
+  }
+
+  public Exports exports() {
+    return new Exports(sql);
   }
 
   public Marks marks() {

@@ -18,7 +18,7 @@ import org.flywaydb.core.Flyway;
 /** Brings a ledger up to this release's schema. */
 final class Migrations {
   /** The number of the newest migration. */
-  static final int LATEST = 9;
+  static final int LATEST = 10;
 
   private Migrations() {}
 

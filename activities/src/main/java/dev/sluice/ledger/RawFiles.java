@@ -7,6 +7,7 @@ import static dev.sluice.ledger.Fields.SOURCE;
 
 import com.google.common.collect.Lists;
 import dev.sluice.workflow.Window;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.Collection;
 import java.util.List;
@@ -55,6 +56,22 @@ public final class RawFiles {
 
   public List<RawFile> references(String pipeline, String source) {
     return find(PIPELINE.eq(pipeline).and(INTERVAL.eq(RawFile.NO_INTERVAL)).and(SOURCE.eq(source)));
+  }
+
+  /**
+   * Returns a source's stored files that were last fetched less than {@code margin} after the start
+   * of their interval.
+   */
+  public List<RawFile> fetchedWithin(String pipeline, String source, Duration margin) {
+    return find(
+        PIPELINE
+            .eq(pipeline)
+            .and(SOURCE.eq(source))
+            .and(STATE.eq(RawFile.State.STORED))
+            .and(
+                Fields.number(CHECKED_AT.getName())
+                    .minus(Fields.number(INTERVAL.getName()))
+                    .lt(margin.toMillis())));
   }
 
   /** Returns the deliveries that have more than one stored file. */

@@ -1,5 +1,8 @@
 package dev.sluice.pipeline;
 
+import dev.sluice.api.Setting;
+import dev.sluice.plugin.Declaration;
+import dev.sluice.support.Section;
 import dev.sluice.warehouse.Dialect;
 import java.util.List;
 import java.util.Map;
@@ -17,6 +20,12 @@ import org.jspecify.annotations.Nullable;
  */
 public record Action(
     String name, String place, Policy policy, Control control, Step step, String fingerprint) {
+  /** The engine's keys that a plug-in's task can have. */
+  public static final List<String> KEYS_OF_A_PLUGIN =
+      Stream.of(Policy.KEYS, Control.KEYS, List.of("wait", "for_each", "max_parallel"))
+          .flatMap(List::stream)
+          .toList();
+
   /** What a task does. */
   public sealed interface Step {
     /** Returns those that are rendered when it runs. */
@@ -96,6 +105,56 @@ public record Action(
     @Override
     public Stream<Template> templates() {
       return vars.values().stream();
+    }
+  }
+
+  /** Work that a plug-in does. */
+  public record Plugin(ExtensionUse use) implements Step {
+    @Override
+    public Stream<Template> templates() {
+      return use.templates();
+    }
+  }
+
+  /**
+   * A copy of a table in a file or a database.
+   *
+   * @param written its settings. Which of them apply is known only once {@code to} is rendered.
+   */
+  public record Export(String table, Template to, Section written) implements Step {
+    /** The settings of an export to a file. */
+    public static final Declaration TO_FILE =
+        new Declaration(
+            Declaration.Kind.EXPORT,
+            "file",
+            List.of(
+                Setting.text(
+                    "format",
+                    "csv, json, parquet or xlsx. The default is the end of the file's name."),
+                Setting.of(
+                    "order_by",
+                    Setting.Kind.LIST,
+                    "The columns that the file's rows are sorted by."),
+                Setting.of(
+                    "guard_formulas",
+                    Setting.Kind.FLAG,
+                    "In CSV, put an apostrophe before text that a spreadsheet would run.")),
+            null);
+
+    /** Returns its settings as a target takes them, and refuses those of another. */
+    public ExtensionUse use(Declaration target) {
+      return ExtensionUse.read(
+          target, written.with(Section.of(to.place(), Map.of("to", to.text()))), List.of());
+    }
+
+    /** Tells whether each interval goes to a place of its own. */
+    public boolean isByInterval() {
+      return templates().anyMatch(ExtensionUse::namesTheInterval);
+    }
+
+    @Override
+    public Stream<Template> templates() {
+      return Stream.concat(Stream.of(to), Structure.of(written).templates());
     }
   }
 

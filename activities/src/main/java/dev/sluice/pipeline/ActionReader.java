@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Maps;
 import com.google.common.collect.Sets;
+import dev.sluice.plugin.Declaration;
 import dev.sluice.support.Hashes;
 import dev.sluice.support.Section;
 import dev.sluice.support.SluiceException;
@@ -24,7 +25,8 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Reads the {@code tasks} of a pipeline.yaml. */
-record ActionReader(Variables variables, Set<String> pools, Section defaults) {
+record ActionReader(
+    Variables variables, Set<String> pools, Section defaults, Extensions extensions) {
   /** The key that gives a task its kind, and the further keys of that kind. */
   private static final Map<String, List<String>> KINDS =
       ImmutableMap.of(
@@ -33,7 +35,12 @@ record ActionReader(Variables variables, Set<String> pools, Section defaults) {
           "sql", List.of("database", "wait", "for_each", "max_parallel"),
           "http", List.of("method", "headers", "body", "json", "wait", "for_each", "max_parallel"),
           "pipeline", List.of("vars", "wait", "for_each", "max_parallel"),
-          "approval", List.of());
+          "approval", List.of(),
+          "type", List.of("wait", "for_each", "max_parallel"),
+          "export", List.of("to"));
+
+  /** An export is safe to repeat, so it is tried again unasked. */
+  private static final int RETRIES_OF_AN_EXPORT = 3;
 
   private static final List<String> SHARED =
       Stream.concat(Policy.KEYS.stream(), Control.KEYS.stream()).toList();
@@ -71,20 +78,30 @@ record ActionReader(Variables variables, Set<String> pools, Section defaults) {
     if (Section.of(own.place(), name).as(Values::name).equals(Task.DOWNLOAD)) {
       throw own.error("'download' is the name of a built-in task. Choose another.");
     }
-    own.allow(
-        SHARED,
-        KINDS.entrySet().stream()
-            .flatMap(kind -> Stream.concat(Stream.of(kind.getKey()), kind.getValue().stream()))
-            .distinct()
-            .toArray(String[]::new));
-    List<String> kinds = KINDS.keySet().stream().filter(key -> own.find(key).isPresent()).toList();
+    List<String> ofExtensions = extensionKeys(own);
+    own.without(ofExtensions)
+        .allow(
+            SHARED,
+            Stream.concat(
+                    KINDS.entrySet().stream()
+                        .flatMap(
+                            kind ->
+                                Stream.concat(Stream.of(kind.getKey()), kind.getValue().stream())),
+                    ofExtensions.stream())
+                .distinct()
+                .toArray(String[]::new));
+    List<String> kinds =
+        KINDS.keySet().stream()
+            .filter(key -> own.find(key).isPresent() && !ofExtensions.contains(key))
+            .toList();
     if (kinds.size() != 1) {
       throw own.error(
-          "a task needs either a command or an activity, or else one of sql, http, pipeline and"
-              + " approval.");
+          "a task needs either a command or an activity, or else one of sql, http, pipeline,"
+              + " approval, export and type.");
     }
     String kind = kinds.get(0);
-    Section task = withDefaults(own, kind);
+    Section task = withDefaults(own.without(ofExtensions), kind);
+    Section settings = own.only(ofExtensions);
     Control control = Control.read(task, variables);
     Action.Step step =
         switch (kind) {
@@ -108,24 +125,79 @@ record ActionReader(Variables variables, Set<String> pools, Section defaults) {
                   task.require("pipeline").as(Values::name),
                   templates(task.get("vars")),
                   variables.fill(task.get("wait")).as("true", Values::flag));
+          case "type" ->
+              new Action.Plugin(
+                  ExtensionUse.read(taskType(own), own.only(taskType(own).keys()), List.of()));
+          case "export" -> export(task, settings);
           default -> new Action.Approval(Template.of(task.require("approval")));
         };
     control.templates().forEach(template -> TemplateCheck.run(template, variables, false));
     step.templates()
-        .filter(template -> TaskScope.usesData(template) && !(step instanceof Action.Sql))
+        .filter(template -> TaskScope.usesData(template) && !isSql(step, template))
         .forEach(template -> TemplateCheck.run(template, variables, control.forEach() != null));
     if (step instanceof Action.Sql sql) {
       TemplateCheck.ofSql(sql.statement(), variables, control.forEach() != null);
       Stream.ofNullable(sql.database())
           .forEach(url -> TemplateCheck.run(url, variables, control.forEach() != null));
     }
+    Policy policy = Policy.read(task, variables, pools);
     return new Action(
         name,
         own.place(),
-        Policy.read(task, variables, pools),
+        step instanceof Action.Export
+            ? policy.alone(variables.pipeline() + "/" + name, RETRIES_OF_AN_EXPORT)
+            : policy,
         control,
         step,
-        fingerprint(task, control, step));
+        fingerprint(task.with(settings), control, step));
+  }
+
+  private static boolean isSql(Action.Step step, Template template) {
+    return step instanceof Action.Sql
+        || (step instanceof Action.Plugin plugin
+            && plugin.use().templates(true).anyMatch(template::equals));
+  }
+
+  /**
+   * Returns the keys that the task's plug-in declares, or any target of an export. The engine's own
+   * come first.
+   */
+  private List<String> extensionKeys(Section task) {
+    Stream<Declaration> declared =
+        task.find("type").isPresent()
+            ? Stream.of(taskType(task))
+            : task.find("export").isPresent()
+                ? Stream.concat(
+                    Stream.of(Action.Export.TO_FILE),
+                    extensions.of(Declaration.Kind.EXPORT::equals).stream())
+                : Stream.empty();
+    return declared
+        .flatMap(each -> each.keys().stream())
+        .filter(
+            key ->
+                !Action.KEYS_OF_A_PLUGIN.contains(key)
+                    && !key.equals("type")
+                    && !(key.equals("to") && task.find("export").isPresent()))
+        .distinct()
+        .toList();
+  }
+
+  private Declaration taskType(Section task) {
+    return extensions.named(task.require("type"), Declaration.Kind.TASK::equals).orElseThrow();
+  }
+
+  private static Action.Export export(Section task, Section settings) {
+    Action.Export export =
+        new Action.Export(task.require("export").text(), Template.of(task.require("to")), settings);
+    for (Template template : export.templates().toList()) {
+      if (TaskScope.usesData(template)) {
+        throw SluiceException.invalid(
+                "an export cannot use output(), item or is_latest here, since a correction must"
+                    + " find the same place again.")
+            .at(template.place());
+      }
+    }
+    return export;
   }
 
   /** A default is passed over where it has no meaning. */
@@ -136,6 +208,8 @@ record ActionReader(Variables variables, Set<String> pools, Section defaults) {
       keys.removeAll(NOT_FOR_APPROVALS);
     } else if (kind.equals("pipeline")) {
       keys.removeAll(NOT_FOR_PIPELINES);
+    } else if (kind.equals("export")) {
+      keys.removeAll(List.of("pool", "priority")); // It has a pool of its own.
     }
     own.allow(keys, kind);
     Set<String> unfit =
@@ -212,11 +286,12 @@ record ActionReader(Variables variables, Set<String> pools, Section defaults) {
         step.templates()
             .map(
                 template ->
-                    TaskScope.usesData(template) || step instanceof Action.Sql
+                    TaskScope.usesData(template) || isSql(step, template)
                         ? template.text()
                         : variables.mask(template, Window.ALWAYS));
     Stream<Object> settings =
-        Stream.of("pipeline", "method", "json").flatMap(key -> task.find(key).stream());
+        Stream.of("pipeline", "method", "json", "export", "type")
+            .flatMap(key -> task.find(key).stream());
     return withCondition(Hashes.of(Stream.concat(rendered, settings).toArray()), control);
   }
 

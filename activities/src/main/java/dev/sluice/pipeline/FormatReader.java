@@ -11,14 +11,18 @@ import dev.sluice.format.JsonField;
 import dev.sluice.format.JsonRecords;
 import dev.sluice.format.NamedColumn;
 import dev.sluice.format.ParquetRecords;
+import dev.sluice.format.PluginFormat;
+import dev.sluice.format.Rows;
 import dev.sluice.format.TabSeparated;
 import dev.sluice.format.Totals;
 import dev.sluice.format.Xlsx;
+import dev.sluice.plugin.Declaration;
 import dev.sluice.support.Mistakes;
 import dev.sluice.support.Section;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Values;
 import dev.sluice.warehouse.Column;
+import dev.sluice.workflow.Window;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -37,9 +41,49 @@ final class FormatReader {
 
   private static final List<String> OF_TEXT = List.of("type", "encoding", "members", "columns");
 
-  private FormatReader() {}
+  private final Variables variables;
+  private final Extensions extensions;
 
-  static Format read(Section section) {
+  FormatReader(Variables variables, Extensions extensions) {
+    this.variables = variables;
+    this.extensions = extensions;
+  }
+
+  Format read(Section section) {
+    return extensions
+        .named(section.require("type"), Declaration.Kind.FORMAT::equals, Type.values())
+        .map(declared -> withMembers(ofPlugin(declared, section), section))
+        .orElseGet(() -> builtIn(section));
+  }
+
+  private Format ofPlugin(Declaration declared, Section section) {
+    ExtensionUse use = ExtensionUse.read(declared, section, List.of("type", "members", "columns"));
+    StringBuilder written = new StringBuilder(section.toString());
+    // This also refuses env_var() and ds, with which raw alone would not decide the records.
+    use.templates()
+        .forEach(
+            template ->
+                written.append(variables.fill(Section.of(template.place(), template.text()))));
+    return new PluginFormat(
+        declared,
+        use.masked(variables, Window.ALWAYS),
+        written.toString(),
+        columns(section, FormatReader::columnOrList));
+  }
+
+  /** Reads the columns that a source of rows can declare. */
+  static Format rows(Section source) {
+    return new Rows(
+        source.find("columns").isEmpty() ? List.of() : columns(source, FormatReader::columnOrList));
+  }
+
+  private static Column columnOrList(String name, Section type) {
+    String element = type.text().replaceFirst("^list of ", "");
+    Column column = column(name, Section.of(type.place(), element));
+    return element.equals(type.text()) ? column : column.asList();
+  }
+
+  static Format builtIn(Section section) {
     Format format =
         switch (section.require("type").as(text -> Values.choice(Type.class, text))) {
           case CSV ->
@@ -68,6 +112,10 @@ final class FormatReader {
           case JSON -> json(section.allow(OF_TEXT, "under"));
           case TSV -> tabSeparated(section.allow(OF_TEXT, "header", "header_field", "min_columns"));
         };
+    return withMembers(format, section);
+  }
+
+  private static Format withMembers(Format format, Section section) {
     List<String> members = section.get("members").texts();
     return members.isEmpty() ? format : new ChosenMembers(format, members);
   }
@@ -75,7 +123,7 @@ final class FormatReader {
   static Format of(Guess guess, String place) {
     Map<String, Object> settings = new HashMap<>(guess.settings());
     settings.put("columns", guess.columns(Lineage.NAMES));
-    return read(Section.of(place, settings));
+    return builtIn(Section.of(place, settings));
   }
 
   private static Totals.@Nullable Treatment totals(Section section) {

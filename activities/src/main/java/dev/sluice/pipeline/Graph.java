@@ -9,6 +9,7 @@ import dev.sluice.support.SluiceException;
 import dev.sluice.support.Words;
 import dev.sluice.warehouse.TableName;
 import dev.sluice.workflow.Task;
+import dev.sluice.workflow.TriggerRule;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -69,6 +70,9 @@ public record Graph(
           policies.put(name, action.policy());
           List<Policy.Dependency> all = new ArrayList<>(action.policy().dependsOn());
           all.addAll(outputs(action.templates(), actions, usedOutputs));
+          if (action.step() instanceof Action.Export export) {
+            all.add(new Policy.Dependency(exported(action, export, tables, known), action.place()));
+          }
           if (action.step() instanceof Action.Sql sql) {
             sql.refs().stream()
                 .map(ref -> Section.of(action.place(), ref).as(known::resolve).toString())
@@ -97,6 +101,25 @@ public record Graph(
     Graph graph = new Graph(actions, policies, ImmutableMap.copyOf(all), pools, usedOutputs, first);
     new GraphRules(graph).check();
     return graph;
+  }
+
+  private static String exported(
+      Action action, Action.Export export, Set<String> tables, KnownTables known) {
+    String table = Section.of(action.place(), export.table()).as(known::resolve).toString();
+    if (!tables.contains(table)) {
+      throw SluiceException.invalid(
+              "a pipeline can export its own tables only, and '"
+                  + table
+                  + "' is none. "
+                  + Words.suggest(table, new TreeSet<>(tables)))
+          .at(action.place());
+    }
+    if (action.policy().rule() != TriggerRule.ALL_SUCCESS) {
+      throw SluiceException.invalid(
+              "an export comes after its table's gate, so it cannot have a trigger_rule.")
+          .at(action.place());
+    }
+    return table;
   }
 
   /** Returns the tasks, and all that come before them or all that come after them. */

@@ -19,7 +19,10 @@ final class JobRules {
                 .get("sources")
                 .require(name)
                 .error(
-                    "'interval' is missing, and without one a source must be of type reference."
+                    (source.pull() != null
+                            ? "'interval' is missing, and this source is read by interval."
+                            : "'interval' is missing, and without one a source must be of type"
+                                + " reference.")
                         + FIX);
           }
         });

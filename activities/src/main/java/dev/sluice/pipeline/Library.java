@@ -1,10 +1,14 @@
 package dev.sluice.pipeline;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.joining;
 
 import com.google.common.collect.Lists;
 import com.google.common.collect.Maps;
+import dev.sluice.api.PipelineFiles;
 import dev.sluice.format.Lines;
+import dev.sluice.plugin.Declaration;
+import dev.sluice.plugin.Plugins;
 import dev.sluice.support.Disk;
 import dev.sluice.support.Hashes;
 import dev.sluice.support.Section;
@@ -15,6 +19,7 @@ import dev.sluice.warehouse.TableName;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -26,13 +31,20 @@ import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.stream.Stream;
 
-/** The pipelines on disk. One in a later folder hides one of the same name in an earlier. */
-public record Library(List<Path> roots) {
+/**
+ * The pipelines on disk, and those that plug-ins make. One in a later folder hides one of the same
+ * name in an earlier.
+ */
+public record Library(List<Path> roots, Plugins plugins) {
   public static final String DASHBOARDS = "dashboards";
   public static final String EXPLORE = "explore";
 
   /** Folders of a pipeline that hold no models. */
   private static final Set<String> NOT_LAYERS = Set.of("tests", DASHBOARDS, EXPLORE);
+
+  public Library(List<Path> roots) {
+    this(roots, Plugins.BUILT_IN);
+  }
 
   public SortedSet<String> names() {
     return new TreeSet<>(folders().keySet());
@@ -44,13 +56,14 @@ public record Library(List<Path> roots) {
 
   /** Returns the project's own pipelines, without the built-in ones. */
   public Library own() {
-    return new Library(roots.subList(roots.size() - 1, roots.size()));
+    return new Library(roots.subList(roots.size() - 1, roots.size()), plugins);
   }
 
   /** Returns the same built-in pipelines, with another folder of the project's own. */
-  public Library withOwn(Path folder) {
+  public Library withOwn(Path folder, Path project) {
     return new Library(
-        Stream.concat(roots.stream().limit(roots.size() - 1L), Stream.of(folder)).toList());
+        Stream.concat(roots.stream().limit(roots.size() - 1L), Stream.of(folder)).toList(),
+        Plugins.of(project));
   }
 
   /** Returns a hash of all that runs read. A mistake in a file does not hinder it. */
@@ -58,6 +71,7 @@ public record Library(List<Path> roots) {
     SortedMap<String, String> files = new TreeMap<>();
     folders().forEach((name, folder) -> addFiles(name, folder, files));
     roots.forEach(root -> addSql(root.resolve(Definition.MACROS), Definition.MACROS, files));
+    addDeclarations(files);
     return Hashes.of(files);
   }
 
@@ -65,7 +79,15 @@ public record Library(List<Path> roots) {
     SortedMap<String, String> files = new TreeMap<>();
     addPipeline(name, List.of(), files);
     roots.forEach(root -> addSql(root.resolve(Definition.MACROS), Definition.MACROS, files));
+    addDeclarations(files);
     return new Definition(name, files);
+  }
+
+  private void addDeclarations(SortedMap<String, String> files) {
+    List<Declaration> own = plugins.ownDeclarations();
+    if (!own.isEmpty()) {
+      files.put(Extensions.FILE, Extensions.write(own));
+    }
   }
 
   /**
@@ -87,25 +109,31 @@ public record Library(List<Path> roots) {
     folders()
         .forEach(
             (pipeline, folder) -> {
-              for (Path layer : Disk.list(folder)) {
-                String name = layer.getFileName().toString();
-                Disk.list(layer).stream()
-                    .map(file -> file.getFileName().toString())
-                    .filter(
-                        file ->
-                            !NOT_LAYERS.contains(name)
-                                && Values.isName(name)
-                                && (file.endsWith(".sql") || Seed.isOne(name, file)))
-                    .map(file -> file.substring(0, file.lastIndexOf('.')))
-                    .filter(Values::isName)
-                    .forEach(
-                        table ->
-                            makers
-                                .computeIfAbsent(new TableName(name, table), key -> new TreeSet<>())
-                                .add(pipeline));
+              for (String path : pathsIn(pipeline, folder)) {
+                String layer = FileNames.folderOf(path);
+                String file = FileNames.baseName(path);
+                String table = file.replaceFirst("\\.\\w+$", "");
+                if (!NOT_LAYERS.contains(layer)
+                    && Values.isName(layer)
+                    && Values.isName(table)
+                    && (file.endsWith(".sql") || Seed.isOne(layer, file))) {
+                  makers
+                      .computeIfAbsent(new TableName(layer, table), key -> new TreeSet<>())
+                      .add(pipeline);
+                }
               }
             });
     return makers;
+  }
+
+  private Collection<String> pathsIn(String pipeline, Path folder) {
+    PipelineFiles generated = plugins.pipelines().get(pipeline);
+    return generated != null
+        ? generated.files().keySet()
+        : Disk.list(folder).stream()
+            .flatMap(layer -> Disk.list(layer).stream())
+            .map(file -> folder.relativize(file).toString())
+            .toList();
   }
 
   /** Returns the SQL files in one of a pipeline's folders, by name. */
@@ -129,6 +157,9 @@ public record Library(List<Path> roots) {
   }
 
   private Optional<Path> find(String name) {
+    if (plugins.pipelines().containsKey(name)) {
+      return Optional.of(ownFolder(name));
+    }
     // Any other text could name a path outside the roots, so it is looked for among what they hold.
     return Values.isName(name)
         ? Lists.reverse(roots).stream()
@@ -138,7 +169,29 @@ public record Library(List<Path> roots) {
         : Optional.ofNullable(folders().get(name));
   }
 
-  private static void addFiles(String name, Path folder, SortedMap<String, String> files) {
+  /** A pipeline that a plug-in makes can have its tests and dashboards there. */
+  private Path ownFolder(String name) {
+    return roots.get(roots.size() - 1).resolve(name);
+  }
+
+  private void addFiles(String name, Path folder, SortedMap<String, String> files) {
+    PipelineFiles generated = plugins.pipelines().get(name);
+    if (generated != null) {
+      if (Files.exists(folder.resolve(Definition.SETTINGS))) {
+        throw SluiceException.invalid(
+            name
+                + "/"
+                + Definition.SETTINGS
+                + ": a plug-in makes a pipeline of this name too. Rename one.");
+      }
+      generated
+          .files()
+          .forEach(
+              (path, text) ->
+                  files.put(
+                      name + "/" + path, text.lines().map(line -> line + "\n").collect(joining())));
+      return;
+    }
     files.put(name + "/" + Definition.SETTINGS, text(folder.resolve(Definition.SETTINGS)));
     for (Path layer : Disk.list(folder)) {
       if (!NOT_LAYERS.contains(layer.getFileName().toString())) {
@@ -174,6 +227,7 @@ public record Library(List<Path> roots) {
         .flatMap(root -> Disk.list(root).stream())
         .filter(folder -> Files.isRegularFile(folder.resolve(Definition.SETTINGS)))
         .forEach(folder -> folders.put(folder.getFileName().toString(), folder));
+    plugins.pipelines().keySet().forEach(name -> folders.put(name, ownFolder(name)));
     return folders;
   }
 

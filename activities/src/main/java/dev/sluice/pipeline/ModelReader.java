@@ -227,7 +227,9 @@ final class ModelReader {
         stated.orElse(
             carriesRecords
                 ? Materialization.WINDOW
-                : checks.isEmpty() ? Materialization.VIEW : Materialization.TABLE);
+                : checks.isEmpty() && read.isEmpty()
+                    ? Materialization.VIEW
+                    : Materialization.TABLE);
     String time = settings.optional("time_column", Values::name);
     String newestBy = settings.optional("newest_by", Values::name);
     if (kind == Materialization.HISTORY) {

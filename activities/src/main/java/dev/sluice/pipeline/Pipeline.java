@@ -173,6 +173,15 @@ public record Pipeline(
     return hasStream() && enabledSources().isEmpty();
   }
 
+  public boolean hasDrop() {
+    return !sources(Source.Drop.class).isEmpty();
+  }
+
+  /** Tells whether it has only the intervals in which something arrived. */
+  public boolean takesArrivals() {
+    return isOnlyAStream() || hasDrop();
+  }
+
   public List<Source.Files> enabledSources() {
     return sources(Source.Files.class).stream().filter(Source.Files::enabled).toList();
   }

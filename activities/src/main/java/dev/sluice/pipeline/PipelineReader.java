@@ -86,8 +86,14 @@ final class PipelineReader {
                   String unused = Section.of(size.place(), name).as(Values::name);
                   return variables.fill(size).as(Values::positive);
                 }));
-    Map<String, Action> actions = actions(variables);
-    Map<String, Source> sources = each("sources", new SourceReader(variables)::read);
+    Extensions extensions = Extensions.of(definition);
+    Map<String, Action> actions = actions(variables, extensions);
+    actions.values().stream()
+        .filter(action -> action.step() instanceof Action.Export)
+        .forEach(export -> pools.put(requireNonNull(export.policy().pool()), 1));
+    Map<String, Source> sources =
+        each("sources", new SourceReader(variables, extensions, Timing.isOfJob(settings))::read);
+    mistakes.check(() -> requireDropsAlone(sources));
     Timing timing = Timing.read(settings, variables);
     boolean isJob = timing.cadence().isOfJob();
     List<Pipeline> upstream = upstream(dialect, known, isJob);
@@ -148,7 +154,27 @@ final class PipelineReader {
     return read;
   }
 
-  private Map<String, Action> actions(Variables variables) {
+  /**
+   * An interval of dropped files is there only if one arrived, and an interval of any other source
+   * always is.
+   */
+  private void requireDropsAlone(Map<String, Source> sources) {
+    if (sources.values().stream().anyMatch(Source.Drop.class::isInstance)) {
+      sources.forEach(
+          (name, source) -> {
+            if (!(source instanceof Source.Drop || source instanceof Source.Reference)) {
+              throw settings
+                  .get("sources")
+                  .require(name)
+                  .error(
+                      "a source with intervals cannot share a pipeline with a drop source. Give it"
+                          + " a pipeline of its own.");
+            }
+          });
+    }
+  }
+
+  private Map<String, Action> actions(Variables variables, Extensions extensions) {
     if (settings.get("tasks").entries().size() > MOST_TASKS) {
       throw settings
           .get("tasks")
@@ -157,7 +183,9 @@ final class PipelineReader {
                   + Words.count(MOST_TASKS, "task")
                   + " at most. Split it in two.");
     }
-    return each("tasks", new ActionReader(variables, poolNames(), settings.get("defaults"))::read);
+    return each(
+        "tasks",
+        new ActionReader(variables, poolNames(), settings.get("defaults"), extensions)::read);
   }
 
   private Set<String> poolNames() {

@@ -1,5 +1,7 @@
 package dev.sluice.pipeline;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.sluice.support.Section;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Values;
@@ -67,6 +69,19 @@ public record Policy(
         section
             .get("trigger_rule")
             .as("all_success", text -> Values.choice(TriggerRule.class, text)));
+  }
+
+  /** Returns the policy of a task that has a pool to itself. */
+  Policy alone(String ownPool, int usualRetries) {
+    return new Policy(
+        dependsOn,
+        dependsOnPast,
+        requireNonNullElse(retries, usualRetries),
+        retryDelay,
+        timeout,
+        ownPool,
+        priority,
+        rule);
   }
 
   private static int wholeNumber(String text) {

@@ -18,6 +18,11 @@ public sealed interface Source {
 
   Location location();
 
+  /** Is present if an extension fetches the source. */
+  default @Nullable Pull pull() {
+    return null;
+  }
+
   /** Where files are fetched from. Both parts are rendered only when a request is made. */
   record Location(Template url, Map<String, Template> headers) {
     private static final Pattern LEADING_VARIABLE =
@@ -41,6 +46,22 @@ public sealed interface Source {
   }
 
   /**
+   * How an extension fetches a source.
+   *
+   * @param lookback how long after its end an interval's rows can still change
+   * @param format the single values among the format's settings
+   */
+  record Pull(ExtensionUse use, Duration lookback, Map<String, String> format) {}
+
+  /**
+   * Files of any name. Each belongs to the interval in which it first arrived.
+   *
+   * @param settle how long a file in a folder must have stayed as it is
+   */
+  record Drop(String name, Format format, Location location, List<String> patterns, Duration settle)
+      implements Source {}
+
+  /**
    * One file for each interval.
    *
    * @param enabled whether its files are fetched; those already in raw are loaded either way
@@ -54,8 +75,20 @@ public sealed interface Source {
       boolean enabled,
       FileNames names,
       List<String> listings,
-      Terms terms)
+      Terms terms,
+      @Nullable Pull pull)
       implements Source {
+    public Files(
+        String name,
+        Format format,
+        Location location,
+        boolean enabled,
+        FileNames names,
+        List<String> listings,
+        Terms terms) {
+      this(name, format, location, enabled, names, listings, terms, null);
+    }
+
     /** Tells a listing with a URL or a path of its own from one that lies beside the files. */
     public static boolean isElsewhere(String listing) {
       return listing.startsWith("/") || listing.contains("://");
@@ -143,6 +176,16 @@ public sealed interface Source {
    * @param refresh how long a copy stays fresh
    */
   record Reference(
-      String name, Format format, Location location, List<String> files, Duration refresh)
-      implements Source {}
+      String name,
+      Format format,
+      Location location,
+      List<String> files,
+      Duration refresh,
+      @Nullable Pull pull)
+      implements Source {
+    public Reference(
+        String name, Format format, Location location, List<String> files, Duration refresh) {
+      this(name, format, location, files, refresh, null);
+    }
+  }
 }

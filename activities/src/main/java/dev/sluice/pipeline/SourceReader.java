@@ -3,14 +3,19 @@ package dev.sluice.pipeline;
 import com.google.common.collect.Maps;
 import dev.sluice.format.Format;
 import dev.sluice.format.JsonRecords;
+import dev.sluice.plugin.Declaration;
 import dev.sluice.support.Section;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Values;
 import dev.sluice.workflow.Durations;
 import dev.sluice.workflow.Times;
+import java.nio.file.FileSystems;
+import java.nio.file.PathMatcher;
 import java.time.ZoneId;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.stream.Stream;
 
 /** Reads the {@code sources} of a pipeline.yaml. */
@@ -20,18 +25,44 @@ final class SourceReader {
     REFERENCE,
     SSE,
     KAFKA,
-    POLL
+    POLL,
+    DROP
   }
 
   private final Variables variables;
 
-  SourceReader(Variables variables) {
+  private final Extensions extensions;
+  private final FormatReader formats;
+  private final PullReader pulls;
+
+  SourceReader(Variables variables, Extensions extensions, boolean inJob) {
+    this.extensions = extensions;
+    this.formats = new FormatReader(variables, extensions);
+    this.pulls = new PullReader(variables, formats, inJob);
     this.variables = variables;
   }
 
   Source read(String name, Section section) {
     Section.of(section.place(), name).as(Values::name);
+    Optional<Declaration> extension =
+        extensions.named(section.require("type"), Declaration.Kind::isSource, Type.values());
+    if (extension.isPresent()) {
+      return pulls.read(name, extension.get(), section);
+    }
     return switch (section.require("type").as(text -> Values.choice(Type.class, text))) {
+      case DROP -> {
+        section.allow("type", "url", "match", "settle", "format");
+        List<String> patterns =
+            section.get("match").items().stream()
+                .map(item -> variables.fill(item).as(SourceReader::glob))
+                .toList();
+        yield new Source.Drop(
+            name,
+            formats.read(section.require("format")),
+            location(section),
+            patterns.isEmpty() ? List.of("*") : patterns,
+            setting(section, "settle").as("2s", Durations::parse));
+      }
       case FILES -> {
         section.allow(
             "type",
@@ -46,7 +77,7 @@ final class SourceReader {
             "enabled");
         yield new Source.Files(
             name,
-            FormatReader.read(section.require("format")),
+            formats.read(section.require("format")),
             location(section),
             variables.fill(section.get("enabled")).as("true", Values::flag),
             names(section),
@@ -112,7 +143,7 @@ final class SourceReader {
         section.allow("type", "url", "headers", "format", "files", "refresh");
         yield new Source.Reference(
             name,
-            FormatReader.read(section.require("format")),
+            formats.read(section.require("format")),
             location(section),
             section.require("files").items().stream()
                 .map(file -> file.as(FileNames::checkPath))
@@ -120,6 +151,13 @@ final class SourceReader {
             variables.fill(section.get("refresh")).as("30d", Durations::parse));
       }
     };
+  }
+
+  /** For Java, a leading "**" and slash would need at least one folder. */
+  private static String glob(String text) {
+    String glob = text.replace("**/", "{,**/}");
+    PathMatcher unused = FileSystems.getDefault().getPathMatcher("glob:" + glob);
+    return glob;
   }
 
   private static String listing(String text) {
@@ -188,8 +226,8 @@ final class SourceReader {
     return new Source.Location(Template.of(section.require(urlKey)), headers);
   }
 
-  private static Format jsonFormat(Section source) {
-    if (FormatReader.read(source.require("format")) instanceof JsonRecords json) {
+  private Format jsonFormat(Section source) {
+    if (formats.read(source.require("format")) instanceof JsonRecords json) {
       return json;
     }
     throw source.require("format").error("a stream's format must be json.");

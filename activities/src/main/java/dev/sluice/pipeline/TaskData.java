@@ -40,6 +40,9 @@ public record TaskData(
         }
       };
 
+  /** For the templates of sources and exports, which can use nothing of other tasks. */
+  public static final TaskData NONE = new TaskData(task -> null, Map.of());
+
   private static final Pattern CODE = Pattern.compile("(?s)\\{[{%].*?[%}]}");
   private static final Pattern OUTPUT =
       Pattern.compile("(?<![\\w.])output\\(\\s*(?:['\"]([^'\"]*)['\"]\\s*\\))?");

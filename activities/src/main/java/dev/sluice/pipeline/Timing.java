@@ -25,9 +25,27 @@ public record Timing(
     int intervalsPerRun) {
   private static final int MINUTES_A_DAY = 24 * 60;
 
+  /**
+   * A pipeline with a drop source and no interval groups its files by the hour in which they
+   * arrive.
+   */
+  private static final Instant START_OF_DROPS = Instant.parse("2025-01-01T00:00:00Z");
+
+  static boolean isOfJob(Section settings) {
+    return settings.find("interval").isEmpty()
+        && settings.find("start").isEmpty()
+        && settings.get("sources").entries().values().stream()
+            .filter(source -> !source.isText() && !source.isList())
+            .noneMatch(source -> source.get("type").toString().equals("drop"));
+  }
+
   static Timing read(Section settings, Variables variables) {
-    if (settings.find("interval").isEmpty() && settings.find("start").isEmpty()) {
+    if (isOfJob(settings)) {
       return new Timing(Cadence.ofJob(variables.zone()), Instant.EPOCH, null, Duration.ZERO, 1);
+    }
+    if (settings.find("interval").isEmpty() && settings.find("start").isEmpty()) {
+      Cadence hours = Cadence.parse("1h", variables.zone(), START_OF_DROPS);
+      return new Timing(hours, hours.first(START_OF_DROPS), null, Duration.ZERO, 1);
     }
     boolean oneAtATime =
         settings.find("tasks").isPresent(); // A command expects one interval, as in Airflow.

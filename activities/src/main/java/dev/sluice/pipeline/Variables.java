@@ -81,6 +81,10 @@ public final class Variables {
     return zone;
   }
 
+  String pipeline() {
+    return pipeline;
+  }
+
   public Set<String> names() {
     return names;
   }
@@ -170,7 +174,7 @@ public final class Variables {
     return mask(template, null);
   }
 
-  String mask(Template template, @Nullable Window window) {
+  public String mask(Template template, @Nullable Window window) {
     return Jinja.text(template, functions(call -> "$" + call.text(0)), times(window));
   }
 

@@ -74,7 +74,9 @@ public sealed interface Goal {
       List<String> expected = selection.expectedSources(interval);
       if (row == null
           || !row.stateFor(expected).isSettled()
-          || (rerun && row.state() == IntervalState.DONE)) {
+          || (rerun
+              ? row.state() == IntervalState.DONE
+              : selection.isPulledAgain(interval, recheck))) {
         return true;
       }
       // That one place lacked a file says nothing about another. A rerun keeps to raw, though.
@@ -115,8 +117,9 @@ public sealed interface Goal {
             case NOT_RUN, FAILED -> !interval.from().isBefore(limits.lackingFrom());
             case WAITING -> true;
             case DONE, ABSENT ->
-                (recheck || !interval.from().isBefore(limits.absentFrom()))
-                    && !expected.stream().allMatch(requireNonNull(row)::hasFileOf);
+                selection.isPulledAgain(interval, recheck)
+                    || ((recheck || !interval.from().isBefore(limits.absentFrom()))
+                        && !expected.stream().allMatch(requireNonNull(row)::hasFileOf));
             case RUNNING, BLOCKED -> false;
           };
     }

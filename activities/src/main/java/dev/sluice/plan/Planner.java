@@ -9,6 +9,7 @@ import dev.sluice.ledger.Ledger;
 import dev.sluice.pipeline.Cadence;
 import dev.sluice.pipeline.Check;
 import dev.sluice.pipeline.Pipeline;
+import dev.sluice.source.LookBack;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Threads;
 import dev.sluice.support.Words;
@@ -37,6 +38,12 @@ import org.jspecify.annotations.Nullable;
 public record Planner(Ledger ledger, Pipelines pipelines, Clock clock) {
   /** The ledger is read this much at a time, so memory does not grow with the span. */
   private static final Duration CHUNK = Duration.ofDays(30);
+
+  /**
+   * Of the intervals before its range, a backfill reads this many again. It is far less than a
+   * page, so each page gets on.
+   */
+  private static final int MOST_LOOKED_BACK = 100;
 
   /** Returns a planner for which a pipeline whose files have a mistake is as it was last run. */
   public Planner forgiving() {
@@ -135,7 +142,7 @@ public record Planner(Ledger ledger, Pipelines pipelines, Clock clock) {
       return Optional.of(range);
     }
     Window whole = pipeline.cadence().cover(range);
-    if (work.imported() || work.resumes() || pipeline.isOnlyAStream()) {
+    if (work.imported() || work.resumes() || pipeline.takesArrivals()) {
       return ledger
           .intervals()
           .extent(pipeline.name())
@@ -164,6 +171,13 @@ public record Planner(Ledger ledger, Pipelines pipelines, Clock clock) {
             .filter(whole -> work.rebuild() == null)
             .map(whole -> chunks(pipeline.cadence(), whole))
             .orElse(List.of());
+    if (!chunks.isEmpty() && work.equals(Work.missing(work.pipeline(), work.vars()))) {
+      new LookBack(pipeline, clock.instant())
+          .due(ledger).stream()
+              .filter(interval -> interval.from().isBefore(chunks.get(0).from()))
+              .limit(MOST_LOOKED_BACK)
+              .forEach(visitor);
+    }
     for (Window chunk : newestFirst ? Lists.reverse(chunks) : chunks) {
       Threads.checkInterrupt();
       List<Window> windows =
@@ -272,7 +286,7 @@ public record Planner(Ledger ledger, Pipelines pipelines, Clock clock) {
       if (selection.includes(interval, row)) {
         // A stream's failed interval runs alone, or it would fail every later one with it.
         boolean alone =
-            pipeline.isOnlyAStream() && row != null && row.state() == IntervalState.FAILED;
+            pipeline.takesArrivals() && row != null && row.state() == IntervalState.FAILED;
         List<Object> group =
             List.of(
                 alone ? interval : Window.dayAt(interval.from(), pipeline.cadence().zone()),
@@ -285,7 +299,7 @@ public record Planner(Ledger ledger, Pipelines pipelines, Clock clock) {
         windows.add(joins ? windows.remove(windows.size() - 1).span(interval) : interval);
         openLength = joins ? openLength + 1 : 1;
         openGroup = group;
-      } else if (row == null ? !pipeline.isOnlyAStream() : row.state() != IntervalState.ABSENT) {
+      } else if (row == null ? !pipeline.takesArrivals() : row.state() != IntervalState.ABSENT) {
         openGroup = null;
       }
     }

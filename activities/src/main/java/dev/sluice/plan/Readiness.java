@@ -118,7 +118,7 @@ public final class Readiness {
     for (Window interval : pipeline.cadence().intervals(window).toList()) {
       IntervalRow row = other.rows().get(interval.from());
       // A stream's past cannot be fetched, and neither can the time before a feed began.
-      if (row == null && (pipeline.isOnlyAStream() || interval.from().isBefore(pipeline.start()))) {
+      if (row == null && (pipeline.takesArrivals() || interval.from().isBefore(pipeline.start()))) {
         continue;
       }
       IntervalState state = row == null ? IntervalState.NOT_RUN : row.stateFor(expected);

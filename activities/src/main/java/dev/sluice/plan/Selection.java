@@ -8,10 +8,12 @@ import dev.sluice.ledger.RawFile;
 import dev.sluice.ledger.RunRow;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.pipeline.Source;
+import dev.sluice.source.LookBack;
 import dev.sluice.source.Places;
 import dev.sluice.source.StreamState;
 import dev.sluice.workflow.Window;
 import dev.sluice.workflow.Work;
+import java.time.Instant;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -21,6 +23,7 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Decides from the ledger which intervals of some time need a run, and what each is run with. */
@@ -134,11 +137,22 @@ public final class Selection {
 
   /** A stream's past cannot be fetched, and neither can files that are excluded by name. */
   boolean canHaveFiles(Window interval, @Nullable IntervalRow row) {
-    if (pipeline.isOnlyAStream()) {
+    if (pipeline.takesArrivals()) {
       return row != null
           && !(row.runId() == null && row.state().isSettled()); // It was filled in as empty.
     }
     return origins.isEmpty() || !expectedSources(interval).isEmpty();
+  }
+
+  /** Tells whether an extension is to fetch an interval that raw has already. */
+  boolean isPulledAgain(Window interval, boolean recheck) {
+    LookBack lookBack = new LookBack(pipeline, Instant.now());
+    return pipeline.enabledSources().stream()
+        .filter(source -> source.pull() != null)
+        .flatMap(
+            source ->
+                Stream.ofNullable(files.get().get(new Delivery(source.name(), interval.from()))))
+        .anyMatch(file -> recheck || lookBack.isDue(file));
   }
 
   /**

@@ -83,6 +83,22 @@ public record TickPlanner(Ledger ledger, Planner planner, Clock clock) {
         pipeline.cadence().count(own) > 1);
   }
 
+  /** A tick of a pipeline with a drop source runs what has arrived, whenever that was. */
+  public BackfillActivities.TickPlan planDrops(
+      Pipeline pipeline, Window due, Instant time, boolean indexed) {
+    BackfillActivities.TickPlan once = planJob(pipeline.schedule(), time, indexed);
+    return new BackfillActivities.TickPlan(
+        due,
+        once.startAt(),
+        once.waitUntil(),
+        once.poll(),
+        once.deadline(),
+        null,
+        indexed,
+        once.latest(),
+        pipeline.cadence().count(due) > 1);
+  }
+
   /** Each tick of a job is one new run. It looks once, and catches nothing up. */
   private BackfillActivities.TickPlan planJob(Schedule schedule, Instant time, boolean indexed) {
     Window period = schedule.period(time);

@@ -6,6 +6,7 @@ import dev.sluice.build.Survey;
 import dev.sluice.build.TableBuilder;
 import dev.sluice.build.Verifier;
 import dev.sluice.build.View;
+import dev.sluice.export.Exporter;
 import dev.sluice.ledger.Ledger;
 import dev.sluice.plan.Pipelines;
 import dev.sluice.plan.Planner;
@@ -13,13 +14,16 @@ import dev.sluice.plan.RebuildPlanner;
 import dev.sluice.plan.TickPlanner;
 import dev.sluice.quality.Audit;
 import dev.sluice.source.Downloader;
+import dev.sluice.source.Drops;
 import dev.sluice.source.Places;
+import dev.sluice.source.Puller;
 import dev.sluice.source.RawArchive;
 import dev.sluice.source.References;
 import dev.sluice.support.DiskSpace;
 import dev.sluice.support.Scratch;
 import dev.sluice.task.ActionSteps;
 import dev.sluice.task.Attempts;
+import dev.sluice.task.ExtensionEffects;
 import dev.sluice.task.Host;
 import dev.sluice.task.Limits;
 import dev.sluice.task.Performer;
@@ -31,6 +35,7 @@ import dev.sluice.upkeep.Consistency;
 import dev.sluice.upkeep.Maintenance;
 import dev.sluice.upkeep.Repair;
 import dev.sluice.upkeep.Watchdog;
+import dev.sluice.warehouse.OtherTables;
 import dev.sluice.warehouse.Warehouse;
 import java.time.Clock;
 import java.time.Instant;
@@ -49,6 +54,7 @@ public record Engine(
     RawArchive raw,
     Warehouse warehouse,
     Places places,
+    OtherTables otherTables,
     Alerts alerts,
     Scratch scratch,
     Limits limits,
@@ -63,7 +69,19 @@ public record Engine(
   }
 
   public RebuildPlanner rebuildPlanner() {
-    return new RebuildPlanner(ledger, pipelines.forgiving(), new References(raw, places, scratch));
+    return new RebuildPlanner(ledger, pipelines.forgiving(), references());
+  }
+
+  private References references() {
+    return new References(raw, places, puller(), scratch);
+  }
+
+  private Puller puller() {
+    return new Puller(places, warehouse.dialect(), List.of(otherTables), scratch);
+  }
+
+  public Drops drops() {
+    return new Drops(raw, places, scratch);
   }
 
   public TickPlanner tickPlanner() {
@@ -91,7 +109,8 @@ public record Engine(
   }
 
   public Repair repair() {
-    return new Repair(warehouse, raw, pipelines, survey(), new Audit(warehouse, ledger, scratch));
+    return new Repair(
+        warehouse, raw, pipelines, survey(), new Audit(warehouse, ledger, scratch), scratch);
   }
 
   public Watchdog watchdog(Host host, Watchdog.Role role) {
@@ -116,12 +135,24 @@ public record Engine(
             new Performer(ledger, clock, outputs, limits, host),
             places,
             warehouse,
+            new ExtensionEffects(
+                places,
+                warehouse.dialect(),
+                new Exporter(warehouse, ledger, pipelines, places, scratch),
+                scratch),
             outputs,
             host);
     return List.of(
         actions,
         new PlanSteps(
-            attempts, planner(), rebuildPlanner(), tickPlanner(), consistency(), alerts, host),
+            attempts,
+            planner(),
+            rebuildPlanner(),
+            tickPlanner(),
+            drops(),
+            consistency(),
+            alerts,
+            host),
         new RunSteps(
             attempts,
             log,
@@ -134,8 +165,8 @@ public record Engine(
                 alerts,
                 host,
                 clock),
-            new Downloader(raw, places, scratch, limits.downloads()),
-            new References(raw, places, scratch),
+            new Downloader(raw, places, puller(), scratch, limits.downloads()),
+            references(),
             new TableBuilder(warehouse, raw, pipelines, scratch),
             new View(warehouse, ledger, pipelines, clock),
             new BuildSlots(limits.builds()),

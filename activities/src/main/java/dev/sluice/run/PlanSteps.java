@@ -1,9 +1,11 @@
 package dev.sluice.run;
 
 import dev.sluice.alert.Alerts;
+import dev.sluice.pipeline.Pipeline;
 import dev.sluice.plan.Planner;
 import dev.sluice.plan.RebuildPlanner;
 import dev.sluice.plan.TickPlanner;
+import dev.sluice.source.Drops;
 import dev.sluice.support.SluiceException;
 import dev.sluice.task.Attempts;
 import dev.sluice.task.Host;
@@ -12,6 +14,7 @@ import dev.sluice.workflow.BackfillActivities;
 import dev.sluice.workflow.BackfillRequest;
 import dev.sluice.workflow.Batch;
 import dev.sluice.workflow.RunRequest;
+import dev.sluice.workflow.Window;
 import dev.sluice.workflow.Work;
 import io.temporal.activity.Activity;
 import java.nio.file.Path;
@@ -31,6 +34,7 @@ public record PlanSteps(
     Planner planner,
     RebuildPlanner rebuilds,
     TickPlanner ticks,
+    Drops drops,
     Consistency consistency,
     Alerts alerts,
     Host host)
@@ -61,8 +65,11 @@ public record PlanSteps(
     return attempts.run(
         "plan the tick",
         () -> {
-          consistency.require(planner.check(work), work);
-          return ticks.plan(work, time, since, host.isIndexed());
+          Pipeline pipeline = planner.check(work);
+          consistency.require(pipeline, work);
+          return pipeline.hasDrop()
+              ? ticks.planDrops(pipeline, drops.look(pipeline, false).due(), time, host.isIndexed())
+              : ticks.plan(work, time, since, host.isIndexed());
         });
   }
 
@@ -79,7 +86,16 @@ public record PlanSteps(
                       + " sluice deploy")
               .causedBy(e);
     }
-    consistency.require(reader.check(request.work()), request.work());
+    Pipeline pipeline = reader.check(request.work());
+    consistency.require(pipeline, request.work());
+    if (!request.underWay() && Drops.areSought(pipeline, request.work())) {
+      Window due = drops.look(pipeline, true).due();
+      return reader.page(
+          new BackfillRequest(
+              request.work(), due, request.parallel(), request.newestFirst(), request.owner()),
+          limit,
+          host.isIndexed());
+    }
     return reader.page(request, limit, host.isIndexed());
   }
 

@@ -93,7 +93,9 @@ record Resumption(List<Tasks.Entry> kept, List<Decisions.Decision> marks) {
                         : hasNothingToBuild(planner, pipeline, task));
             case COMMAND, ACTIVITY, PIPELINE ->
                 (undisturbed && unedited)
-                    || (goal instanceof Goal.Rebuild rebuild && !rebuild.what().wasAskedFor());
+                    || (goal instanceof Goal.Rebuild rebuild
+                        && !rebuild.what().wasAskedFor()
+                        && !(graph.action(name).orElseThrow().step() instanceof Action.Export));
           };
       // An approval was given to what came before it, and is asked for again if that is redone.
       if (!same

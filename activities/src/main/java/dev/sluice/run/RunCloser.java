@@ -292,7 +292,7 @@ record RunCloser(
     } else if (states.contains(RawFile.State.WAITING)) {
       state = IntervalState.WAITING;
     } else {
-      state = hasRows || pipeline.isOnlyAStream() ? IntervalState.DONE : IntervalState.ABSENT;
+      state = hasRows || pipeline.takesArrivals() ? IntervalState.DONE : IntervalState.ABSENT;
     }
     return new IntervalRow(start, state, run.id(), settled);
   }

@@ -1,5 +1,7 @@
 package dev.sluice.source;
 
+import static java.util.Objects.requireNonNull;
+
 import com.google.common.base.Suppliers;
 import com.google.common.cache.Cache;
 import com.google.common.cache.CacheBuilder;
@@ -46,6 +48,7 @@ public final class Downloader {
 
   private final RawArchive raw;
   private final Places places;
+  private final Puller puller;
   private final Scratch scratch;
   private final int parallel;
   private final Semaphore liveTransfers;
@@ -54,7 +57,8 @@ public final class Downloader {
       CacheBuilder.newBuilder().maximumSize(100).build();
 
   /** {@code parallel} bounds the transfers of this process's backfills, and of its live runs. */
-  public Downloader(RawArchive raw, Places places, Scratch scratch, int parallel) {
+  public Downloader(RawArchive raw, Places places, Puller puller, Scratch scratch, int parallel) {
+    this.puller = puller;
     this.raw = raw;
     this.places = places;
     this.scratch = scratch;
@@ -140,28 +144,37 @@ public final class Downloader {
             .filter(
                 interval ->
                     source.wants(interval.from())
-                        && isWanted(run, byInterval.get(interval.from()), sameOrigin, blocked))
+                        && (isWanted(run, byInterval.get(interval.from()), sameOrigin, blocked)
+                            || isPulledAgain(
+                                run, pipeline, source, byInterval.get(interval.from()))))
             .toList();
     if (wanted.isEmpty()) {
       return List.of();
     }
-    SourceLocation place = places.open(pipeline, source);
+    SourceLocation place = source.pull() == null ? places.open(pipeline, source) : null;
     FileFetch fetch =
         new FileFetch(
             raw,
             run,
             pipeline,
             source,
-            place,
+            place == null
+                ? new FileFetch.Pulled(puller, run, pipeline, source, raw.clock())
+                : new FileFetch.Stored(place, source.names()),
             Places.origin(pipeline, source),
-            source.listings().stream().map(path -> listing(place, source, path)).toList());
+            source.listings().stream()
+                .map(path -> listing(requireNonNull(place), source, path))
+                .toList());
     List<FileFetch.Result> results = fetchAll(fetch, wanted);
 
     // A second look at a file that raw holds is a courtesy, so its failure is not the run's.
     List<FileFetch.Result> counted = new ArrayList<>();
     for (int i = 0; i < wanted.size(); i++) {
       RawFile held = byInterval.get(wanted.get(i).from());
-      if (held == null || !raw.holds(held) || redoesDownload(run)) {
+      if (held == null
+          || !raw.holds(held)
+          || redoesDownload(run)
+          || isPulledAgain(run, pipeline, source, held)) {
         counted.add(results.get(i));
       } else if (results.get(i).error() != null) {
         LOG.info("Keeping {} as it is in raw", held.name(), results.get(i).error());
@@ -237,6 +250,16 @@ public final class Downloader {
                       ? !seenInThisBatch
                       : !rebuilding && (file.suspect() || blocked.test(file))));
     };
+  }
+
+  /** Unlike a file, what an extension gives can change with no sign of it. */
+  private boolean isPulledAgain(Run run, Pipeline pipeline, Source source, @Nullable RawFile file) {
+    return source.pull() != null
+        && file != null
+        && !run.work().rerun()
+        && (new LookBack(pipeline, raw.clock().instant()).isDue(file)
+            || (run.work().recheck()
+                && file.checkedAt().isBefore(run.request().batch().startedAt())));
   }
 
   private static boolean redoesDownload(Run run) {

@@ -1,6 +1,7 @@
 package dev.sluice.source;
 
 import dev.sluice.format.Packing;
+import dev.sluice.format.Rows;
 import dev.sluice.ledger.Delivery;
 import dev.sluice.ledger.Listings;
 import dev.sluice.ledger.RawFile;
@@ -16,6 +17,7 @@ import dev.sluice.workflow.Run;
 import dev.sluice.workflow.Window;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.time.Clock;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
@@ -27,9 +29,58 @@ record FileFetch(
     Run run,
     Pipeline pipeline,
     Source.Files source,
-    SourceLocation place,
+    Origin place,
     String origin,
     List<Listing> listings) {
+  /** Where each interval's file comes from. */
+  interface Origin {
+    /** Returns nothing if the file is not there. */
+    Optional<LocalCopy> fetch(Window interval, Path file) throws IOException;
+
+    String label(Window interval);
+
+    /** Tells whether asking for a file that is not there costs next to nothing. */
+    boolean isLocal();
+  }
+
+  record Stored(SourceLocation place, FileNames names) implements Origin {
+    @Override
+    public Optional<LocalCopy> fetch(Window interval, Path file) throws IOException {
+      return LocalCopy.fetch(place, names.of(interval.from()), file);
+    }
+
+    @Override
+    public String label(Window interval) {
+      return place.label(names.of(interval.from()));
+    }
+
+    @Override
+    public boolean isLocal() {
+      return place.remote().isLocal();
+    }
+  }
+
+  /** An interval that has not ended would give only some of its rows, so it waits. */
+  record Pulled(Puller puller, Run run, Pipeline pipeline, Source source, Clock clock)
+      implements Origin {
+    @Override
+    public Optional<LocalCopy> fetch(Window interval, Path file) throws IOException {
+      return clock.instant().isBefore(interval.to())
+          ? Optional.empty()
+          : puller.fetch(run, pipeline, source, interval, file);
+    }
+
+    @Override
+    public String label(Window interval) {
+      return "source '" + source.name() + "' for " + interval.label(pipeline.cadence().zone());
+    }
+
+    @Override
+    public boolean isLocal() {
+      return false;
+    }
+  }
+
   /** Both parts are absent when the file is stored. */
   record Result(@Nullable RawFile missing, @Nullable SluiceException error) {}
 
@@ -44,13 +95,13 @@ record FileFetch(
 
   Result fetch(Window interval, Listing.Answer listed, Scratch scratch) {
     String name = name(interval);
-    if (listed.denies(name) && !place.remote().isLocal()) {
+    if (listed.denies(name) && !place.isLocal()) {
       return notThere(interval, listed.asOf());
     }
-    String path = source.names().of(interval.from());
+
     Path file = scratch.newFile();
     try {
-      Optional<LocalCopy> copy = LocalCopy.fetch(place, path, file);
+      Optional<LocalCopy> copy = place.fetch(interval, file);
       if (copy.isEmpty()) {
         return notThere(interval, raw.clock().instant());
       }
@@ -60,9 +111,10 @@ record FileFetch(
     } catch (IOException e) {
       Threads.checkInterrupt();
       return failed(
-          interval, SluiceException.retryable(Words.reason(e)).causedBy(e).at(place.label(path)));
+          interval,
+          SluiceException.retryable(Words.reason(e)).causedBy(e).at(place.label(interval)));
     } catch (SluiceException e) {
-      return failed(interval, e.at(place.label(path)));
+      return failed(interval, e.at(place.label(interval)));
     } finally {
       Disk.discard(file);
     }
@@ -80,9 +132,11 @@ record FileFetch(
     Packing.verify(
         copy.file(),
         name,
-        listed == null || listed.md5() == null || mismatch.isPresent()
-            ? Packing.Depth.ALL
-            : Packing.Depth.BUT_FOR_A_ZIP);
+        source.format() instanceof Rows
+            ? Packing.Depth.START
+            : listed == null || listed.md5() == null || mismatch.isPresent()
+                ? Packing.Depth.ALL
+                : Packing.Depth.BUT_FOR_A_ZIP);
     if (mismatch.isPresent() && listing != null) {
       mismatch =
           listing.findAfresh(name, run.request().batch().startedAt()).flatMap(copy::mismatch);

@@ -1,21 +1,30 @@
 package dev.sluice.source;
 
+import static java.util.stream.Collectors.joining;
+
 import com.google.cloud.storage.Storage;
+import dev.sluice.api.FileStore;
+import dev.sluice.deploy.Checkout;
 import dev.sluice.deploy.Checkouts;
 import dev.sluice.ledger.RawFile;
 import dev.sluice.pipeline.FileNames;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.pipeline.Source;
+import dev.sluice.plugin.Call;
 import dev.sluice.support.Hashes;
 import dev.sluice.support.SluiceException;
+import dev.sluice.workflow.Run;
 import java.nio.file.Path;
 import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import okhttp3.Credentials;
 import okhttp3.Headers;
 import okhttp3.HttpUrl;
@@ -65,7 +74,7 @@ public record Places(
     return label(pipeline.variables().mask(source.location().url()));
   }
 
-  static String label(String url) {
+  public static String label(String url) {
     return url.replaceFirst("//[^/]*@", "//")
         .replaceFirst("(://.*)\\?.*", "$1")
         .replaceAll("(?<=[^:/])/{2,}", "/")
@@ -116,6 +125,9 @@ public record Places(
     if (url.startsWith("gs://")) {
       return new SourceLocation(GcsRemote.of(gcs.get(), url), label);
     }
+    if (!url.matches("(?is)https?://.*")) {
+      return new SourceLocation(files(url), label);
+    }
     HttpUrl base = HttpUrl.parse(url.replaceAll("(?<=[^:/])/{2,}", "/"));
     if (base == null) {
       throw SluiceException.invalid(
@@ -124,6 +136,59 @@ public record Places(
               + ". A source's url must be http://, https://, gs:// or a folder.");
     }
     return new SourceLocation(new HttpRemote(http, base, headers.apply(base)), label);
+  }
+
+  /** Opens a folder that is to be listed or written to. */
+  public FileSet files(String url) {
+    Optional<Path> local = folder(url, false);
+    if (local.isPresent()) {
+      return new FileSet(new LocalFiles(), local.get().toString(), environment);
+    }
+    String scheme = url.substring(0, url.indexOf("://"));
+    List<FileStore> stores = checkouts.current().library().plugins().all(FileStore.class);
+    FileStore store =
+        scheme.equals("gs")
+            ? new GcsFiles(gcs.get())
+            : stores.stream()
+                .filter(each -> each.name().equals(scheme))
+                .findFirst()
+                .orElseThrow(
+                    () ->
+                        SluiceException.invalid(
+                            "Cannot use a URL that starts with %s:// here. Give a folder, or gs://%s."
+                                .formatted(
+                                    scheme,
+                                    stores.stream()
+                                        .map(each -> " or " + each.name() + "://")
+                                        .collect(joining()))));
+    return new FileSet(store, url.replaceFirst("/+$", ""), environment);
+  }
+
+  /**
+   * Returns the environment of a run's command or extension. {@code name} is its task's or its
+   * source's.
+   */
+  public Map<String, String> environmentOf(Run run, Pipeline pipeline, String name) {
+    Map<String, String> all = new HashMap<>(environment);
+    run.describeTo(name)
+        .forEach((key, value) -> all.put("SLUICE_" + key.toUpperCase(Locale.ROOT), value));
+    pipeline
+        .variables()
+        .values()
+        .forEach((key, value) -> all.put("SLUICE_VAR_" + key.toUpperCase(Locale.ROOT), value));
+    all.put("SLUICE_WORKER_DIR", checkouts.workingFolder().toString());
+    return all;
+  }
+
+  /** An extension comes from the version that the run began with. */
+  public Call.Surroundings surroundings(
+      Run run, Pipeline pipeline, String name, List<Object> services) {
+    Checkout checkout = checkouts.of(run.version());
+    return new Call.Surroundings(
+        checkout.library().plugins(),
+        checkouts.workingFolder(),
+        environmentOf(run, pipeline, name),
+        Stream.concat(services.stream(), Stream.of(checkout)).toList());
   }
 
   HttpRemote openHttp(Pipeline pipeline, Source source) {

@@ -3,12 +3,14 @@ package dev.sluice.source;
 import static java.util.Objects.requireNonNull;
 
 import dev.sluice.format.RawContent;
+import dev.sluice.format.Rows;
 import dev.sluice.ledger.Delivery;
 import dev.sluice.ledger.Ledger;
 import dev.sluice.ledger.RawFile;
 import dev.sluice.ledger.RawFiles;
 import dev.sluice.pipeline.FileNames;
 import dev.sluice.pipeline.Source;
+import dev.sluice.plugin.Plugins;
 import dev.sluice.store.ObjectStore;
 import dev.sluice.support.Scratch;
 import dev.sluice.support.SluiceException;
@@ -21,14 +23,21 @@ import java.io.EOFException;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
 import java.time.Clock;
 import java.time.Instant;
 import java.util.List;
+import java.util.function.Supplier;
 import java.util.zip.ZipException;
 import org.jspecify.annotations.Nullable;
 
 /** Raw: the files in the object store, and their index in the ledger. */
-public record RawArchive(ObjectStore store, Ledger ledger, ParquetReader parquet, Clock clock) {
+public record RawArchive(
+    ObjectStore store,
+    Ledger ledger,
+    ParquetReader parquet,
+    Supplier<Plugins> plugins,
+    Clock clock) {
   /** How much of a file's MD5 starts its name in raw. */
   static final int DIGEST_DIGITS = 12;
 
@@ -61,7 +70,10 @@ public record RawArchive(ObjectStore store, Ledger ledger, ParquetReader parquet
             pipeline,
             delivery.source(),
             day,
-            copy.md5().substring(0, DIGEST_DIGITS) + "-" + name);
+            copy.md5().substring(0, DIGEST_DIGITS) + "-" + name.replace('\\', '_'));
+    if (source.format() instanceof Rows) {
+      OpenColumns.learn(ledger, pipeline, source, Rows.columnsOf(copy.file()));
+    }
     store.putUnchanging(key, copy.file());
     RawFile file =
         new RawFile(
@@ -72,6 +84,10 @@ public record RawArchive(ObjectStore store, Ledger ledger, ParquetReader parquet
   static boolean hasContent(RawFile file, String md5) {
     return FileNames.baseName(String.valueOf(file.key()))
         .startsWith(md5.substring(0, DIGEST_DIGITS));
+  }
+
+  RawContent content(Path file) {
+    return new RawContent(file, parquet, List.of(), plugins);
   }
 
   public boolean holds(RawFile file) {
@@ -86,7 +102,7 @@ public record RawArchive(ObjectStore store, Ledger ledger, ParquetReader parquet
   public void read(String pipeline, RawFile file, Scratch scratch, FileReader reader) {
     String place = "Cannot read " + file.name();
     try (Scratch own = scratch.child()) {
-      reader.read(new RawContent(store.fetch(requireNonNull(file.key()), own), parquet));
+      reader.read(content(store.fetch(requireNonNull(file.key()), own)));
     } catch (NoSuchFileException e) {
       throw SluiceException.permanent(
               "it is no longer in raw. Fetch it again with run --rerun, or import it.")

@@ -1,17 +1,20 @@
 package dev.sluice.source;
 
+import dev.sluice.format.Rows;
 import dev.sluice.ledger.Delivery;
 import dev.sluice.ledger.RawFile;
 import dev.sluice.ledger.RawFiles;
 import dev.sluice.pipeline.FileNames;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.pipeline.Source;
+import dev.sluice.support.Scratch;
 import dev.sluice.workflow.Times;
 import dev.sluice.workflow.Window;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -20,7 +23,7 @@ import java.util.Optional;
 /**
  * Finds the files in raw that a ledger lacks, because it was lost or restored, and records them.
  */
-public record RawIndexer(RawArchive raw) {
+public record RawIndexer(RawArchive raw, Scratch scratch) {
   private record Found(Source source, String day, String name, String key, Instant storedAt) {}
 
   /**
@@ -32,6 +35,7 @@ public record RawIndexer(RawArchive raw) {
    */
   public int index(Pipeline pipeline, Map<List<String>, Instant> published) {
     try {
+
       Map<List<Object>, Found> newest = new LinkedHashMap<>();
       for (Source source : pipeline.sources().values()) {
         for (String key : raw.store().list("raw/" + pipeline.name() + "/" + source.name())) {
@@ -54,12 +58,30 @@ public record RawIndexer(RawArchive raw) {
           }
         }
       }
-      return (int)
-          newest.entrySet().stream()
-              .filter(entry -> record(pipeline, (Instant) entry.getKey().get(0), entry.getValue()))
-              .count();
+      int recorded =
+          (int)
+              newest.entrySet().stream()
+                  .filter(
+                      entry -> record(pipeline, (Instant) entry.getKey().get(0), entry.getValue()))
+                  .count();
+      learnColumns(pipeline, newest.values());
+      return recorded;
     } catch (IOException e) {
       throw new UncheckedIOException(e);
+    }
+  }
+
+  private void learnColumns(Pipeline pipeline, Collection<Found> files) throws IOException {
+    for (Found found : files) {
+      if (found.source().format() instanceof Rows) {
+        try (Scratch own = scratch.child()) {
+          OpenColumns.learn(
+              raw.ledger(),
+              pipeline.name(),
+              found.source(),
+              Rows.columnsOf(raw.store().fetch(found.key(), own)));
+        }
+      }
     }
   }
 

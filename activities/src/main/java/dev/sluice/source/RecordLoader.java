@@ -148,12 +148,12 @@ public record RecordLoader(RawArchive raw) {
     }
 
     Query relation(Source source, List<RawFile> files, RawArchive raw) throws IOException {
+      Format format = OpenColumns.format(raw.ledger(), pipeline.name(), source);
       List<Query> selects = new ArrayList<>();
       try (RecordWriter small =
           new RecordWriter(
               scratch.newFile(),
-              Stream.concat(source.format().columns().stream(), Lineage.COLUMNS.stream())
-                  .toList())) {
+              Stream.concat(format.columns().stream(), Lineage.COLUMNS.stream()).toList())) {
         if (source.format() instanceof Seed seed) {
           RawFile file =
               RawFile.missing(
@@ -164,7 +164,8 @@ public record RecordLoader(RawArchive raw) {
                   Instant.EPOCH);
           parse(
               source,
-              new RawContent(seed.writeTo(scratch.newFile()), raw.parquet()),
+              format,
+              raw.content(seed.writeTo(scratch.newFile())),
               new FileSink(file, small, malformed, true));
         }
         for (RawFile file : files) {
@@ -174,9 +175,9 @@ public record RecordLoader(RawArchive raw) {
               scratch,
               content -> {
                 if (file.size() >= LARGE_BYTES && selects.size() < MOST_LARGE_FILES) {
-                  selects.add(withLineage(file, source, large(source, file, content)));
+                  selects.add(withLineage(file, format, large(source, format, file, content)));
                 } else {
-                  parse(source, content, new FileSink(file, small, malformed, true));
+                  parse(source, format, content, new FileSink(file, small, malformed, true));
                 }
               });
         }
@@ -190,12 +191,12 @@ public record RecordLoader(RawArchive raw) {
       }
     }
 
-    private Input.Records large(Source source, RawFile file, RawContent content)
+    private Input.Records large(Source source, Format format, RawFile file, RawContent content)
         throws IOException {
       Path kept = scratch.newFile(); // The copy from raw goes when its reading ends.
       Disk.linkOrCopy(content.path(), kept);
-      RawContent own = new RawContent(kept, content.parquet());
-      Optional<Format.Verbatim> verbatim = source.format().verbatim(own, LINE);
+      RawContent own = new RawContent(kept, content.parquet(), List.of(), content.plugins());
+      Optional<Format.Verbatim> verbatim = format.verbatim(own, LINE);
       if (verbatim.isPresent()) {
         count(source, file, new Account(verbatim.get().count(), verbatim.get().count(), 0, 0, 0));
         return verbatim.get().records();
@@ -203,16 +204,16 @@ public record RecordLoader(RawArchive raw) {
       try (RecordWriter writer =
           new RecordWriter(
               scratch.newFile(),
-              Stream.concat(source.format().columns().stream(), Stream.of(LINE)).toList())) {
-        parse(source, own, new FileSink(file, writer, malformed, false));
+              Stream.concat(format.columns().stream(), Stream.of(LINE)).toList())) {
+        parse(source, format, own, new FileSink(file, writer, malformed, false));
         return writer.records();
       }
     }
 
-    private Query withLineage(RawFile file, Source source, Input.Records records) {
+    private Query withLineage(RawFile file, Format format, Input.Records records) {
       return Query.format(
           "select %s, %s as %s, %s as %s, %s as %s, %s from %s",
-          dialect.quote(source.format().columns().stream().map(Column::name).toList()),
+          dialect.quote(format.columns().stream().map(Column::name).toList()),
           dialect.text(file.delivery().source()),
           Lineage.SOURCE,
           dialect.timestamp(file.delivery().interval()),
@@ -223,8 +224,9 @@ public record RecordLoader(RawArchive raw) {
           dialect.from(records));
     }
 
-    private void parse(Source source, RawContent content, FileSink sink) throws IOException {
-      source.format().parse(content, sink);
+    private void parse(Source source, Format format, RawContent content, FileSink sink)
+        throws IOException {
+      format.parse(content, sink);
       count(source, sink.file, sink.account());
     }
 

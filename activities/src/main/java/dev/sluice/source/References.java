@@ -1,6 +1,8 @@
 package dev.sluice.source;
 
+import com.google.common.util.concurrent.Striped;
 import dev.sluice.format.Format;
+import dev.sluice.format.Lines;
 import dev.sluice.format.Packing;
 import dev.sluice.format.RawContent;
 import dev.sluice.format.RecordSink;
@@ -26,6 +28,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.locks.Lock;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -44,17 +47,82 @@ public final class References {
 
   private final RawArchive raw;
   private final Places places;
+  private final Puller puller;
+  private final Striped<Lock> pulling = Striped.lock(64);
   private final Scratch scratch;
   private final Map<String, Instant> failedRefreshes = new HashMap<>();
 
-  public References(RawArchive raw, Places places, Scratch scratch) {
+  public References(RawArchive raw, Places places, Puller puller, Scratch scratch) {
+    this.puller = puller;
     this.raw = raw;
     this.places = places;
     this.scratch = scratch;
   }
 
+  public void refresh(Run run, Pipeline pipeline, Source.Reference source) {
+    if (source.pull() == null) {
+      refreshFiles(run, pipeline, source);
+      return;
+    }
+    Lock turn = pulling.get(List.of(pipeline.name(), source.name()));
+    try {
+      turn.lockInterruptibly();
+    } catch (InterruptedException e) {
+      throw Threads.interrupted();
+    }
+    try {
+      pull(run, pipeline, source);
+    } finally {
+      turn.unlock();
+    }
+  }
+
+  /**
+   * A source that is read whole is data, not a code list. So each command reads it once, and fails
+   * if it cannot.
+   */
+  private void pull(Run run, Pipeline pipeline, Source.Reference source) {
+    String name = source.files().get(0);
+    boolean keeps = run.work().rerun() || run.work().keepsToRaw();
+    if (raw.ledger().files().references(pipeline.name(), source.name()).stream()
+        .filter(copy -> copy.name().equals(name) && raw.holds(copy))
+        .anyMatch(copy -> keeps || !copy.checkedAt().isBefore(run.request().batch().startedAt()))) {
+      return;
+    }
+    String place = "Cannot read the source '" + source.name() + "'";
+    try (Scratch own = scratch.child()) {
+      LocalCopy copy =
+          puller
+              .fetch(run, pipeline, source, null, own.newFile())
+              .orElseThrow(() -> SluiceException.permanent("it has nothing to give."));
+      Packing.verify(copy.file(), name, Packing.Depth.START);
+      if (!source.format().allowsBlankFile() && Lines.isBlank(copy.file())) {
+        throw new IOException("it is empty, without even a header");
+      }
+      boolean unused =
+          isWellFormedAndFilled(
+              source.format(),
+              raw.content(copy.file()),
+              "A source that is read whole has no quarantine. Mend the record, or read it by"
+                  + " interval.");
+      raw.keep(
+          pipeline.name(),
+          source,
+          RawFile.NO_INTERVAL,
+          name,
+          copy,
+          Places.id(pipeline, source),
+          null);
+    } catch (IOException e) {
+      Threads.checkInterrupt();
+      throw SluiceException.retryable(Words.reason(e)).causedBy(e).at(place);
+    } catch (SluiceException e) {
+      throw e.at(place);
+    }
+  }
+
   /** Fetches the files that are missing or stale. A stale copy stays in use if that fails. */
-  public synchronized void refresh(Run run, Pipeline pipeline, Source.Reference source) {
+  private synchronized void refreshFiles(Run run, Pipeline pipeline, Source.Reference source) {
     Map<String, RawFile> held = new HashMap<>();
     raw.ledger().files().references(pipeline.name(), source.name()).stream()
         .filter(raw::holds)
@@ -117,7 +185,7 @@ public final class References {
     }
     try {
       Packing.verify(file.get(), copy.name(), Packing.Depth.ALL);
-      requireWellFormed(source.format(), new RawContent(file.get(), raw.parquet()));
+      requireWellFormed(source.format(), raw.content(file.get()));
       return Optional.of(new Edit(source.name(), path, null));
     } catch (IOException | SluiceException e) {
       return Optional.of(new Edit(source.name(), path, Words.reason(e)));
@@ -151,7 +219,7 @@ public final class References {
           LocalCopy.fetch(place, path, own.newFile())
               .orElseThrow(() -> SluiceException.permanent("there is no such file." + hint));
       Packing.verify(copy.file(), name, Packing.Depth.ALL);
-      requireWellFormed(source.format(), new RawContent(copy.file(), raw.parquet()));
+      requireWellFormed(source.format(), raw.content(copy.file()));
       raw.keep(pipeline.name(), source, RawFile.NO_INTERVAL, name, copy, place.id(), null);
     } catch (IOException e) {
       Threads.checkInterrupt();
@@ -165,6 +233,14 @@ public final class References {
 
   /** A reference file has no quarantine: it is taken whole or not at all. */
   private static void requireWellFormed(Format format, RawContent file) throws IOException {
+    if (!isWellFormedAndFilled(format, file, "Mend the file or the source's format.")) {
+      throw new IOException("it holds no records");
+    }
+  }
+
+  /** Throws at the first malformed record, and otherwise tells whether there is any record. */
+  private static boolean isWellFormedAndFilled(Format format, RawContent file, String fix)
+      throws IOException {
     AtomicBoolean any = new AtomicBoolean();
     format.parse(
         file,
@@ -176,12 +252,9 @@ public final class References {
 
           @Override
           public void malformed(long line, String reason) {
-            throw SluiceException.permanent(
-                "line " + line + ": " + reason + ". Mend the file or the source's format.");
+            throw SluiceException.permanent("line " + line + ": " + reason + ". " + fix);
           }
         });
-    if (!any.get()) {
-      throw new IOException("it holds no records");
-    }
+    return any.get();
   }
 }

@@ -1,5 +1,6 @@
 package dev.sluice.status;
 
+import com.google.common.collect.Comparators;
 import dev.sluice.ledger.Account;
 import dev.sluice.ledger.IntervalRow;
 import dev.sluice.ledger.IntervalState;
@@ -96,7 +97,7 @@ public record Status(
             pipeline.name(),
             range,
             row -> {
-              timeline.extend(row.start(), IntervalState.NOT_RUN);
+              timeline.passTo(row.start(), pipeline.hasDrop());
               timeline.extend(
                   pipeline.cadence().intervalAt(row.start()).to(), shown(pipeline, row, sources));
               if (pipeline.isJob()) {
@@ -106,7 +107,7 @@ public record Status(
                 troubled.add(row.runId());
               }
             });
-    timeline.extend(range.to(), IntervalState.NOT_RUN);
+    timeline.passTo(range.to(), pipeline.hasDrop());
 
     Map<IntervalState, Long> counts = noIntervals();
     timeline.stretches.forEach(
@@ -175,6 +176,18 @@ public record Status(
       this.end = start;
     }
 
+    /**
+     * Passes over intervals that the ledger lacks. Where files come when they will, none of those
+     * is missing.
+     */
+    void passTo(Instant to, boolean nothingIsMissing) {
+      if (nothingIsMissing) {
+        end = Comparators.max(end, to);
+      } else {
+        extend(to, IntervalState.NOT_RUN);
+      }
+    }
+
     void extend(Instant to, IntervalState state) {
       if (!to.isAfter(end)) {
         return;
@@ -189,7 +202,9 @@ public record Status(
       }
       int last = stretches.size() - 1;
       Instant from =
-          last >= 0 && stretches.get(last).state() == state
+          last >= 0
+                  && stretches.get(last).state() == state
+                  && stretches.get(last).window().to().equals(end)
               ? stretches.remove(last).window().from()
               : end;
       Window window = new Window(from, to);

@@ -94,7 +94,7 @@ public record Troubles(Ledger ledger, Clock clock) {
   public Optional<Trouble> neverFound(Pipeline pipeline, RawFile.State... missing) {
     String words =
         pipeline.enabledSources().stream()
-            .filter(source -> hasOnly(pipeline, source, missing))
+            .filter(source -> source.pull() == null && hasOnly(pipeline, source, missing))
             .map(
                 source ->
                     "Nothing was ever found for source '%s' under %s. Check its url and its file pattern in %s/pipeline.yaml."

@@ -148,7 +148,7 @@ public record GcsStore(Storage storage, String bucket) implements ObjectStore {
         .causedBy(error);
   }
 
-  private static String crc32c(Path file) throws IOException {
+  public static String crc32c(Path file) throws IOException {
     try (CheckedInputStream in = new CheckedInputStream(Files.newInputStream(file), new CRC32C())) {
       in.transferTo(OutputStream.nullOutputStream());
       return Base64.getEncoder()

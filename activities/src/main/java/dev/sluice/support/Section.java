@@ -176,6 +176,11 @@ public final class Section {
     return new Section(place, null, null, rest);
   }
 
+  /** Returns those of these entries that have the given keys. */
+  public Section only(Collection<String> keys) {
+    return without(entries().keySet().stream().filter(key -> !keys.contains(key)).toList());
+  }
+
   /** Returns these entries without the given single values, however deeply they are nested. */
   public Section withoutAnywhere(Collection<String> keys) {
     Map<String, Section> rest = new LinkedHashMap<>(entries);

@@ -29,7 +29,10 @@ public final class WriteBehind extends OutputStream {
 
   @Override
   public void write(int value) throws IOException {
-    write(new byte[] {(byte) value}, 0, 1);
+    if (length == filling.length) {
+      handOver();
+    }
+    filling[length++] = (byte) value;
   }
 
   @Override

@@ -43,6 +43,7 @@ public record ActionSteps(
     Performer performer,
     Places places,
     Warehouse warehouse,
+    ExtensionEffects extensions,
     TaskOutput outputs,
     Host host)
     implements ActionActivities {
@@ -222,6 +223,12 @@ public record ActionSteps(
     Action.Step step = call.action().step();
     if (step instanceof Action.Command command) {
       return CommandEffect.prepare(call, command, places, outputs.scratch());
+    }
+    if (step instanceof Action.Plugin plugin) {
+      return extensions.prepare(call, plugin);
+    }
+    if (step instanceof Action.Export export) {
+      return extensions.prepare(call, export);
     }
     return step instanceof Action.Sql sql
         ? SqlEffect.prepare(call, sql, warehouse)

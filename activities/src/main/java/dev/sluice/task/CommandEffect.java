@@ -17,13 +17,12 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
@@ -41,22 +40,14 @@ record CommandEffect(
   private static final Set<Integer> ASKED_TO_STOP = Set.of(129, 130, 143);
 
   /** What a shell gives for a program that it cannot start. */
-  private static final Set<Integer> NOT_STARTED = Set.of(126, 127);
+  static final Set<Integer> NOT_STARTED = Set.of(126, 127);
 
   static Start prepare(TaskCall call, Action.Command command, Places places, Scratch scratch) {
-    Map<String, String> environment = new HashMap<>(places.environment());
-    call.run()
-        .describeTo(call.name())
-        .forEach(
-            (name, value) -> environment.put("SLUICE_" + name.toUpperCase(Locale.ROOT), value));
-    call.pipeline()
-        .variables()
-        .values()
-        .forEach(
-            (name, value) -> environment.put("SLUICE_VAR_" + name.toUpperCase(Locale.ROOT), value));
+    Map<String, String> environment =
+        places.environmentOf(call.run(), call.pipeline(), call.name());
     Path output = scratch.newFile();
     environment.put("SLUICE_OUTPUT", output.toString());
-    environment.put("SLUICE_WORKER_DIR", places.checkouts().workingFolder().toString());
+
     command.environment().forEach((name, value) -> environment.put(name, call.scope().text(value)));
     List<String> arguments = new ArrayList<>();
     for (Template argument : command.arguments()) {
@@ -70,16 +61,7 @@ record CommandEffect(
       throw SluiceException.permanent(
           "Cannot run " + call.name() + ": a command cannot be given a NUL character.");
     }
-    environment.forEach(
-        (name, value) -> {
-          if (NAME_OF_A_SECRET.matcher(name).matches()) {
-            call.secrets().add(value);
-          }
-          PASSWORD_IN_A_URL
-              .matcher(value)
-              .results()
-              .forEach(found -> call.secrets().add(found.group(1)));
-        });
+    findSecrets(environment, call.secrets()::add);
     Path folder = places.checkouts().of(call.run().version()).folder();
     return transcript ->
         new CommandEffect(
@@ -88,6 +70,20 @@ record CommandEffect(
             call,
             command.skipCodes(),
             output);
+  }
+
+  /** A program can print any of its environment. */
+  static void findSecrets(Map<String, String> environment, Consumer<String> secrets) {
+    environment.forEach(
+        (name, value) -> {
+          if (NAME_OF_A_SECRET.matcher(name).matches()) {
+            secrets.accept(value);
+          }
+          PASSWORD_IN_A_URL
+              .matcher(value)
+              .results()
+              .forEach(found -> secrets.accept(found.group(1)));
+        });
   }
 
   @Override

@@ -9,6 +9,7 @@ import dev.sluice.pipeline.TaskScope;
 import dev.sluice.source.Places;
 import dev.sluice.support.Hashes;
 import dev.sluice.support.Json;
+import dev.sluice.support.SecretMask;
 import dev.sluice.support.SluiceException;
 import dev.sluice.workflow.Run;
 import dev.sluice.workflow.Times;

@@ -10,7 +10,9 @@ import dev.sluice.support.Threads;
 import dev.sluice.support.Words;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.ArrayDeque;
 import java.util.Optional;
+import java.util.Queue;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
@@ -34,9 +36,16 @@ final class ThreadEffect implements Effect {
   private final Thread thread;
   private final FutureTask<Result> result;
   private final Transcript transcript;
+  private final Queue<String> logged;
   private volatile AutoCloseable cancel = () -> {};
 
   ThreadEffect(TaskCall call, Transcript transcript, Body body) {
+    this(call, transcript, new ArrayDeque<>(), body);
+  }
+
+  /** The work adds to {@code logged} the lines that it prints. */
+  ThreadEffect(TaskCall call, Transcript transcript, Queue<String> logged, Body body) {
+    this.logged = logged;
     Optional<Caller> caller = Caller.current();
     Supplier<Result> work =
         () -> {
@@ -64,13 +73,19 @@ final class ThreadEffect implements Effect {
       Result ended = result.get(longest.toMillis(), TimeUnit.MILLISECONDS);
       String printed =
           ended.message().isEmpty() ? requireNonNullElse(ended.output(), "") : ended.message();
-      byte[] line = (printed.isEmpty() ? "" : printed + "\n").getBytes(UTF_8);
-      transcript.add(line, line.length);
+      if (!printed.isEmpty()) {
+        logged.add(printed);
+      }
       return Optional.of(ended);
     } catch (TimeoutException e) {
       return Optional.empty();
     } catch (ExecutionException e) {
       throw new IOException(e.getCause());
+    } finally {
+      for (String text = logged.poll(); text != null; text = logged.poll()) {
+        byte[] line = (text + "\n").getBytes(UTF_8);
+        transcript.add(line, line.length);
+      }
     }
   }
 

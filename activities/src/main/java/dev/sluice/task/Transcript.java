@@ -6,6 +6,7 @@ import com.google.common.primitives.Bytes;
 import dev.sluice.ledger.LiveOutput;
 import dev.sluice.support.Disk;
 import dev.sluice.support.Scratch;
+import dev.sluice.support.SecretMask;
 import java.io.BufferedInputStream;
 import java.io.FileOutputStream;
 import java.io.IOException;

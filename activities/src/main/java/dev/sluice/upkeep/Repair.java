@@ -14,6 +14,7 @@ import dev.sluice.source.RawArchive;
 import dev.sluice.source.RawIndexer;
 import dev.sluice.source.RecordLoader;
 import dev.sluice.support.Hashes;
+import dev.sluice.support.Scratch;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Words;
 import dev.sluice.warehouse.Input;
@@ -33,7 +34,12 @@ import java.util.stream.Stream;
  * be rebuilt, and runs do the rest.
  */
 public record Repair(
-    Warehouse warehouse, RawArchive raw, Pipelines pipelines, Survey survey, Audit audit) {
+    Warehouse warehouse,
+    RawArchive raw,
+    Pipelines pipelines,
+    Survey survey,
+    Audit audit,
+    Scratch scratch) {
   /** Returns a sentence for each thing that it did. */
   public List<String> mend(Pipeline pipeline) {
     Consistency consistency = new Consistency(raw.ledger(), pipelines, warehouse);
@@ -115,7 +121,7 @@ public record Repair(
             row -> published.put(List.of(row.text(0), row.text(1)), row.time(2)));
       }
     }
-    int files = new RawIndexer(raw).index(pipeline, published);
+    int files = new RawIndexer(raw, scratch).index(pipeline, published);
     return "Found "
         + Words.count(files, "file")
         + " in raw that the ledger lacked."

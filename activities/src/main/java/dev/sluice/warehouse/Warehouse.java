@@ -136,6 +136,11 @@ public interface Warehouse extends AutoCloseable {
   /** Writes the result of a user's query to a Parquet file. */
   void export(String sql, Path file);
 
+  /** Opens a table that another tool keeps in this warehouse. */
+  default OtherTables.Opened other(String name) {
+    throw SluiceException.invalid("this warehouse has no tables of other tools.");
+  }
+
   /** Lets a principal read a view and nothing behind it, or stops it. */
   default void grant(TableName view, String principal, boolean allowed) {
     throw SluiceException.invalid(

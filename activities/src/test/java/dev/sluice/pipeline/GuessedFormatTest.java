@@ -118,7 +118,7 @@ class GuessedFormatTest {
           parquet | ParquetRecords[named=[NamedColumn[column=COLUMN, heading=n, optional=false]], dateOrder=null]
           """)
   void aFormatKeepsItsText(String type, String text) {
-    assertThat(FormatReader.read(Section.parse("", "{type: " + type + ", columns: {n: float}}")))
+    assertThat(FormatReader.builtIn(Section.parse("", "{type: " + type + ", columns: {n: float}}")))
         .hasToString(text.replace("COLUMN", "Column[name=n, type=FLOAT, list=false]"));
   }
 }

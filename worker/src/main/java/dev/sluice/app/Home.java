@@ -26,6 +26,7 @@ import dev.sluice.support.SluiceException;
 import dev.sluice.support.Values;
 import dev.sluice.support.Words;
 import dev.sluice.task.TaskOutput;
+import dev.sluice.warehouse.OtherTables;
 import dev.sluice.warehouse.ParquetReader;
 import dev.sluice.warehouse.Sandbox;
 import dev.sluice.warehouse.Warehouse;
@@ -33,6 +34,7 @@ import dev.sluice.warehouse.bigquery.BigQueryWarehouse;
 import dev.sluice.warehouse.duckdb.DuckDb;
 import dev.sluice.warehouse.duckdb.DuckSandbox;
 import dev.sluice.warehouse.duckdb.ParquetFiles;
+import dev.sluice.warehouse.local.FileTables;
 import dev.sluice.warehouse.local.LocalWarehouse;
 import dev.sluice.workflow.Durations;
 import java.io.IOException;
@@ -225,9 +227,7 @@ public final class Home implements AutoCloseable {
   private Pipelines openPipelines() {
     Pipelines opened = new Pipelines(checkouts.get()::current, ledger(), settings.dialect());
     if (!ledger().pipelines().unsurveyed().isEmpty()) {
-      new Survey(
-              warehouse(), new RawArchive(store(), ledger(), parquet(), clock), opened, scratch())
-          .upgrade();
+      new Survey(warehouse(), raw(), opened, scratch()).upgrade();
     }
     return opened;
   }
@@ -292,13 +292,29 @@ public final class Home implements AutoCloseable {
     return folder.resolve("warehouse");
   }
 
+  private RawArchive raw() {
+    return new RawArchive(
+        store(), ledger(), parquet(), () -> checkouts().current().library().plugins(), clock);
+  }
+
   private Engine openEngine() {
     return new Engine(
         pipelines(),
         ledger(),
-        new RawArchive(store(), ledger(), parquet(), clock),
+        raw(),
         warehouse(),
         new Places(new Http(Version.userAgent()), gcs, checkouts.get(), settings.environment()),
+        new OtherTables() {
+          @Override
+          public Opened named(String name) {
+            return warehouse().other(name);
+          }
+
+          @Override
+          public Opened at(Path path) {
+            return new FileTables(duckDb.get()).at(path);
+          }
+        },
         new Alerts(
             ledger(),
             settings.channels(),

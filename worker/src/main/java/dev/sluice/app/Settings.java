@@ -9,6 +9,7 @@ import dev.sluice.console.Access;
 import dev.sluice.ledger.PostgresAddress;
 import dev.sluice.pipeline.Library;
 import dev.sluice.pipeline.Pipeline;
+import dev.sluice.plugin.Plugins;
 import dev.sluice.support.DiskSpace;
 import dev.sluice.support.Section;
 import dev.sluice.support.SluiceException;
@@ -107,7 +108,8 @@ public record Settings(
   public Library library() {
     Stream<Path> builtIn = Stream.ofNullable(environment.get("SLUICE_BUILT_INS")).map(Path::of);
     return new Library(
-        Stream.concat(builtIn, Stream.of(path(Setting.PIPELINES))).map(Path::normalize).toList());
+        Stream.concat(builtIn, Stream.of(path(Setting.PIPELINES))).map(Path::normalize).toList(),
+        Plugins.of(project));
   }
 
   public Dialect dialect() {

@@ -18,6 +18,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Callable;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -70,7 +71,8 @@ final class CheckCommand implements Callable<Integer> {
               home,
               settings.library(),
               settings.chosen(names),
-              name -> vars.resolve(settings, name));
+              name -> vars.resolve(settings, name),
+              main.terminal().err()::println);
       leftOver = leftOver(home);
     }
     boolean ok = problems.values().stream().allMatch(List::isEmpty);
@@ -119,8 +121,9 @@ final class CheckCommand implements Callable<Integer> {
       Home home,
       Library library,
       Collection<String> names,
-      Function<String, Map<String, String>> varsOf) {
-    Review review = new Review(library);
+      Function<String, Map<String, String>> varsOf,
+      Consumer<String> notes) {
+    Review review = new Review(library, notes);
     Map<String, List<String>> problems = new LinkedHashMap<>();
     for (String name : names) {
       try (Sandbox sandbox = home.newSandbox()) {

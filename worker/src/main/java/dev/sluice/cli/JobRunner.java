@@ -13,6 +13,7 @@ import dev.sluice.pipeline.Pipeline;
 import dev.sluice.plan.Explanation;
 import dev.sluice.plan.Planner;
 import dev.sluice.plan.RebuildPlanner;
+import dev.sluice.source.Drops;
 import dev.sluice.status.JsonOutput;
 import dev.sluice.status.Status;
 import dev.sluice.support.ProcessId;
@@ -119,9 +120,10 @@ final class JobRunner implements AutoCloseable {
     return ExitCode.of(report.outcome());
   }
 
-  RunReport execute(Job job) {
+  RunReport execute(Job asked) {
     Instant began = Instant.now();
-    Pipeline pipeline = admit(job);
+    Pipeline pipeline = admit(asked);
+    Job job = Drops.areSought(pipeline, asked.work()) ? afterLook(pipeline, asked) : asked;
     List<Window> windows = plan(pipeline, job);
     Map<String, RunRow> finished = new LinkedHashMap<>();
     Optional<Problem> problem =
@@ -137,7 +139,7 @@ final class JobRunner implements AutoCloseable {
                   job.range().label(pipeline.cadence().zone()),
                   StatusCommand.howToStart(pipeline)));
     }
-    if (clipped.isEmpty() && !job.work().resumes()) {
+    if (clipped.isEmpty() && !job.work().resumes() && !pipeline.hasDrop()) {
       throw SluiceException.invalid(
           "%s has no interval in %s: its feed runs from %s to now. %s"
               .formatted(
@@ -189,6 +191,20 @@ final class JobRunner implements AutoCloseable {
             .reduce(Commits.Cost.NONE, Commits.Cost::plus),
         Notices.afterRun(home, pipeline, finished.values()),
         Duration.between(began, Instant.now()));
+  }
+
+  /** The backfill looks too. Doing so first tells this command which runs to expect. */
+  private Job afterLook(Pipeline pipeline, Job job) {
+    Drops.Look look = home.engine().drops().look(pipeline, true);
+    if (!look.leftForLater().isEmpty()) {
+      main.terminal()
+          .err()
+          .println(
+              Terminal.printable(
+                  "Still being written, and left for a later run: "
+                      + Words.some(look.leftForLater(), 10, ", ")));
+    }
+    return new Job(job.work(), look.due(), job.parallel(), job.newestFirst());
   }
 
   /** Refuses a job that is wrong or unsafe, and warns of variables that it would not apply. */

@@ -59,6 +59,7 @@ public final class Main implements Callable<Integer> {
           CheckCommand.class,
           TestCommand.class,
           RenderCommand.class,
+          SchemaCommand.class,
           MaintainCommand.class,
           RepairCommand.class,
           DropCommand.class,

@@ -59,7 +59,11 @@ final class RangeOptions {
     Instant end =
         yesterday
             ? Window.dayAt(now, zone).from()
-            : to != null ? to.in(zone) : pipeline.cadence().floor(now);
+            : to != null
+                ? to.in(zone)
+                : pipeline.hasDrop()
+                    ? pipeline.cadence().intervalAt(now).to()
+                    : pipeline.cadence().floor(now);
     Duration length = yesterday ? Duration.ofDays(1) : last;
     Instant start =
         length != null

@@ -4,6 +4,7 @@ import dev.sluice.app.Home;
 import dev.sluice.app.Settings;
 import dev.sluice.deploy.Snapshot;
 import dev.sluice.pipeline.Action;
+import dev.sluice.pipeline.FileNames;
 import dev.sluice.pipeline.Library;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.pipeline.Source;
@@ -54,7 +55,7 @@ record Release(Snapshot snapshot, Library library, int tests) {
                 .distinct()
                 .toList(),
             home.scratch().child().folder());
-    Library library = settings.library().withOwn(snapshot.pipelines());
+    Library library = settings.library().withOwn(snapshot.pipelines(), snapshot.folder());
     if (!library.own().hash().equals(settings.library().own().hash())) {
       throw SluiceException.invalid(
           "Nothing was deployed: a file in %s was just edited, or a rule in .gitignore or .sluiceignore leaves it out."
@@ -62,7 +63,10 @@ record Release(Snapshot snapshot, Library library, int tests) {
     }
     List<String> mistakes =
         Stream.concat(
-                CheckCommand.problems(home, library, names, name -> Map.of()).values().stream()
+                CheckCommand.problems(
+                        home, library, names, name -> Map.of(), main.terminal().err()::println)
+                    .values()
+                    .stream()
                     .flatMap(List::stream),
                 pipelines.stream()
                     .flatMap(pipeline -> missingScripts(settings, pipeline, snapshot)))
@@ -99,8 +103,21 @@ record Release(Snapshot snapshot, Library library, int tests) {
   }
 
   private static Stream<Path> dataFolders(Settings settings, Pipeline pipeline) {
-    return pipeline.sources(Source.Files.class).stream()
-        .flatMap(source -> Places.path(pipeline.variables().mask(source.location().url())).stream())
+    Stream<String> read =
+        pipeline.sources().values().stream()
+            .filter(source -> source instanceof Source.Files || source instanceof Source.Drop)
+            .map(source -> pipeline.variables().mask(source.location().url()));
+    Stream<String> written =
+        pipeline.graph().actions().values().stream()
+            .flatMap(
+                action ->
+                    action.step() instanceof Action.Export export
+                        ? Stream.of(export.to().text())
+                        : Stream.empty())
+            .map(to -> FileNames.folderOf(to.replaceFirst("(?s)\\{.*", "")))
+            .filter(folder -> !folder.isEmpty() && !folder.contains(":"));
+    return Stream.concat(read, written)
+        .flatMap(url -> Places.path(url).stream())
         .filter(path -> !path.contains("$")) // It comes from the worker's environment.
         .map(path -> settings.project().resolve(path).normalize());
   }

@@ -124,6 +124,14 @@ final class RunCommand implements Callable<Integer> {
                               ? extent
                               : Optional.of(Window.moment(home.engine().now()))
                                   .filter(now -> pipeline.isJob()))
+                  .or(
+                      () ->
+                          pipeline.hasDrop()
+                              ? extent.or(
+                                  () ->
+                                      Optional.of(
+                                          pipeline.cadence().intervalAt(home.engine().now())))
+                              : Optional.empty())
                   .orElseThrow(
                       () ->
                           SluiceException.invalid(

@@ -6,6 +6,7 @@ import static java.util.stream.Collectors.joining;
 
 import dev.sluice.app.Settings;
 import dev.sluice.pipeline.Library;
+import dev.sluice.plugin.Plugins;
 import dev.sluice.support.Disk;
 import dev.sluice.support.SluiceException;
 import dev.sluice.support.Words;
@@ -115,7 +116,7 @@ public record Scaffold(
             ".gitignore",
             ".sluice/\n",
             SCHEMA,
-            resource(SCHEMA)));
+            PipelineSchema.text(Plugins.of(project))));
     all.keySet()
         .removeIf(
             path ->
@@ -160,7 +161,7 @@ public record Scaffold(
     }
   }
 
-  private static String resource(String name) {
+  static String resource(String name) {
     try (InputStream in = requireNonNull(Scaffold.class.getResourceAsStream(name))) {
       return new String(in.readAllBytes(), UTF_8);
     } catch (IOException e) {

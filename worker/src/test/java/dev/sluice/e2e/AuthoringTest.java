@@ -127,7 +127,7 @@ class AuthoringTest {
             "/properties/schedule",
             "schedule: {" + wrong + "}",
             "/definitions/task",
-            "tasks: {a: {" + wrong + "}}",
+            "tasks: {a: {export: x, " + wrong + "}}",
             "/definitions/model",
             "models: {gold.x: {" + wrong + "}}",
             "/definitions/check",

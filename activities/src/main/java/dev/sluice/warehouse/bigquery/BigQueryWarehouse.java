@@ -27,6 +27,7 @@ import dev.sluice.warehouse.CommitLog;
 import dev.sluice.warehouse.Dialect;
 import dev.sluice.warehouse.Fence;
 import dev.sluice.warehouse.Input;
+import dev.sluice.warehouse.OtherTables;
 import dev.sluice.warehouse.Query;
 import dev.sluice.warehouse.RowSink;
 import dev.sluice.warehouse.TableInfo;
@@ -299,6 +300,20 @@ public final class BigQueryWarehouse implements Warehouse {
     new UserQueries(bigQuery, jobs, datasets, names().stream().filter(fence::shows).toList())
         .askWithin(sql, fence)
         .drain(sink, fence.rows());
+  }
+
+  /** Its rows can change at any time, so no earlier job's result is taken. */
+  @Override
+  public OtherTables.Opened other(String name) {
+    return OtherTable.open(
+        name,
+        datasets,
+        dialect,
+        (sql, sink) ->
+            Results.of(
+                    jobs.runRepeatable(
+                        "read_" + Hashes.randomId(), jobs.query(sql)::build, () -> true))
+                .drain(sink));
   }
 
   @Override

@@ -134,6 +134,21 @@ public final class DuckSession implements AutoCloseable {
     return describe(select, digits -> true);
   }
 
+  /**
+   * Returns the columns of another tool's table, under its own names. What no table could hold
+   * counts as a struct, and so becomes JSON.
+   */
+  public List<Column> describeForeign(String select) {
+    return read("describe " + select).stream()
+        .map(
+            row ->
+                row.text(1).matches("UBIGINT|U?HUGEINT")
+                    ? Column.numeric(row.text(0), new Column.Digits(38, 0))
+                    : DuckTypes.fromDuck(row.text(0), row.text(1), digits -> true)
+                        .orElse(new Column(row.text(0), Column.Type.STRUCT)))
+        .toList();
+  }
+
   private static boolean isCastTo(String select, Column.Digits digits) {
     return digits.scale() > Column.Digits.USUAL.scale()
         && Pattern.compile(

@@ -14,6 +14,7 @@ import org.apache.iceberg.io.InputFile;
 import org.apache.iceberg.io.OutputFile;
 import org.apache.iceberg.io.PositionOutputStream;
 import org.apache.iceberg.io.SeekableInputStream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Iceberg's access to the warehouse folder, without Hadoop.
@@ -29,11 +30,34 @@ final class LocalFileIo implements FileIO {
 
   private final String root;
 
+  /** Where the metadata of another tool's table says that the table lies. */
+  private final @Nullable String tableLocation;
+
   LocalFileIo(Path root) {
+    this(root, null);
+  }
+
+  private LocalFileIo(Path root, @Nullable String tableLocation) {
     this.root = root.toString();
+    this.tableLocation = tableLocation;
+  }
+
+  /** For one table that is in {@code folder} now, whatever its layout. */
+  static LocalFileIo ofTable(String location, Path folder) {
+    return new LocalFileIo(folder, withoutScheme(location).replaceFirst("/?$", "/"));
+  }
+
+  private static String withoutScheme(String location) {
+    return location.replaceFirst("^file:/+", "/");
   }
 
   Path path(String location) {
+    if (tableLocation != null) {
+      String plain = withoutScheme(location);
+      return plain.startsWith(tableLocation)
+          ? Path.of(root, plain.substring(tableLocation.length()))
+          : Path.of(plain);
+    }
     String[] parts = location.split("/");
     return Path.of(root, Arrays.copyOfRange(parts, parts.length - DEPTH, parts.length));
   }

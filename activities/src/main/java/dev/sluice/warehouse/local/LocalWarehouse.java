@@ -11,6 +11,7 @@ import dev.sluice.warehouse.Column;
 import dev.sluice.warehouse.Dialect;
 import dev.sluice.warehouse.Fence;
 import dev.sluice.warehouse.Input;
+import dev.sluice.warehouse.OtherTables;
 import dev.sluice.warehouse.Query;
 import dev.sluice.warehouse.RowSink;
 import dev.sluice.warehouse.TableInfo;
@@ -351,6 +352,15 @@ public final class LocalWarehouse implements Warehouse {
           .forEach(name -> define(session, name, List.of(Window.ALWAYS), defined));
       FencedSql.answer(session, select, fence.rows(), sink);
     }
+  }
+
+  @Override
+  public OtherTables.Opened other(String name) {
+    IcebergTable table =
+        catalog
+            .table(TableName.parse(name))
+            .orElseThrow(() -> Warehouse.noSuchTable(name, catalog.names()));
+    return new FileTables(duckDb).open(FileTables.select(table));
   }
 
   @Override

@@ -1,4 +1,4 @@
-package dev.sluice.task;
+package dev.sluice.support;
 
 import java.util.BitSet;
 import java.util.Collection;
@@ -9,7 +9,7 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /** Replaces secrets in text that comes in pieces, also where one is split between two. */
-final class SecretMask {
+public final class SecretMask {
   /** A shorter value is too likely to stand in the output by chance. */
   private static final int SHORTEST_SECRET = 4;
 
@@ -19,7 +19,7 @@ final class SecretMask {
   private final BitSet firstLetters = new BitSet();
   private String heldBack = "";
 
-  SecretMask(Collection<String> secrets) {
+  public SecretMask(Collection<String> secrets) {
     this.longestFirst =
         secrets.stream()
             // A key is often printed a line at a time, or with its line breaks escaped.
@@ -46,7 +46,7 @@ final class SecretMask {
    * Returns the masked text. An end that may be the start of a secret is kept for the next piece,
    * unless this is the last.
    */
-  String apply(String piece, boolean last) {
+  public String apply(String piece, boolean last) {
     String text = heldBack + piece;
     StringBuilder masked = new StringBuilder(text.length());
     int at = 0;

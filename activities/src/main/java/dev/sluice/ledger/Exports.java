@@ -1,0 +1,47 @@
+package dev.sluice.ledger;
+
+import com.google.common.collect.Iterables;
+import dev.sluice.workflow.Window;
+import java.util.List;
+import java.util.Map;
+import org.jooq.DSLContext;
+import org.jooq.Field;
+import org.jooq.Record;
+import org.jooq.Table;
+
+/** Which version of each span of its table an export task has written. */
+public final class Exports {
+  private static final Table<Record> EXPORTS = Fields.table("exports");
+  private static final Field<String> TASK = Fields.text("task");
+  private static final Field<String> VERSION = Fields.text("version");
+
+  private final DSLContext sql;
+
+  Exports(DSLContext sql) {
+    this.sql = sql;
+  }
+
+  public Map<Window, String> versions(String pipeline, String task) {
+    return sql.select(Fields.SPAN_FROM, Fields.SPAN_TO, VERSION)
+        .from(EXPORTS)
+        .where(Fields.PIPELINE.eq(pipeline), TASK.eq(task))
+        .fetchMap(row -> new Window(row.value1(), row.value2()), row -> row.value3());
+  }
+
+  public void put(String pipeline, String task, Map<Window, String> versions) {
+    for (List<Map.Entry<Window, String>> some : Iterables.partition(versions.entrySet(), 500)) {
+      var insert =
+          sql.insertInto(EXPORTS, Fields.PIPELINE, TASK, Fields.SPAN_FROM, Fields.SPAN_TO, VERSION);
+      for (Map.Entry<Window, String> span : some) {
+        insert =
+            insert.values(
+                pipeline, task, span.getKey().from(), span.getKey().to(), span.getValue());
+      }
+      insert
+          .onConflict(Fields.PIPELINE, TASK, Fields.SPAN_FROM, Fields.SPAN_TO)
+          .doUpdate()
+          .setAllToExcluded()
+          .execute();
+    }
+  }
+}
