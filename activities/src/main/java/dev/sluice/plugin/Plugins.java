@@ -96,7 +96,7 @@ public final class Plugins {
                         .formatted(declared.name(), FOLDER)));
   }
 
-  <T> List<T> services(Class<T> service) {
+  public <T> List<T> services(Class<T> service) {
     return jars().stream()
         .flatMap(jars -> Lists.newArrayList(ServiceLoader.load(service, jars.loader())).stream())
         .toList();

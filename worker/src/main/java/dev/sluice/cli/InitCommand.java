@@ -4,6 +4,7 @@ import dev.sluice.app.Home;
 import dev.sluice.format.Guess;
 import dev.sluice.format.RawContent;
 import dev.sluice.pipeline.Library;
+import dev.sluice.plugin.Plugins;
 import dev.sluice.scaffold.DatabaseScaffold;
 import dev.sluice.scaffold.SampleScaffold;
 import dev.sluice.scaffold.Scaffold;
@@ -12,6 +13,7 @@ import dev.sluice.support.Values;
 import dev.sluice.support.Words;
 import java.io.PrintWriter;
 import java.nio.file.Path;
+import java.sql.Driver;
 import java.time.Duration;
 import java.time.LocalDate;
 import java.time.ZoneOffset;
@@ -168,7 +170,7 @@ final class InitCommand implements Callable<Integer> {
               main.terminal().environment(),
               here,
               project,
-              List::of,
+              () -> Plugins.of(project).services(Driver.class),
               today,
               library)
           .scaffold();

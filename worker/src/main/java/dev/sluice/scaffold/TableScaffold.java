@@ -39,6 +39,10 @@ record TableScaffold(String name, Catalog.Table table) {
     return table.timeColumn().filter(TimeGuess::isOfChange).isPresent();
   }
 
+  private boolean carriesRecords() {
+    return table.timeColumn().isPresent() && !hasVersions();
+  }
+
   String source(String variable) {
     StringBuilder yaml = new StringBuilder("  " + name + ":\n    type: database\n");
     yaml.append("    url: \"{{ env_var('").append(variable).append("') }}\"\n");
@@ -79,7 +83,17 @@ record TableScaffold(String name, Catalog.Table table) {
 
         """
             .formatted(name);
-    if (!hasVersions()) {
+    if (table.timeColumn().isEmpty()) {
+      return bronze
+          + """
+            silver.%s:
+              description: The table as it was last read.
+              materialized: table
+              checks: {}  # For example, amount_positive: {expression: amount > 0}
+          """
+              .formatted(name);
+    }
+    if (carriesRecords()) {
       return bronze
           + """
             silver.%s:
@@ -111,12 +125,12 @@ record TableScaffold(String name, Catalog.Table table) {
   String silver() {
     return Stream.concat(
             names().values().stream().map(SampleScaffold::selected),
-            hasVersions() ? Stream.empty() : Stream.of("{{ lineage() }}"))
+            carriesRecords() ? Stream.of("{{ lineage() }}") : Stream.empty())
         .collect(
             joining(
                 ",\n  ",
                 "-- Clean and rename the columns here."
-                    + (hasVersions() ? "" : " Keep one row for each record.")
+                    + (carriesRecords() ? " Keep one row for each record." : "")
                     + "\nselect\n  ",
                 "\nfrom {{ ref('bronze." + name + "') }}\n"));
   }

@@ -28,9 +28,10 @@ abstract class DatabaseExportContract extends ExportContract {
 
   @Override
   void breakOff(List<String> command, Runnable meanwhile) throws Exception {
-    database.wire().cutAfter(2_000_000, meanwhile);
+    database.line().beforeCut(meanwhile);
+    database.line().cutAfter(2_000_000);
     project.sluice(command).exits(1);
-    database.wire().mend();
+    database.line().mend();
   }
 
   @Override

@@ -17,6 +17,7 @@ public final class CutLine implements AutoCloseable {
   private final ServerSocket listener = new ServerSocket(0, 50, InetAddress.getLoopbackAddress());
   private final AtomicInteger cuts = new AtomicInteger();
   private volatile long limit = Long.MAX_VALUE;
+  private volatile Runnable beforeCut = () -> {};
 
   public CutLine(int serverPort) throws IOException {
     background(
@@ -39,6 +40,11 @@ public final class CutLine implements AutoCloseable {
     limit = bytes;
   }
 
+  /** Has this done before each cut, while the connection is held up. */
+  public void beforeCut(Runnable action) {
+    beforeCut = action;
+  }
+
   /** Returns how many connections it has cut. */
   public int mend() {
     limit = Long.MAX_VALUE;
@@ -55,6 +61,7 @@ public final class CutLine implements AutoCloseable {
           read = from.getInputStream().read(block)) {
         passed += limit == Long.MAX_VALUE ? 0 : read;
         if (passed > limit) {
+          beforeCut.run();
           cuts.incrementAndGet();
           break;
         }

@@ -15,10 +15,11 @@ import java.util.concurrent.atomic.AtomicInteger;
  * A new, empty database. The servers start once for each JVM.
  *
  * @param url what Sluice is given. For a server it has {@link #PASSWORD}, and leads through the
- *     wire.
+ *     line.
  * @param connection the test's own, which does not
  */
-public record TestDatabase(String url, Connection connection, Wire wire) implements AutoCloseable {
+public record TestDatabase(String url, Connection connection, CutLine line)
+    implements AutoCloseable {
   public static final String PASSWORD = "s3cr3t/p@ss";
   public static final String PASSWORD_IN_URL = "s3cr3t%2Fp%40ss";
 
@@ -41,7 +42,7 @@ public record TestDatabase(String url, Connection connection, Wire wire) impleme
           "create database " + name,
           "alter database " + name + " set timezone = 'America/Denver'");
     }
-    return behindWire(
+    return behindLine(
         "postgresql://postgres",
         port,
         name,
@@ -63,23 +64,23 @@ public record TestDatabase(String url, Connection connection, Wire wire) impleme
         "grant all on %s.* to shop@'127.0.0.1' identified by '%s'".formatted(name, PASSWORD),
         "use " + name,
         "set sql_mode = 'ANSI_QUOTES', time_zone = '+00:00'");
-    return behindWire("mysql://shop", mariaDb.port(), name + NO_TLS, connection);
+    return behindLine("mysql://shop", mariaDb.port(), name + NO_TLS, connection);
   }
 
-  /** It has no wire. */
+  /** It has no line. */
   public static TestDatabase sqlite(Path file) throws SQLException {
     Connection connection = DriverManager.getConnection("jdbc:sqlite:" + file);
     execute(connection, "pragma journal_mode = wal", "pragma synchronous = off");
     return new TestDatabase("sqlite:" + file, connection, null);
   }
 
-  private static TestDatabase behindWire(String user, int port, String name, Connection connection)
+  private static TestDatabase behindLine(String user, int port, String name, Connection connection)
       throws IOException {
-    Wire wire = new Wire(port);
+    CutLine line = new CutLine(port);
     return new TestDatabase(
-        "%s:%s@127.0.0.1:%s/%s".formatted(user, PASSWORD_IN_URL, wire.port(), name),
+        "%s:%s@127.0.0.1:%s/%s".formatted(user, PASSWORD_IN_URL, line.port(), name),
         connection,
-        wire);
+        line);
   }
 
   public void execute(String... statements) throws SQLException {
@@ -112,7 +113,7 @@ public record TestDatabase(String url, Connection connection, Wire wire) impleme
 
   @Override
   public void close() throws IOException, SQLException {
-    try (wire) {
+    try (line) {
       connection.close();
     }
   }
