@@ -89,6 +89,11 @@ public final class Intervals {
                         IntervalState.WAITING))));
   }
 
+  /** Returns the intervals that are neither done nor absent, whether or not a run has loaded them. */
+  public List<IntervalRow> unsettled(String pipeline) {
+    return list(select(PIPELINE.eq(pipeline).and(STATE.notIn(IntervalState.DONE, IntervalState.ABSENT))));
+  }
+
   public List<Map<String, String>> distinctVars(String pipeline) {
     return sql.selectDistinct(VARS)
         .from(INTERVALS)

@@ -76,7 +76,7 @@ public record Drops(RawArchive raw, Places places, Scratch scratch) {
       }
     }
     Window due =
-        raw.ledger().intervals().unfinished(pipeline.name()).stream()
+        raw.ledger().intervals().unsettled(pipeline.name()).stream()
             .filter(row -> alsoBlocked || row.state() != IntervalState.BLOCKED)
             .map(row -> pipeline.cadence().intervalAt(row.start()))
             .reduce(pipeline.cadence().intervalAt(raw.clock().instant()), Window::span);

@@ -80,15 +80,10 @@ class CommandSourceIT extends SourceContract {
         .exits(0);
     offer(earlier, List.of(new Sale(1, "on time"), new Sale(2, "committed late")));
 
-    // This look-back ends just now, and so after the first read.
-    Files.writeString(
-        settings,
-        Files.readString(settings)
-            .replace(
-                "1h",
-                Duration.between(Times.startOf(earlier.plusDays(1), ZoneOffset.UTC), Instant.now())
-                        .toMillis()
-                    + "ms"));
+    // This look-back ends just after the first read.
+    long seconds = Duration.between(Times.startOf(earlier.plusDays(1), ZoneOffset.UTC), Instant.now()).toSeconds() + 1;
+    Files.writeString(settings, Files.readString(settings).replace("1h", seconds + "s"));
+    Thread.sleep(1000);
     String[] runToday = {
       "run", "shop", "--from", today.toString(), "--to", today.plusDays(1).toString()
     };

@@ -41,6 +41,14 @@ public interface ActionActivities {
     return execute(run, task);
   }
 
+  default Ending export(Run run, String task) {
+    return execute(run, task);
+  }
+
+  default Ending plugin(Run run, String task) {
+    return execute(run, task);
+  }
+
   default Ending sensor(Run run, String task) {
     return execute(run, task);
   }
