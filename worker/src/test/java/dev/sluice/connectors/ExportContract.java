@@ -25,8 +25,8 @@ import org.junit.jupiter.api.io.TempDir;
  */
 abstract class ExportContract {
   static final List<String> RUN = List.of("run", "shop", "--from=2025-01-15", "--to=2025-01-17");
-  static final List<String> RECHECK =
-      List.of("run", "shop", "--from=2025-01-15", "--to=2025-01-17", "--recheck");
+  static final List<String> FETCH_AGAIN =
+      List.of("retry", "shop", "--task=download", "--from=2025-01-15", "--to=2025-01-17");
 
   /** The rows of a large day. They take some megabytes, compressed or not. */
   static final int MANY = 20_000;
@@ -82,7 +82,7 @@ abstract class ExportContract {
             checks:
               ids_positive: {expression: id > 0}
         tasks:
-          copy: {export: gold.daily, to: "{{ env_var('TARGET') }}"}
+          copy: {export: gold.daily, to: "{{ env_var('TARGET') }}", retries: 0}
         """);
     project.write("sql/shop/bronze/notes.sql", "select * from {{ source('notes') }}");
     project.write(
@@ -102,11 +102,11 @@ abstract class ExportContract {
     assertExported(first, second);
 
     second = deliver("2025-01-16", List.of("corrected"));
-    project.sluice(RECHECK).exits(0);
+    project.sluice(FETCH_AGAIN).exits(0);
     assertExported(first, second);
 
     project.write("data/2025-01-16.csv", "day,id,note\n2025-01-16,-1,blocked\n");
-    project.sluice(RECHECK).exits(3);
+    project.sluice(FETCH_AGAIN).exits(3);
     assertExported(first, second);
   }
 
@@ -128,7 +128,7 @@ abstract class ExportContract {
                 .toList());
 
     List<Integer> meanwhile = new CopyOnWriteArrayList<>();
-    breakOff(RECHECK, () -> meanwhile.add(unchecked(this::exported).size()));
+    breakOff(FETCH_AGAIN, () -> meanwhile.add(unchecked(this::exported).size()));
     assertThat(meanwhile).containsOnly(2);
     assertExported(first, old);
 
