@@ -20,8 +20,8 @@ import java.util.concurrent.atomic.AtomicInteger;
  */
 public record TestDatabase(String url, Connection connection, CutLine line)
     implements AutoCloseable {
-  public static final String PASSWORD = "s3cr3t/p@ss";
-  public static final String PASSWORD_IN_URL = "s3cr3t%2Fp%40ss";
+  public static final String PASSWORD = "s3cr3t-Of-The-Source/@";
+  public static final String PASSWORD_IN_URL = "s3cr3t-Of-The-Source%2F%40";
 
   private static final String NO_TLS = "?sslMode=disable";
   private static final AtomicInteger COUNT = new AtomicInteger();
