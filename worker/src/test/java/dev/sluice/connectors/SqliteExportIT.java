@@ -18,7 +18,7 @@ class SqliteExportIT extends DatabaseExportContract {
   @Override
   void breakOff(List<String> command, Runnable meanwhile) throws Exception {
     database.execute(
-        "create trigger stall before insert on daily when new.id = "
+        "create trigger stall before insert on daily when (select max(rowid) from daily) >= "
             + MANY
             + " begin select max(i) from (with recursive n(i) as (select 1 union all select i + 1"
             + " from n) select i from n); end");
