@@ -1,0 +1,2 @@
+/** The source {@code api}: paged JSON over HTTP. */
+package dev.sluice.connectors.web;
