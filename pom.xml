@@ -142,6 +142,18 @@
         <artifactId>iceberg-core</artifactId>
         <version>1.12.0</version>
       </dependency>
+      <!-- Only its classes for events are used, and not its transports. -->
+      <dependency>
+        <groupId>io.openlineage</groupId>
+        <artifactId>openlineage-java</artifactId>
+        <version>1.55.0</version>
+        <exclusions>
+          <exclusion>
+            <groupId>*</groupId>
+            <artifactId>*</artifactId>
+          </exclusion>
+        </exclusions>
+      </dependency>
       <dependency>
         <groupId>org.jooq</groupId>
         <artifactId>jooq</artifactId>

@@ -7,6 +7,7 @@ import dev.sluice.build.TableBuilder;
 import dev.sluice.build.Verifier;
 import dev.sluice.build.View;
 import dev.sluice.ledger.Ledger;
+import dev.sluice.lineage.RunReporter;
 import dev.sluice.plan.Pipelines;
 import dev.sluice.plan.Planner;
 import dev.sluice.plan.RebuildPlanner;
@@ -50,6 +51,7 @@ public record Engine(
     Warehouse warehouse,
     Places places,
     Alerts alerts,
+    RunReporter lineage,
     Scratch scratch,
     Limits limits,
     DiskSpace disk,
@@ -75,7 +77,7 @@ public record Engine(
   }
 
   public Recovery recovery() {
-    return new Recovery(ledger, warehouse, raw.clock());
+    return new Recovery(ledger, warehouse, raw.clock(), lineage::ended);
   }
 
   public Maintenance maintenance() {
@@ -145,7 +147,8 @@ public record Engine(
                 new Audit(warehouse, ledger, scratch),
                 alerts,
                 recovery(),
-                clock)),
+                clock),
+            lineage),
         new AlertSteps(attempts, ledger, pipelines, alerts),
         new CollectorSteps(
             attempts, raw, places, scratch, planner(), consistency(), alerts, limits, host),

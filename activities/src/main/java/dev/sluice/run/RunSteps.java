@@ -5,6 +5,7 @@ import dev.sluice.build.ConcurrentRuns;
 import dev.sluice.build.TableBuilder;
 import dev.sluice.build.View;
 import dev.sluice.ledger.Tasks;
+import dev.sluice.lineage.RunReporter;
 import dev.sluice.pipeline.Model;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.plan.Readiness;
@@ -47,7 +48,8 @@ public record RunSteps(
     TableBuilder builder,
     View views,
     BuildSlots builds,
-    RunCloser closer)
+    RunCloser closer,
+    RunReporter lineage)
     implements RunActivities {
   @Override
   public @Nullable RunPlan plan(RunRequest request) {
@@ -64,7 +66,11 @@ public record RunSteps(
     if (opening instanceof RunOpener.Busy busy) {
       throw Problem.failure(Problem.BUSY, busy.why());
     }
-    return opening instanceof RunOpener.Opened opened ? opened.plan() : null;
+    if (opening instanceof RunOpener.Opened opened) {
+      lineage.started(opened.plan().run().id());
+      return opened.plan();
+    }
+    return null;
   }
 
   @Override
@@ -235,10 +241,13 @@ public record RunSteps(
   @Override
   public RunResult finish(Run run, List<Problem> problems) {
     String execution = Activity.getExecutionContext().getInfo().getWorkflowRunId();
-    return attempts.run(
-        "record the end of the run",
-        run,
-        () -> closer.close(run, problems, execution, attempts.isLast()));
+    RunResult result =
+        attempts.run(
+            "record the end of the run",
+            run,
+            () -> closer.close(run, problems, execution, attempts.isLast()));
+    lineage.ended(run.id());
+    return result;
   }
 
   /** Runs a task that one activity does whole. */

@@ -14,10 +14,15 @@ import dev.sluice.workflow.Window;
 import java.time.Clock;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Consumer;
 import org.slf4j.LoggerFactory;
 
-/** Closes the runs that can never close themselves, so that no interval stays "running". */
-public record Recovery(Ledger ledger, Warehouse warehouse, Clock clock) {
+/**
+ * Closes the runs that can never close themselves, so that no interval stays "running".
+ *
+ * @param onClosed takes the id of each
+ */
+public record Recovery(Ledger ledger, Warehouse warehouse, Clock clock, Consumer<String> onClosed) {
   private static final String INTERRUPTED = "The run was interrupted before it finished.";
 
   /** Fails the open runs whose process or workflow has certainly ended, and returns them. */
@@ -133,6 +138,7 @@ public record Recovery(Ledger ledger, Warehouse warehouse, Clock clock) {
     ledger
         .runs()
         .abandon(run.id(), new RunRow.End(Outcome.FAILED, message, clock.instant()), report);
+    onClosed.accept(run.id());
     discardStages(run.id());
   }
 }

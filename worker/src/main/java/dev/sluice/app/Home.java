@@ -11,6 +11,10 @@ import dev.sluice.deploy.Checkout;
 import dev.sluice.deploy.Checkouts;
 import dev.sluice.ledger.Ledger;
 import dev.sluice.ledger.PostgresAddress;
+import dev.sluice.lineage.Datasets;
+import dev.sluice.lineage.LineageReporter;
+import dev.sluice.lineage.Receiver;
+import dev.sluice.lineage.RunReporter;
 import dev.sluice.plan.Pipelines;
 import dev.sluice.run.Engine;
 import dev.sluice.source.Http;
@@ -292,6 +296,26 @@ public final class Home implements AutoCloseable {
     return folder.resolve("warehouse");
   }
 
+  private RunReporter openLineage() {
+    Optional<Receiver> receiver = Receiver.of(settings.environment());
+    if (receiver.isEmpty()) {
+      return RunReporter.NONE;
+    }
+    Datasets datasets =
+        new Datasets(
+            warehouse(),
+            Cloud.of(settings)
+                .map(
+                    cloud ->
+                        Datasets.inBigQuery(cloud.bigQuery().project(), cloud.bigQuery().prefix()))
+                .orElseGet(() -> Datasets.inFolder(tables())),
+            checkouts.get());
+    LineageReporter opened =
+        new LineageReporter(receiver.get(), ledger(), pipelines(), datasets, Version.get());
+    closers.push(opened::close);
+    return opened;
+  }
+
   private Engine openEngine() {
     return new Engine(
         pipelines(),
@@ -305,6 +329,7 @@ public final class Home implements AutoCloseable {
             clock,
             settings.limits().retryDelay().multipliedBy(100),
             name -> pipelines().zoneOf(name)),
+        openLineage(),
         scratch.get(),
         settings.limits(),
         settings.disk(),

@@ -60,25 +60,32 @@ final class Clients {
         S3Client.builder()
             .httpClientBuilder(
                 UrlConnectionHttpClient.builder()
+                    // The JDK then chooses a proxy, as it does for all other requests.
+                    .proxyConfiguration(
+                        proxy ->
+                            proxy
+                                .useSystemPropertyValues(false)
+                                .useEnvironmentVariablesValues(false))
                     .connectionTimeout(Duration.ofSeconds(10))
                     .socketTimeout(Duration.ofSeconds(60)))
             .overrideConfiguration(
                 settings -> settings.defaultProfileFile(profiles).defaultProfileName(profileName))
             // Upload sends an MD5, which every server knows.
             .requestChecksumCalculation(RequestChecksumCalculation.WHEN_REQUIRED)
+            // Not every server or proxy knows signed chunks, or answers "Expect: 100-continue".
+            .serviceConfiguration(
+                s3 -> s3.chunkedEncodingEnabled(false).expectContinueEnabled(false))
             .credentialsProvider(credentials())
             .region(region());
     Optional<URI> endpoint = endpoint();
     if (endpoint.isEmpty()) {
       return builder.crossRegionAccessEnabled(true).build();
     }
-    // Many other servers know neither a host for each bucket, nor signed chunks, nor newer
-    // checksums.
+    // Many other servers know neither a host for each bucket, nor the newer checksums.
     return builder
         .endpointOverride(endpoint.get())
         .forcePathStyle(true)
         .responseChecksumValidation(ResponseChecksumValidation.WHEN_REQUIRED)
-        .serviceConfiguration(settings -> settings.chunkedEncodingEnabled(false))
         .build();
   }
 
