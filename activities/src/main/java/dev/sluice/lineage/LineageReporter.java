@@ -11,6 +11,7 @@ import dev.sluice.ledger.Ledger;
 import dev.sluice.ledger.RunRow;
 import dev.sluice.plan.Pipelines;
 import dev.sluice.support.Words;
+import dev.sluice.warehouse.Warehouse;
 import io.openlineage.client.OpenLineage.RunEvent;
 import io.temporal.common.converter.JacksonJsonPayloadConverter;
 import java.io.IOException;
@@ -61,7 +62,12 @@ public final class LineageReporter implements RunReporter, AutoCloseable {
           (task, pool) -> LOG.warn("A lineage event is dropped, since it cannot be queued."));
 
   public LineageReporter(
-      Receiver receiver, Ledger ledger, Pipelines pipelines, Datasets datasets, String version) {
+      Receiver receiver,
+      Ledger ledger,
+      Pipelines pipelines,
+      Warehouse warehouse,
+      Datasets datasets,
+      String version) {
     this.receiver = receiver;
     this.ledger = ledger;
     events =
@@ -69,6 +75,7 @@ public final class LineageReporter implements RunReporter, AutoCloseable {
             new RunEvents(
                 run,
                 pipelines.stored(run.definition(), run.vars()),
+                warehouse,
                 datasets,
                 receiver.namespace(),
                 version);

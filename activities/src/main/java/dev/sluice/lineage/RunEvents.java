@@ -7,11 +7,13 @@ import static java.util.stream.Collectors.toList;
 import dev.sluice.ledger.CheckResult;
 import dev.sluice.ledger.RunRow;
 import dev.sluice.ledger.Tasks;
+import dev.sluice.pipeline.Action;
 import dev.sluice.pipeline.Check;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.support.Words;
 import dev.sluice.warehouse.Column;
 import dev.sluice.warehouse.TableName;
+import dev.sluice.warehouse.Warehouse;
 import dev.sluice.workflow.Outcome;
 import io.openlineage.client.OpenLineage;
 import io.openlineage.client.OpenLineage.DataQualityAssertionsDatasetFacetAssertions;
@@ -29,6 +31,7 @@ import java.time.ZoneOffset;
 import java.time.ZonedDateTime;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
@@ -39,15 +42,23 @@ import java.util.function.Predicate;
 final class RunEvents {
   private final RunRow run;
   private final Pipeline pipeline;
+  private final Warehouse warehouse;
   private final Datasets datasets;
   private final String namespace;
   private final String version;
   private final OpenLineage make;
   private final Map<TableName, DatasetFacets> described = new HashMap<>();
 
-  RunEvents(RunRow run, Pipeline pipeline, Datasets datasets, String namespace, String version) {
+  RunEvents(
+      RunRow run,
+      Pipeline pipeline,
+      Warehouse warehouse,
+      Datasets datasets,
+      String namespace,
+      String version) {
     this.run = run;
     this.pipeline = pipeline;
+    this.warehouse = warehouse;
     this.datasets = datasets;
     this.namespace = namespace;
     this.version = version;
@@ -89,7 +100,7 @@ final class RunEvents {
   }
 
   private List<InputDataset> inputs() {
-    Map<DatasetName, InputDataset> inputs = new java.util.LinkedHashMap<>();
+    Map<DatasetName, InputDataset> inputs = new LinkedHashMap<>();
     pipeline
         .sources()
         .values()
@@ -124,9 +135,17 @@ final class RunEvents {
     pipeline.models().keySet().forEach(table -> tables.put(table.toString(), table));
     List<OutputDataset> outputs = new ArrayList<>();
     for (Tasks.Entry task : tasks) {
+      if (task.state() != Tasks.State.DONE) {
+        continue;
+      }
       TableName table = tables.get(task.task());
-      if (task.state() == Tasks.State.DONE && table != null) {
+      Action action = pipeline.graph().actions().get(task.task());
+      if (table != null) {
         outputs.add(output(datasets.tables().apply(table), table, task));
+      } else if (action != null && action.step() instanceof Action.Export export) {
+        DatasetName name = datasets.of(pipeline, task.task(), export);
+        DatasetFacets facets = describe(pipeline.knownTables().resolve(export.table()));
+        outputs.add(make.newOutputDataset(name.namespace(), name.name(), facets, null));
       }
     }
     return outputs;
@@ -208,8 +227,7 @@ final class RunEvents {
         table,
         name -> {
           try {
-            return datasets
-                .warehouse()
+            return warehouse
                 .describe(name)
                 .map(info -> schema(info.columns(), info.columnDescriptions()))
                 .orElseGet(make::newDatasetFacetsBuilder)

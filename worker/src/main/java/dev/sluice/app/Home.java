@@ -302,16 +302,13 @@ public final class Home implements AutoCloseable {
       return RunReporter.NONE;
     }
     Datasets datasets =
-        new Datasets(
-            warehouse(),
-            Cloud.of(settings)
-                .map(
-                    cloud ->
-                        Datasets.inBigQuery(cloud.bigQuery().project(), cloud.bigQuery().prefix()))
-                .orElseGet(() -> Datasets.inFolder(tables())),
-            checkouts.get());
+        Cloud.of(settings)
+            .map(Cloud::bigQuery)
+            .map(cloud -> Datasets.inBigQuery(cloud.project(), cloud.prefix(), checkouts()))
+            .orElseGet(() -> Datasets.inFolder(tables(), checkouts()));
     LineageReporter opened =
-        new LineageReporter(receiver.get(), ledger(), pipelines(), datasets, Version.get());
+        new LineageReporter(
+            receiver.get(), ledger(), pipelines(), warehouse(), datasets, Version.get());
     closers.push(opened::close);
     return opened;
   }

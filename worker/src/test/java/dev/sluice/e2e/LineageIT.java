@@ -6,6 +6,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.sluice.testing.FeedServer;
+import dev.sluice.testing.Eventually;
+import dev.sluice.testing.Launched;
 import dev.sluice.testing.OpenLineageSchemas;
 import dev.sluice.testing.Relay;
 import dev.sluice.testing.Shop;
@@ -112,6 +114,62 @@ class LineageIT {
     assertThat(checked.at("/0/inputFacets/dataQualityAssertions/assertions"))
         .map(result -> result.get("assertion").textValue() + " " + result.get("success"))
         .contains("row_account true", "known false");
+  }
+
+  @Test
+  void sourcesExportsAndOtherPipelinesAreNamedWithoutSecrets() throws IOException {
+    shop.model("gold.daily", Shop.DAILY);
+    shop.run(1, 1).exits(0);
+    server.calls.clear();
+    try (FeedServer api = new FeedServer(folder)) {
+      api.fault = request -> FeedServer.status(200).body("[{\"id\": 1}]").build();
+      shop.project.environment.put("API", api.url() + "/hunter2");
+      shop.write(
+          "sql/report/pipeline.yaml",
+          """
+          interval: 1d
+          start: 2025-01-01
+          depends_on: [shop]
+          sources:
+            open: {type: api, url: "http://ann:hunter2@%s/v1/{{ ds }}?key=hunter2", %s}
+            hidden: {type: api, url: "{{ env_var('API') }}/tickets", %2$s}
+            script: {type: command, command: [sh, -c, "echo '[{\\"id\\": 1}]' # hunter2"], %2$s}
+          tasks:
+            out: {export: gold.report, to: "out/{{ ds }}.csv"}
+          """
+              .formatted(api.url().substring(7), "format: {type: json, columns: {id: integer}}"));
+      for (String source : List.of("open", "hidden", "script")) {
+        shop.write(
+            "sql/report/bronze/" + source + "_rows.sql",
+            "select * from {{ source('" + source + "') }}");
+      }
+      shop.write(
+          "sql/report/gold/report.sql",
+          "{{ config(materialized='window', time_column='day') }} select * from {{"
+              + " ref('gold.daily') }}");
+      shop.sluice("run report --from 2025-01-01 --to 2025-01-02").exits(0);
+
+      JsonNode end = event("COMPLETE report");
+      assertThat(names(end.get("inputs")))
+          .containsExactly(
+              api.url() + " v1/*", "$API tickets", "sluice report.script", "file gold/daily");
+      assertThat(names(end.get("outputs"))).contains("file gold/report", "file out/*.csv");
+      assertThat(events().toString()).doesNotContain("hunter2", "lineage-key");
+    }
+  }
+
+  @Test
+  void aRunThatIsKilledFailsAndOneThatIsStoppedIsAborted() throws Exception {
+    shop.write("sql/slow/pipeline.yaml", "tasks:\n  nap: {command: [sleep, 60]}\n");
+    try (Launched killed = shop.project.launch(List.of("run", "slow"))) {
+      Eventually.holds("the run starts", () -> titles().contains("START slow"));
+    }
+    try (Launched stopped = shop.project.launch(List.of("run", "slow"))) {
+      Eventually.holds("the next run starts", () -> titles().size() == 3);
+      stopped.signal("TERM");
+      stopped.finish();
+    }
+    assertThat(titles()).containsExactly("START slow", "FAIL slow", "START slow", "ABORT slow");
   }
 
   @Test
