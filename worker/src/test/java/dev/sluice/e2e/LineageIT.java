@@ -5,8 +5,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.sluice.testing.FeedServer;
 import dev.sluice.testing.Eventually;
+import dev.sluice.testing.FeedServer;
 import dev.sluice.testing.Launched;
 import dev.sluice.testing.OpenLineageSchemas;
 import dev.sluice.testing.Relay;
