@@ -11,6 +11,10 @@ import dev.sluice.deploy.Checkout;
 import dev.sluice.deploy.Checkouts;
 import dev.sluice.ledger.Ledger;
 import dev.sluice.ledger.PostgresAddress;
+import dev.sluice.lineage.Datasets;
+import dev.sluice.lineage.LineageReporter;
+import dev.sluice.lineage.Receiver;
+import dev.sluice.lineage.RunReporter;
 import dev.sluice.plan.Pipelines;
 import dev.sluice.run.Engine;
 import dev.sluice.source.Http;
@@ -292,6 +296,23 @@ public final class Home implements AutoCloseable {
     return folder.resolve("warehouse");
   }
 
+  private RunReporter openLineage() {
+    Optional<Receiver> receiver = Receiver.of(settings.environment());
+    if (receiver.isEmpty()) {
+      return RunReporter.NONE;
+    }
+    Datasets datasets =
+        Cloud.of(settings)
+            .map(Cloud::bigQuery)
+            .map(cloud -> Datasets.inBigQuery(cloud.project(), cloud.prefix(), checkouts()))
+            .orElseGet(() -> Datasets.inFolder(tables(), checkouts()));
+    LineageReporter opened =
+        new LineageReporter(
+            receiver.get(), ledger(), pipelines(), warehouse(), datasets, Version.get());
+    closers.push(opened::close);
+    return opened;
+  }
+
   private RawArchive raw() {
     return new RawArchive(
         store(), ledger(), parquet(), () -> checkouts().current().library().plugins(), clock);
@@ -321,6 +342,7 @@ public final class Home implements AutoCloseable {
             clock,
             settings.limits().retryDelay().multipliedBy(100),
             name -> pipelines().zoneOf(name)),
+        openLineage(),
         scratch.get(),
         settings.limits(),
         settings.disk(),

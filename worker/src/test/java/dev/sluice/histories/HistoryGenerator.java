@@ -21,9 +21,9 @@ final class HistoryGenerator {
   private final Edits edits;
   private final List<Instant> slots;
 
-  private HistoryGenerator(Dice dice, Pipeline pipeline) {
+  private HistoryGenerator(Dice dice, Pipeline pipeline, Channel channel) {
     this.dice = dice;
-    script = new Script(pipeline);
+    script = new Script(pipeline, channel);
     sales = new SalesGenerator(dice, pipeline.interval(), pipeline.place());
     loads = new Loads(dice, script, sales);
     edits = new Edits(dice, script, sales);
@@ -32,15 +32,19 @@ final class HistoryGenerator {
 
   /** A negative seed gives the history of its opposite, in a time zone whose clocks change. */
   static History draw(long seed, int steps) {
+    return draw(seed, steps, Channel.FILES);
+  }
+
+  static History draw(long seed, int steps, Channel channel) {
     Place place = seed < 0 ? Place.LOCAL.get((int) (-seed % Place.LOCAL.size())) : Place.UTC;
     Dice dice = new Dice(Math.abs(seed));
     HistoryGenerator generator =
-        new HistoryGenerator(dice, PipelineGenerator.draw(dice, dice.between(4, 5), place));
+        new HistoryGenerator(dice, PipelineGenerator.draw(dice, dice.between(4, 5), place), channel);
     List<Step> drawn = new ArrayList<>();
     while (drawn.size() < steps) {
       drawn.add(generator.settled(drawn.isEmpty() ? generator.begin() : generator.any()));
     }
-    return new History(seed, List.copyOf(drawn));
+    return new History(seed, channel, List.copyOf(drawn));
   }
 
   private Step settled(String title) {

@@ -17,7 +17,9 @@ final class Seeds {
         : LongStream.range(first, first + Integer.getInteger("histories.count", 1));
   }
 
-  static History history(long seed, int usualSteps) {
-    return HistoryGenerator.draw(seed, Integer.getInteger("histories.steps", usualSteps));
+  /** {@code histories.channel} chooses another kind of source. */
+  static History history(long seed, int usualSteps, Channel usual) {
+    return HistoryGenerator.draw(
+        seed, Integer.getInteger("histories.steps", usualSteps), Channel.valueOf(System.getProperty("histories.channel", usual.name())));
   }
 }
