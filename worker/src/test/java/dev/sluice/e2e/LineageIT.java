@@ -5,6 +5,10 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.sluice.app.Home;
+import dev.sluice.ledger.RunRow;
+import dev.sluice.workflow.Outcome;
+import java.time.Instant;
 import dev.sluice.testing.Eventually;
 import dev.sluice.testing.FeedServer;
 import dev.sluice.testing.Launched;
@@ -159,17 +163,24 @@ class LineageIT {
   }
 
   @Test
-  void aRunThatIsKilledFailsAndOneThatIsStoppedIsAborted() throws Exception {
+  void aRunThatIsKilledFailsAndOneThatIsCancelledIsAborted() throws Exception {
     shop.write("sql/slow/pipeline.yaml", "tasks:\n  nap: {command: [sleep, 60]}\n");
     try (Launched killed = shop.project.launch(List.of("run", "slow"))) {
       Eventually.holds("the run starts", () -> titles().contains("START slow"));
     }
-    try (Launched stopped = shop.project.launch(List.of("run", "slow"))) {
-      Eventually.holds("the next run starts", () -> titles().size() == 3);
-      stopped.signal("TERM");
-      stopped.finish();
+    shop.write("sql/slow/pipeline.yaml", "tasks:\n  nap: {command: [sleep, 0]}\n");
+    shop.sluice("run slow").exits(0);
+    assertThat(titles()).containsExactly("START slow", "FAIL slow", "START slow", "COMPLETE slow");
+    assertThat(events().get(1).at("/run/runId")).isEqualTo(events().get(0).at("/run/runId"));
+
+    // Only a server can cancel a run, so that end is put in the ledger here.
+    String id = event("START slow").at("/run/runId").asText();
+    try (Home home = shop.project.home()) {
+      home.ledger().runs().reopen(id);
+      home.ledger().runs().finish(id, new RunRow.End(Outcome.CANCELLED, "", Instant.now()));
+      home.engine().lineage().ended(id);
     }
-    assertThat(titles()).containsExactly("START slow", "FAIL slow", "START slow", "ABORT slow");
+    assertThat(titles()).endsWith("ABORT slow");
   }
 
   @Test
