@@ -14,7 +14,7 @@ import java.util.concurrent.TimeUnit;
 public record Launched(Process process, Path out, Path err) implements AutoCloseable {
   private static final long LONGEST_MINUTES = 10;
 
-  /** The process sees none of this machine's Sluice, Temporal or Google settings. */
+  /** The process sees none of this machine's Sluice, Temporal, cloud or lineage settings. */
   public static Launched start(Path folder, Map<String, String> environment, List<String> command)
       throws IOException {
     Path out = Files.createTempFile(folder, ".out", "");
@@ -24,7 +24,10 @@ public record Launched(Process process, Path out, Path err) implements AutoClose
             .directory(folder.toFile())
             .redirectOutput(out.toFile())
             .redirectError(err.toFile());
-    builder.environment().keySet().removeIf(name -> name.matches("(SLUICE|TEMPORAL|GOOGLE)_.*"));
+    builder
+        .environment()
+        .keySet()
+        .removeIf(name -> name.matches("(SLUICE|TEMPORAL|GOOGLE|AWS|OPENLINEAGE)_.*"));
     builder
         .environment()
         .put(
