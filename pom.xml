@@ -22,6 +22,7 @@
     <module>api</module>
     <module>connectors</module>
     <module>workflows</module>
+    <module>client</module>
     <module>activities</module>
     <module>console</module>
     <module>worker</module>
@@ -94,6 +95,26 @@
         <groupId>dev.sluice</groupId>
         <artifactId>sluice-console</artifactId>
         <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.sluice</groupId>
+        <artifactId>sluice-worker</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.sluice</groupId>
+        <artifactId>sluice-client</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.sluice</groupId>
+        <artifactId>sluice-junit</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>org.apache.sshd</groupId>
+        <artifactId>sshd-sftp</artifactId>
+        <version>2.20.1</version>
       </dependency>
       <dependency>
         <groupId>io.javalin</groupId>
@@ -384,6 +405,18 @@
   </build>
 
   <profiles>
+    <!-- The launcher's build skips the tests, and has no use for the JUnit extension either. -->
+    <profile>
+      <id>tests</id>
+      <activation>
+        <property>
+          <name>!maven.test.skip</name>
+        </property>
+      </activation>
+      <modules>
+        <module>junit</module>
+      </modules>
+    </profile>
     <!-- Spotless and Error Prone on all code; -Xlint and NullAway on the source alone. -->
     <profile>
       <id>lint</id>

@@ -198,9 +198,11 @@
                     <delete dir="${compared.jars}"/>
                     <zip destfile="${compared.jars}/last-release.jar" duplicate="preserve">
                       <zipgroupfileset dir="${last.release}/worker/target/lib" includes="sluice-*.jar"/>
+                      <zipgroupfileset dir="${last.release}" includes="client/target/sluice-*.jar"/>
                     </zip>
                     <zip destfile="${compared.jars}/current.jar" duplicate="preserve">
                       <zipgroupfileset dir="${project.build.directory}/lib" includes="sluice-*.jar"/>
+                      <zipgroupfileset dir="${maven.multiModuleProjectDirectory}/client/target" includes="sluice-client-${project.version}.jar"/>
                     </zip>
                   </target>
                 </configuration>
@@ -251,6 +253,8 @@
                   <parameter>
                     <accessModifier>protected</accessModifier>
                     <includes>
+                      <include>dev.sluice.api</include>
+                      <include>dev.sluice.client</include>
                       <include>dev.sluice.workflow</include>
                       <include>dev.sluice.format.Format</include>
                       <include>dev.sluice.format.RawContent</include>
@@ -310,6 +314,16 @@
         <dependency>
           <groupId>com.squareup.okhttp3</groupId>
           <artifactId>mockwebserver3</artifactId>
+          <scope>test</scope>
+        </dependency>
+        <dependency>
+          <groupId>dev.sluice</groupId>
+          <artifactId>sluice-client</artifactId>
+          <scope>test</scope>
+        </dependency>
+        <dependency>
+          <groupId>org.apache.sshd</groupId>
+          <artifactId>sshd-sftp</artifactId>
           <scope>test</scope>
         </dependency>
         <dependency>
