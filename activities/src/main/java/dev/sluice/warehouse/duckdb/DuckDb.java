@@ -75,6 +75,9 @@ public final class DuckDb implements AutoCloseable {
         statement.execute("set global write_buffer_row_group_count = 1");
         // The files are local and mostly cached. Reading ahead on other threads only costs time.
         statement.execute("set global async_threads = 0; set global read_ahead_depth = 0");
+        // This optimiser moves a try_cast into read_csv, where a bad value is an error and not
+        // NULL.
+        statement.execute("set global disabled_optimizers = 'type_pushdown'");
 
         int cores = Runtime.getRuntime().availableProcessors();
         statement.execute("set global threads = " + cores);
