@@ -70,11 +70,11 @@ final class YamlText {
   }
 
   private static String length(String key, Duration length) {
-    if (length.getNano() % 1_000_000 != 0) {
+    if (length.toNanosPart() % 1_000_000 != 0) {
       throw Failure.invalid("'" + key + "' must be whole milliseconds, not " + length + ".");
     }
     long seconds = length.toSeconds();
-    if (length.getNano() != 0) {
+    if (length.toNanosPart() != 0) {
       return length.toMillis() + "ms";
     }
     if (seconds == 0 || seconds % 60 != 0) {
