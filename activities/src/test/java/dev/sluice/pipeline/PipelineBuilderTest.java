@@ -122,7 +122,7 @@ class PipelineBuilderTest {
                         .with("note", null)
                         .with("tags", List.of()))
                 .with("depends_on", "send"))
-        .file("seeds/regions.csv", "shop,region\na,north\n");
+        .seed("regions", "shop,region\na,north\n");
   }
 
   @Test
@@ -231,8 +231,7 @@ class PipelineBuilderTest {
     refuses(() -> shop("").set("tasks", Keys.none()).build(), "'tasks' is given twice");
     refuses(() -> shop("").check("gold.other", "a", Keys.none()), "no model 'gold.other'");
     refuses(() -> shop("").model("daily", ""), "layer.table");
-    refuses(() -> shop("").file("../other/gold/a.sql", ""), "cannot add the file");
-    refuses(() -> shop("").file("pipeline.yaml", ""), "cannot add the file");
+    refuses(() -> shop("").seed("../a", ""), "not a seed's name");
   }
 
   private static void refuses(ThrowingCallable call, String message) {

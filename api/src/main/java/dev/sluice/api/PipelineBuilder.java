@@ -28,7 +28,6 @@ import org.jspecify.annotations.Nullable;
 public final class PipelineBuilder {
   private static final String SETTINGS = "pipeline.yaml";
   private static final Pattern TABLE = Pattern.compile("\\w+\\.\\w+");
-  private static final Pattern PATH = Pattern.compile("\\w[\\w.-]*(/\\w[\\w.-]*)*");
 
   private final String name;
   private final Map<String, @Nullable Object> settings = new LinkedHashMap<>();
@@ -131,11 +130,15 @@ public final class PipelineBuilder {
     return this;
   }
 
-  /** Adds any other file of the pipeline's folder, such as {@code seeds/regions.csv}. */
-  public PipelineBuilder file(String path, String text) {
-    if (!PATH.matcher(path).matches() || path.equals(SETTINGS)) {
-      throw invalid("cannot add the file '" + path + "'. Give a path such as seeds/regions.csv.");
+  /** Adds the CSV file of the table {@code seeds.TABLE}. */
+  public PipelineBuilder seed(String table, String csv) {
+    if (!TABLE.matcher("seeds." + table).matches()) {
+      throw invalid("'" + table + "' is not a seed's name. Use letters, digits and _.");
     }
+    return file("seeds/" + table + ".csv", csv);
+  }
+
+  private PipelineBuilder file(String path, String text) {
     requireNew("file", path, files);
     files.put(path, text);
     return this;

@@ -140,7 +140,7 @@ class JavaPluginIT {
             System.getenv("PATH")));
     Process process = builder.start();
     try {
-      boolean ended = process.waitFor(10, TimeUnit.MINUTES);
+      boolean ended = process.waitFor(5, TimeUnit.MINUTES);
       String printed = Files.readString(output);
       assertThat(ended && process.exitValue() == 0).as("succeeded, after%n%s", printed).isTrue();
       return printed;
