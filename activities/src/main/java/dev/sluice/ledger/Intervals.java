@@ -89,9 +89,12 @@ public final class Intervals {
                         IntervalState.WAITING))));
   }
 
-  /** Returns the intervals that are neither done nor absent, whether or not a run has loaded them. */
+  /**
+   * Returns the intervals that are neither done nor absent, whether or not a run has loaded them.
+   */
   public List<IntervalRow> unsettled(String pipeline) {
-    return list(select(PIPELINE.eq(pipeline).and(STATE.notIn(IntervalState.DONE, IntervalState.ABSENT))));
+    return list(
+        select(PIPELINE.eq(pipeline).and(STATE.notIn(IntervalState.DONE, IntervalState.ABSENT))));
   }
 
   public List<Map<String, String>> distinctVars(String pipeline) {

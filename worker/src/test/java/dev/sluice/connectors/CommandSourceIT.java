@@ -81,7 +81,10 @@ class CommandSourceIT extends SourceContract {
     offer(earlier, List.of(new Sale(1, "on time"), new Sale(2, "committed late")));
 
     // This look-back ends just after the first read.
-    long seconds = Duration.between(Times.startOf(earlier.plusDays(1), ZoneOffset.UTC), Instant.now()).toSeconds() + 1;
+    long seconds =
+        Duration.between(Times.startOf(earlier.plusDays(1), ZoneOffset.UTC), Instant.now())
+                .toSeconds()
+            + 1;
     Files.writeString(settings, Files.readString(settings).replace("1h", seconds + "s"));
     Thread.sleep(1000);
     String[] runToday = {

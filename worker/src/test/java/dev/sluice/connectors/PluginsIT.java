@@ -1,21 +1,22 @@
 package dev.sluice.connectors;
 
-import com.networknt.schema.InputFormat;
-import java.io.IOException;
-import org.junit.jupiter.api.io.TempDir;
-import java.nio.file.Files;
-import dev.sluice.support.Disk;
-import com.fasterxml.jackson.databind.ObjectMapper;
-import java.nio.file.Path;
-import org.junit.jupiter.api.Test;
-import dev.sluice.testing.Shop;
-import org.yaml.snakeyaml.Yaml;
-import org.junit.jupiter.api.BeforeEach;
-import dev.sluice.api.Extension;
-import dev.sluice.testing.Project;
-import com.networknt.schema.SpecificationVersion;
-import com.networknt.schema.SchemaRegistry;
 import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.ObjectMapper;
+import com.networknt.schema.InputFormat;
+import com.networknt.schema.SchemaRegistry;
+import com.networknt.schema.SpecificationVersion;
+import dev.sluice.api.Extension;
+import dev.sluice.support.Disk;
+import dev.sluice.testing.Project;
+import dev.sluice.testing.Shop;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.yaml.snakeyaml.Yaml;
 
 /** Plug-ins that are compiled here against the API alone, and packed as a user's would be. */
 class PluginsIT {
@@ -31,7 +32,8 @@ class PluginsIT {
             else rows.write(new Object[] {line.startsWith("x") ? line : Long.valueOf(line.substring(0, width)), line.substring(width)});
           }
         }
-      }""";
+      }\
+      """;
   private static final String TASK =
       """
       public class Probe implements TaskType {
@@ -43,7 +45,8 @@ class PluginsIT {
           boolean seesGuava = getClass().getClassLoader().getResource("com/google/common/base/Suppliers.class") != null;
           return Map.of("said", "NAME:" + settings.text("text"), "alone", !seesGuava);
         }
-      }""";
+      }\
+      """;
   private static final String TARGET =
       """
       public class Memo implements ExportTarget {
@@ -54,7 +57,8 @@ class PluginsIT {
           export.readChanged(values -> lines.add(Arrays.toString(values)));
           Files.write(context.folder().resolve(settings.text("to").substring(5)), lines);
         }
-      }""";
+      }\
+      """;
 
   @TempDir Path temp;
   private Shop shop;
@@ -68,24 +72,35 @@ class PluginsIT {
   void aFormatHasTheQuarantineAndDeclaresItsSettings() throws Exception {
     install("fixed", "Fixed", FORMAT);
     String settings =
-        "interval: 1d\nstart: 2025-01-01\nmax_bad_share: 90%\nsources:\n  sales: {type: files, url: data, file: '%Y-%m-%d.csv', format: {type: fixed, width: 3, columns: {id: integer, note: string}}}";
+        "interval: 1d\n"
+            + "start: 2025-01-01\n"
+            + "max_bad_share: 90%\n"
+            + "sources:\n"
+            + "  sales: {type: files, url: data, file: '%Y-%m-%d.csv', format: {type: fixed, width:"
+            + " 3, columns: {id: integer, note: string}}}";
     shop.write("sql/shop/pipeline.yaml", settings);
     shop.write(Shop.file(1), "001one\n2\nx03three\n004");
 
     assertThat(shop.run(1, 1).exits(0).out()).contains("4 read = 2 published + 2 quarantined");
-    assertThat(shop.rows("select id, note, raw_line from bronze.sales order by id")).isEqualTo("1|one|1 4||4");
+    assertThat(shop.rows("select id, note, raw_line from bronze.sales order by id"))
+        .isEqualTo("1|one|1 4||4");
     assertThat(shop.project.rows("select reason from audit.quarantine order by raw_line"))
         .containsExactly("it is too short", "id is not of type integer: 'x03three'");
 
-    var schema = SchemaRegistry.withDefaultDialect(SpecificationVersion.DRAFT_7).getSchema(shop.sluice("schema").exits(0).json());
+    var schema =
+        SchemaRegistry.withDefaultDialect(SpecificationVersion.DRAFT_7)
+            .getSchema(shop.sluice("schema").exits(0).json());
     String wrong = settings.replace("width", "widht");
     assertThat(schema.validate(asJson(settings), InputFormat.JSON)).isEmpty();
     assertThat(schema.validate(asJson(wrong), InputFormat.JSON)).isNotEmpty();
     shop.write("sql/shop/pipeline.yaml", wrong);
-    assertThat(shop.sluice("check").exits(2).out()).contains("pipeline.yaml:5", "Did you mean 'width'?");
+    assertThat(shop.sluice("check").exits(2).out())
+        .contains("pipeline.yaml:5", "Did you mean 'width'?");
 
     Disk.discard(shop.project.folder.resolve("plugins"));
-    assertThat(shop.sluice("status shop").out()).as("what was run can be read without the jar").contains("1 done");
+    assertThat(shop.sluice("status shop").out())
+        .as("what was run can be read without the jar")
+        .contains("1 done");
   }
 
   @Test
@@ -106,9 +121,12 @@ class PluginsIT {
     Disk.discard(shop.project.folder.resolve("plugins"));
 
     shop.sluice("run job").exits(0);
-    assertThat(shop.sluice("logs job second").out()).contains("saying one:hi true", "two:one:hi true");
+    assertThat(shop.sluice("logs job second").out())
+        .contains("saying one:hi true", "two:one:hi true");
 
-    assertThat(shop.sluice("run job --var hush=true").err()).contains("IllegalStateException: *** (Probe.java:").doesNotContain("1234");
+    assertThat(shop.sluice("run job --var hush=true").err())
+        .contains("IllegalStateException: *** (Probe.java:")
+        .doesNotContain("1234");
     assertThat(shop.sluice("logs job first").out()).contains("saying ***").doesNotContain("1234");
   }
 
@@ -124,7 +142,8 @@ class PluginsIT {
     shop.run(1, 1).exits(0);
     assertThat(Files.readAllLines(sent)).containsExactly("all", "[2025-01-01, 5]");
     shop.run(2, 2).exits(0);
-    assertThat(Files.readAllLines(sent)).containsExactly("[Range[from=2025-01-02, to=2025-01-03]]", "[2025-01-02, 7]");
+    assertThat(Files.readAllLines(sent))
+        .containsExactly("[Range[from=2025-01-02, to=2025-01-03]]", "[2025-01-02, 7]");
     shop.correct(1).exits(0);
     assertThat(Files.readAllLines(sent)).containsExactly("[Range[from=2025-01-01, to=2025-01-02]]");
   }
@@ -147,15 +166,28 @@ class PluginsIT {
     Path classes = Files.createTempDirectory(temp, "classes");
     Path file =
         Files.writeString(
-            classes.resolve(type + ".java"), "import dev.sluice.api.*; import java.io.*; import java.nio.file.*; import java.util.*;\n" + source);
-    Files.writeString(Files.createDirectories(classes.resolve("META-INF/services")).resolve(Extension.class.getName()), type);
-    String api = Path.of(Extension.class.getProtectionDomain().getCodeSource().getLocation().toURI()).toString();
-    Path target = Files.createDirectories(shop.project.folder.resolve("plugins")).resolve(jar + ".jar");
+            classes.resolve(type + ".java"),
+            "import dev.sluice.api.*; import java.io.*; import java.nio.file.*; import"
+                + " java.util.*;\n"
+                + source);
+    Files.writeString(
+        Files.createDirectories(classes.resolve("META-INF/services"))
+            .resolve(Extension.class.getName()),
+        type);
+    String api =
+        Path.of(Extension.class.getProtectionDomain().getCodeSource().getLocation().toURI())
+            .toString();
+    Path target =
+        Files.createDirectories(shop.project.folder.resolve("plugins")).resolve(jar + ".jar");
     run("javac", "-cp", api, file.toString());
     run("jar", "cf", target.toString(), "-C", classes.toString(), ".");
   }
 
   private static void run(String tool, String... arguments) {
-    assertThat(java.util.spi.ToolProvider.findFirst(tool).orElseThrow().run(System.out, System.err, arguments)).isZero();
+    assertThat(
+            java.util.spi.ToolProvider.findFirst(tool)
+                .orElseThrow()
+                .run(System.out, System.err, arguments))
+        .isZero();
   }
 }
