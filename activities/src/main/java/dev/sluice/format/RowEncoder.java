@@ -13,6 +13,7 @@ import java.time.LocalDate;
 import java.time.LocalDateTime;
 import java.time.LocalTime;
 import java.time.ZoneOffset;
+import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
@@ -145,7 +146,7 @@ final class RowEncoder {
   }
 
   private static String clock(LocalTime time) {
-    String text = time.withNano(time.getNano() / 1000 * 1000).toString();
+    String text = time.truncatedTo(ChronoUnit.MICROS).toString();
     return text.length() < PlainValues.CLOCK_LENGTH ? text + ":00" : text;
   }
 }

@@ -1,7 +1,5 @@
 package dev.sluice.plugin;
 
-import com.google.common.collect.Lists;
-import com.google.common.collect.Maps;
 import dev.sluice.support.Json;
 import dev.sluice.warehouse.Column;
 import dev.sluice.warehouse.Row;
@@ -10,6 +8,7 @@ import java.time.Instant;
 import java.time.LocalDate;
 import java.time.LocalTime;
 import java.util.HexFormat;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -76,10 +75,12 @@ public final class ApiTypes {
 
   private static @Nullable Object forJson(@Nullable Object value) {
     if (value instanceof Map<?, ?> fields) {
-      return Maps.transformValues(fields, ApiTypes::forJson);
+      Map<Object, @Nullable Object> plain = new LinkedHashMap<>();
+      fields.forEach((name, field) -> plain.put(name, forJson(field)));
+      return plain;
     }
     if (value instanceof List<?> items) {
-      return Lists.transform(items, ApiTypes::forJson);
+      return items.stream().map(item -> forJson(item)).toList();
     }
     return value instanceof Instant || value instanceof LocalDate ? value.toString() : value;
   }

@@ -1,8 +1,5 @@
 package dev.sluice.connectors;
 
-import java.util.Random;
-import java.util.TreeMap;
-
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -25,6 +22,8 @@ import java.time.Instant;
 import java.time.LocalDate;
 import java.util.List;
 import java.util.Map;
+import java.util.Random;
+import java.util.TreeMap;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 
@@ -109,19 +108,29 @@ class DropSourceIT extends SourceContract {
         .containsExactly("2|new.json|false", "3|old.json|true");
   }
 
-    @Test
+  @Test
   void afterAnyHistoryTheTablesHoldTheLastContentOfEachFile() throws Exception {
     project.write(
         "sql/shop/gold/totals.sql",
-        "{{ config(materialized='window', time_column='hour') }} select interval_start as hour, sum(id) as total from {{ ref('silver.sales') }} group by 1");
+        "{{ config(materialized='window', time_column='hour') }} select interval_start as hour,"
+            + " sum(id) as total from {{ ref('silver.sales') }} group by 1");
     Random random = new Random(7);
     Map<String, List<Sale>> last = new TreeMap<>();
     for (int step = 0; step < 6; step++) {
       for (String name : random.ints(2, 0, 5).mapToObj(n -> n + ".json").toList()) {
-        try (Home home = Home.open(dev.sluice.app.Settings.load(project.folder, project.environment))) {
-          home.ledger().dropped().place("shop", "sales", name, Instant.parse("2025-03-01T23:00:00Z").plus(Duration.ofHours(random.nextInt(3))));
+        try (Home home =
+            Home.open(dev.sluice.app.Settings.load(project.folder, project.environment))) {
+          home.ledger()
+              .dropped()
+              .place(
+                  "shop",
+                  "sales",
+                  name,
+                  Instant.parse("2025-03-01T23:00:00Z").plus(Duration.ofHours(random.nextInt(3))));
         }
-        last.put(name, random.longs(random.nextInt(1, 4), 20, 99).mapToObj(id -> new Sale(id, name)).toList());
+        last.put(
+            name,
+            random.longs(random.nextInt(1, 4), 20, 99).mapToObj(id -> new Sale(id, name)).toList());
         project.write("inbox/" + name, jsonLines(last.get(name)));
       }
       load(false).exits(0);
@@ -129,13 +138,15 @@ class DropSourceIT extends SourceContract {
 
       List<Sale> all = last.values().stream().flatMap(List::stream).toList();
       assertThat(project.rows("select id, raw_file from silver.sales"))
-          .containsExactlyInAnyOrderElementsOf(all.stream().map(sale -> sale.id() + "|" + sale.note()).toList());
-      assertThat(project.value("select sum(total) from gold.totals")).isEqualTo(String.valueOf(all.stream().mapToLong(Sale::id).sum()));
+          .containsExactlyInAnyOrderElementsOf(
+              all.stream().map(sale -> sale.id() + "|" + sale.note()).toList());
+      assertThat(project.value("select sum(total) from gold.totals"))
+          .isEqualTo(String.valueOf(all.stream().mapToLong(Sale::id).sum()));
     }
     project.sluice("verify", "shop").exits(0);
   }
 
-@Test
+  @Test
   void aFileThatHasNotSettledIsNamedAndLeft() throws Exception {
     Path settings = project.folder.resolve("sql/shop/pipeline.yaml");
     Files.writeString(settings, Files.readString(settings).replace("0s", "1h"));

@@ -29,7 +29,13 @@ record Driver(Project project) {
     } catch (AssertionError | Exception e) {
       throw new AssertionError(
           "Step %d went wrong. Replay it with -Dhistories.seed=%d -Dhistories.steps=%d -Dhistories.channel=%s%n%s%n%n%s"
-              .formatted(begun, history.seed(), begun, history.channel(), e.getMessage(), history.transcript(begun)),
+              .formatted(
+                  begun,
+                  history.seed(),
+                  begun,
+                  history.channel(),
+                  e.getMessage(),
+                  history.transcript(begun)),
           e);
     }
   }

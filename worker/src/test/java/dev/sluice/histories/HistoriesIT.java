@@ -1,9 +1,8 @@
 package dev.sluice.histories;
 
-import java.util.Map;
-
 import dev.sluice.testing.Project;
 import java.nio.file.Path;
+import java.util.Map;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -12,7 +11,8 @@ import org.junit.jupiter.params.provider.MethodSource;
 /** Generated pipelines go through generated histories. {@link Seeds} says how to choose them. */
 class HistoriesIT {
   /** The usual seeds whose files come through another kind of source. */
-  private static final Map<Long, Channel> CHANNELS = Map.of(39L, Channel.COMMAND, 52L, Channel.API, 58L, Channel.DATABASE);
+  private static final Map<Long, Channel> CHANNELS =
+      Map.of(39L, Channel.COMMAND, 52L, Channel.API, 58L, Channel.DATABASE);
 
   /**
    * Between them, the usual seeds have every materialisation, a correction that takes a key out of
@@ -28,6 +28,7 @@ class HistoriesIT {
   @ParameterizedTest(name = "seed {0}")
   @MethodSource("seeds")
   void theTablesDependOnlyOnFilesVariablesAndSql(long seed, @TempDir Path folder) {
-    new Driver(new Project(folder)).play(Seeds.history(seed, 7, CHANNELS.getOrDefault(seed, Channel.FILES)));
+    new Driver(new Project(folder))
+        .play(Seeds.history(seed, 7, CHANNELS.getOrDefault(seed, Channel.FILES)));
   }
 }

@@ -39,7 +39,8 @@ final class HistoryGenerator {
     Place place = seed < 0 ? Place.LOCAL.get((int) (-seed % Place.LOCAL.size())) : Place.UTC;
     Dice dice = new Dice(Math.abs(seed));
     HistoryGenerator generator =
-        new HistoryGenerator(dice, PipelineGenerator.draw(dice, dice.between(4, 5), place), channel);
+        new HistoryGenerator(
+            dice, PipelineGenerator.draw(dice, dice.between(4, 5), place), channel);
     List<Step> drawn = new ArrayList<>();
     while (drawn.size() < steps) {
       drawn.add(generator.settled(drawn.isEmpty() ? generator.begin() : generator.any()));

@@ -83,7 +83,8 @@ record Loads(Dice dice, Script script, SalesGenerator sales) {
   }
 
   Command fetchAgain(List<Instant> slots) {
-    return slots.stream().anyMatch(script.imported::contains) || (dice.oneIn(4) && script.channel == Channel.FILES)
+    return slots.stream().anyMatch(script.imported::contains)
+            || (dice.oneIn(4) && script.channel == Channel.FILES)
         ? importing(slots)
         : script.command("retry", slots).and("--task", "download");
   }

@@ -20,6 +20,8 @@ final class Seeds {
   /** {@code histories.channel} chooses another kind of source. */
   static History history(long seed, int usualSteps, Channel usual) {
     return HistoryGenerator.draw(
-        seed, Integer.getInteger("histories.steps", usualSteps), Channel.valueOf(System.getProperty("histories.channel", usual.name())));
+        seed,
+        Integer.getInteger("histories.steps", usualSteps),
+        Channel.valueOf(System.getProperty("histories.channel", usual.name())));
   }
 }

@@ -1,24 +1,25 @@
 package dev.sluice.histories;
 
-import java.util.List;
-import java.sql.Statement;
-import mockwebserver3.RecordedRequest;
-import java.util.Map;
-import dev.sluice.testing.Loopback;
-import java.sql.Connection;
-import dev.sluice.support.Json;
-import java.sql.DriverManager;
-import dev.sluice.testing.Project;
-import dev.sluice.pipeline.Library;
-import java.util.TreeMap;
-import mockwebserver3.MockResponse;
-import java.nio.file.Files;
-import mockwebserver3.Dispatcher;
-import java.io.IOException;
-import java.nio.file.Path;
-import java.sql.SQLException;
-import mockwebserver3.MockWebServer;
 import static java.util.Objects.requireNonNullElse;
+
+import dev.sluice.pipeline.Library;
+import dev.sluice.support.Json;
+import dev.sluice.testing.Loopback;
+import dev.sluice.testing.Project;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.sql.Connection;
+import java.sql.DriverManager;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import mockwebserver3.Dispatcher;
+import mockwebserver3.MockResponse;
+import mockwebserver3.MockWebServer;
+import mockwebserver3.RecordedRequest;
 
 /** Offers the files of a project's data folder as a paged API, and as a table of SQLite. */
 final class Upstream implements AutoCloseable {
@@ -33,7 +34,9 @@ final class Upstream implements AutoCloseable {
         new Dispatcher() {
           @Override
           public MockResponse dispatch(RecordedRequest request) {
-            return page(request.getUrl().pathSegments().get(0), Integer.parseInt(requireNonNullElse(request.getUrl().queryParameter("from"), "0")));
+            return page(
+                request.getUrl().pathSegments().get(0),
+                Integer.parseInt(requireNonNullElse(request.getUrl().queryParameter("from"), "0")));
           }
         });
     Loopback.start(api);
@@ -50,9 +53,20 @@ final class Upstream implements AutoCloseable {
         sales.stream()
             .skip(from)
             .limit(PAGE)
-            .map(sale -> Map.of("id", sale.get(0), "shop", sale.get(1), "amount", sale.get(2), "sold_at", sale.get(3)))
+            .map(
+                sale ->
+                    Map.of(
+                        "id",
+                        sale.get(0),
+                        "shop",
+                        sale.get(1),
+                        "amount",
+                        sale.get(2),
+                        "sold_at",
+                        sale.get(3)))
             .toList();
-    Map<String, Object> body = new TreeMap<>(Map.of("sales", some.stream().map(TreeMap::new).toList(), "at", from));
+    Map<String, Object> body =
+        new TreeMap<>(Map.of("sales", some.stream().map(TreeMap::new).toList(), "at", from));
     body.put("next", from + PAGE < sales.size() ? "?from=" + (from + PAGE) : null);
     return new MockResponse.Builder().body(Json.writeRecord(body)).build();
   }
@@ -63,12 +77,16 @@ final class Upstream implements AutoCloseable {
       return;
     }
     String slot = file.path().replaceAll("^data/|\\.csv$", "");
-    try (Connection database = DriverManager.getConnection("jdbc:sqlite:" + project.folder.resolve("sales.db"));
+    try (Connection database =
+            DriverManager.getConnection("jdbc:sqlite:" + project.folder.resolve("sales.db"));
         Statement statement = database.createStatement()) {
-      statement.execute("create table if not exists sales (slot text, id integer, shop text, amount integer, sold_at timestamp)");
+      statement.execute(
+          "create table if not exists sales (slot text, id integer, shop text, amount integer,"
+              + " sold_at timestamp)");
       statement.execute("delete from sales where slot = '" + slot + "'");
       for (List<String> sale : sales(file.text())) {
-        statement.execute("insert into sales values ('" + slot + "', '" + String.join("', '", sale) + "')");
+        statement.execute(
+            "insert into sales values ('" + slot + "', '" + String.join("', '", sale) + "')");
       }
     }
   }

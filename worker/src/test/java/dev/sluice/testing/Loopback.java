@@ -11,10 +11,10 @@ import mockwebserver3.MockWebServer;
  * Starts mock servers on loopback, without the 40 ms that Nagle's algorithm would add to each
  * answer.
  */
-final class Loopback extends ServerSocketFactory {
+public final class Loopback extends ServerSocketFactory {
   private Loopback() {}
 
-  static void start(MockWebServer server) throws IOException {
+  public static void start(MockWebServer server) throws IOException {
     server.setServerSocketFactory(new Loopback());
     server.start(InetAddress.getLoopbackAddress(), 0);
   }

@@ -179,8 +179,8 @@ public record FileTables(DuckDb duckDb) {
     }
     List<Types.NestedField> fields = table.schema().columns();
     if (fields.stream().anyMatch(field -> field.initialDefault() != null)
-        || table.properties().containsKey("schema.name-mapping.default")
-            && table.schemas().size() > 1) {
+        || (table.properties().containsKey("schema.name-mapping.default")
+            && table.schemas().size() > 1)) {
       throw SluiceException.permanent(
           "the Iceberg table has default values, or files without column ids. Have its owner"
               + " rewrite its files.");
