@@ -8,6 +8,7 @@ import dev.sluice.build.Verifier;
 import dev.sluice.build.View;
 import dev.sluice.export.Exporter;
 import dev.sluice.ledger.Ledger;
+import dev.sluice.lineage.RunReporter;
 import dev.sluice.plan.Pipelines;
 import dev.sluice.plan.Planner;
 import dev.sluice.plan.RebuildPlanner;
@@ -56,6 +57,7 @@ public record Engine(
     Places places,
     OtherTables otherTables,
     Alerts alerts,
+    RunReporter lineage,
     Scratch scratch,
     Limits limits,
     DiskSpace disk,
@@ -93,7 +95,7 @@ public record Engine(
   }
 
   public Recovery recovery() {
-    return new Recovery(ledger, warehouse, raw.clock());
+    return new Recovery(ledger, warehouse, raw.clock(), lineage::ended);
   }
 
   public Maintenance maintenance() {
@@ -176,7 +178,8 @@ public record Engine(
                 new Audit(warehouse, ledger, scratch),
                 alerts,
                 recovery(),
-                clock)),
+                clock),
+            lineage),
         new AlertSteps(attempts, ledger, pipelines, alerts),
         new CollectorSteps(
             attempts, raw, places, scratch, planner(), consistency(), alerts, limits, host),

@@ -25,6 +25,6 @@ class BigQueryHistoriesIT {
   void theTablesDependOnlyOnFilesVariablesAndSql(long seed, @TempDir Path folder) {
     Project project = new Project(folder);
     project.environment.putAll(Emulators.get().newProject());
-    new Driver(project).play(Seeds.history(seed, 2));
+    new Driver(project).play(Seeds.history(seed, 2, Channel.FILES));
   }
 }

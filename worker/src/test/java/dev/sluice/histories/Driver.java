@@ -18,7 +18,7 @@ import java.util.concurrent.CompletableFuture;
 record Driver(Project project) {
   void play(History history) {
     int begun = 0;
-    try {
+    try (Upstream unused = new Upstream(project)) {
       for (Step step : history.steps()) {
         begun++;
         for (Action action : step.actions()) {
@@ -28,8 +28,14 @@ record Driver(Project project) {
       }
     } catch (AssertionError | Exception e) {
       throw new AssertionError(
-          "Step %d went wrong. Replay it with -Dhistories.seed=%d -Dhistories.steps=%d%n%s%n%n%s"
-              .formatted(begun, history.seed(), begun, e.getMessage(), history.transcript(begun)),
+          "Step %d went wrong. Replay it with -Dhistories.seed=%d -Dhistories.steps=%d -Dhistories.channel=%s%n%s%n%n%s"
+              .formatted(
+                  begun,
+                  history.seed(),
+                  begun,
+                  history.channel(),
+                  e.getMessage(),
+                  history.transcript(begun)),
           e);
     }
   }
@@ -37,6 +43,7 @@ record Driver(Project project) {
   private void perform(Action action) throws IOException, SQLException, InterruptedException {
     if (action instanceof Action.Write write) {
       project.write(write.path(), write.text());
+      Upstream.mirror(project, write);
     } else if (action instanceof Action.Remove remove) {
       remove(remove.path());
     } else if (action instanceof Action.Wait wait) {

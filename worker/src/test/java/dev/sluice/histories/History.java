@@ -3,7 +3,7 @@ package dev.sluice.histories;
 import java.util.List;
 
 /** What is done to a project, from an empty folder on. */
-record History(long seed, List<Step> steps) {
+record History(long seed, Channel channel, List<Step> steps) {
   /** Actions after which nothing is blocked, failed or stale, and the world that they leave. */
   record Step(String title, List<Action> actions, World world) {}
 

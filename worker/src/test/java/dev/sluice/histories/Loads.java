@@ -41,7 +41,7 @@ record Loads(Dice dice, Script script, SalesGenerator sales) {
     int rate = rate();
     for (Instant slot : range.stream().filter(this::isNew).toList()) {
       script.rates.put(slot, rate);
-      if (slot.equals(sure) || !dice.oneIn(3)) {
+      if (slot.equals(sure) || !dice.oneIn(3) || !script.channel.canLackAnInterval()) {
         script.write(slot, sales.file(slot));
       }
     }
@@ -75,7 +75,7 @@ record Loads(Dice dice, Script script, SalesGenerator sales) {
   Command firstFetch(Instant slot) {
     boolean looked = !isNew(slot);
     int rate = script.rates.computeIfAbsent(slot, unused -> rate());
-    if (rate == Pipeline.DEFAULT_RATE && dice.oneIn(3)) {
+    if (rate == Pipeline.DEFAULT_RATE && dice.oneIn(3) && script.channel == Channel.FILES) {
       return importing(List.of(slot));
     }
     Command run = run(List.of(slot), rate);
@@ -83,7 +83,8 @@ record Loads(Dice dice, Script script, SalesGenerator sales) {
   }
 
   Command fetchAgain(List<Instant> slots) {
-    return slots.stream().anyMatch(script.imported::contains) || dice.oneIn(4)
+    return slots.stream().anyMatch(script.imported::contains)
+            || (dice.oneIn(4) && script.channel == Channel.FILES)
         ? importing(slots)
         : script.command("retry", slots).and("--task", "download");
   }

@@ -31,7 +31,10 @@ final class Script {
   private Map<String, String> written = Map.of();
   private Pipeline pipeline;
 
-  Script(Pipeline first) {
+  final Channel channel;
+
+  Script(Pipeline first, Channel channel) {
+    this.channel = channel;
     write(first);
   }
 
@@ -46,6 +49,7 @@ final class Script {
   /** Writes the files that differ from the pipeline's earlier ones. */
   void write(Pipeline changed) {
     Map<String, String> texts = new PipelineFiles(changed).all();
+    texts.replaceAll((path, text) -> path.endsWith(".yaml") ? channel.inPlaceOfFiles(text) : text);
     written.keySet().stream()
         .filter(path -> !texts.containsKey(path))
         .forEach(path -> add(new Action.Remove(path)));
@@ -73,6 +77,9 @@ final class Script {
   }
 
   String path(Instant slot) {
+    if (channel != Channel.FILES) {
+      return "data/" + slot + ".csv";
+    }
     String pattern =
         pipeline.interval() == ChronoUnit.DAYS
             ? "yyyy-MM-dd"
