@@ -29,6 +29,21 @@ final class RecordBuffer {
     length += to - from;
   }
 
+  /** Adds a number that is not negative, with leading zeros up to {@code width} digits. */
+  void addDigits(long number, int width) {
+    int digits = 1;
+    for (long rest = number / 10; rest > 0; rest /= 10) {
+      digits++;
+    }
+    digits = Math.max(digits, width);
+    makeRoom(digits);
+    long rest = number;
+    for (int i = length + digits - 1; i >= length; i--, rest /= 10) {
+      bytes[i] = (byte) ('0' + rest % 10);
+    }
+    length += digits;
+  }
+
   void addValue(@Nullable Object value) {
     byte[] field = RecordWriter.field(value).getBytes(UTF_8);
     add(field, 0, field.length);

@@ -13,6 +13,7 @@ import java.time.LocalDate;
 import java.time.LocalDateTime;
 import java.time.LocalTime;
 import java.time.ZoneOffset;
+import java.time.format.DateTimeFormatter;
 import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.List;
@@ -66,6 +67,9 @@ final class RowEncoder {
   }
 
   private boolean add(Column column, Object value) {
+    if (!column.list() && addUsual(column, value)) {
+      return true;
+    }
     String text = column.list() ? list(column, value) : text(column, value);
     if (text == null) {
       return false;
@@ -76,6 +80,57 @@ final class RowEncoder {
       out.addValue(text);
     }
     return true;
+  }
+
+  /**
+   * Adds the most common values without making text of them, which would take most of a load's
+   * time.
+   */
+  private boolean addUsual(Column column, Object value) {
+    Column.Type type = column.type();
+    if (type == Column.Type.INTEGER && value instanceof Long number && number >= 0) {
+      out.addDigits(number, 1);
+    } else if (type == Column.Type.DATE && value instanceof LocalDate day && fits(day)) {
+      addDate(day);
+    } else if (type == Column.Type.TIMESTAMP && value instanceof Instant time && fits(time)) {
+      addTimestamp(time);
+    } else {
+      return false;
+    }
+    return true;
+  }
+
+  private void addDate(LocalDate day) {
+    out.addDigits(day.getYear(), 4);
+    out.add('-');
+    out.addDigits(day.getMonthValue(), 2);
+    out.add('-');
+    out.addDigits(day.getDayOfMonth(), 2);
+  }
+
+  private void addTimestamp(Instant time) {
+    LocalDateTime utc =
+        LocalDateTime.ofEpochSecond(time.getEpochSecond(), time.getNano(), ZoneOffset.UTC);
+    addDate(utc.toLocalDate());
+    out.add('T');
+    out.addDigits(utc.getHour(), 2);
+    out.add(':');
+    out.addDigits(utc.getMinute(), 2);
+    out.add(':');
+    out.addDigits(utc.getSecond(), 2);
+    if (utc.getNano() >= 1000) {
+      out.add('.');
+      out.addDigits(utc.getNano() / 1000, 6);
+    }
+    out.add('Z');
+  }
+
+  private static boolean fits(LocalDate day) {
+    return day.getYear() >= 1 && day.getYear() <= LAST_YEAR;
+  }
+
+  private static boolean fits(Instant time) {
+    return !time.isBefore(FIRST) && time.isBefore(AFTER_LAST);
   }
 
   /** It is written as DuckDB casts text to a list. */
@@ -111,15 +166,15 @@ final class RowEncoder {
                   ? decimal(column.digitsOrUsual(), new BigDecimal(value.toString()))
                   : null;
       case BOOLEAN -> value instanceof Boolean ? value.toString() : null;
-      case DATE ->
-          value instanceof LocalDate day && day.getYear() >= 1 && day.getYear() <= LAST_YEAR
-              ? day.toString()
-              : null;
+      case DATE -> value instanceof LocalDate day && fits(day) ? day.toString() : null;
       case TIMESTAMP ->
-          value instanceof Instant time && !time.isBefore(FIRST) && time.isBefore(AFTER_LAST)
-              ? timestamp(time)
+          value instanceof Instant time && fits(time)
+              ? time.truncatedTo(ChronoUnit.MICROS).toString()
               : null;
-      case TIME -> value instanceof LocalTime time ? clock(time) : null;
+      case TIME ->
+          value instanceof LocalTime time
+              ? DateTimeFormatter.ISO_LOCAL_TIME.format(time.truncatedTo(ChronoUnit.MICROS))
+              : null;
       case BYTES -> value instanceof byte[] ? RecordWriter.field(value) : null;
     };
   }
@@ -136,17 +191,5 @@ final class RowEncoder {
                 || (long) number.precision() - number.scale() <= digits.whole())
         ? number.toPlainString()
         : null;
-  }
-
-  /** {@link Instant#toString} takes several times as long. */
-  private static String timestamp(Instant time) {
-    LocalDateTime utc =
-        LocalDateTime.ofEpochSecond(time.getEpochSecond(), time.getNano(), ZoneOffset.UTC);
-    return utc.toLocalDate() + "T" + clock(utc.toLocalTime()) + "Z";
-  }
-
-  private static String clock(LocalTime time) {
-    String text = time.truncatedTo(ChronoUnit.MICROS).toString();
-    return text.length() < PlainValues.CLOCK_LENGTH ? text + ":00" : text;
   }
 }

@@ -99,15 +99,22 @@ public final class RowsWriter implements SourceType.Table, RowWriter, Closeable 
     out.close();
   }
 
+  private static boolean hasLineBreak(byte[] bytes, int from, int to) {
+    for (int i = from; i < to; i++) {
+      if (bytes[i] == '\n' || bytes[i] == '\r') {
+        return true;
+      }
+    }
+    return false;
+  }
+
   private final class Sink implements RecordSink {
     @Override
     public void record(long unused, byte[] fields, int offset, int length) {
       // A reader of lines would drop a byte-order mark, whose first byte this is.
       boolean plain =
-          length == 0 || (fields[offset] != Rows.ESCAPE && fields[offset] != (byte) 0xEF);
-      for (int i = offset; plain && i < offset + length; i++) {
-        plain = fields[i] != '\n' && fields[i] != '\r';
-      }
+          (length == 0 || (fields[offset] != Rows.ESCAPE && fields[offset] != (byte) 0xEF))
+              && !hasLineBreak(fields, offset, offset + length);
       if (plain) {
         line(fields, offset, length);
       } else {
