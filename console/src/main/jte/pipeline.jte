@@ -61,8 +61,8 @@
     @if(changeable)
       !{Map<String, String> last = runs.isEmpty() ? Map.of() : runs.get(0).vars();}
       <form class="card stack" method="post" action="/pipelines/${name}/backfill">
-        <h2>${pipeline.isJob() ? "Run" : "Backfill"}</h2>
-        @if(!pipeline.isJob())
+        <h2>${pipeline.expectsEveryInterval() ? "Backfill" : "Run"}</h2>
+        @if(pipeline.expectsEveryInterval())
         <label>From <input name="from" placeholder="2025-01-15" required></label>
         <label>To, excluded <input name="to" placeholder="now"></label>
         <label class="tick"><input type="checkbox" name="rerun" value="true"> Also rebuild what is done</label>
@@ -76,7 +76,7 @@
             @endfor
           </details>
         @endif
-        <button>Start ${pipeline.isJob() ? "a run" : "the backfill"}</button>
+        <button>Start ${pipeline.expectsEveryInterval() ? "the backfill" : "a run"}</button>
       </form>
     @endif
   </div>

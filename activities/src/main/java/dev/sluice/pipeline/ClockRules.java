@@ -9,7 +9,9 @@ import java.time.Duration;
 import java.time.Instant;
 import java.time.zone.ZoneOffsetTransition;
 import java.time.zone.ZoneRules;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.stream.Stream;
 
 /** Refuses what cannot be right with a pipeline's time zone or the borders of its intervals. */
@@ -29,7 +31,37 @@ public final class ClockRules {
     pipeline
         .sources(Source.Files.class)
         .forEach(source -> changes.forEach(change -> checkNames(pipeline, source, change)));
+    pipeline.graph().actions().values().forEach(action -> checkPlaces(pipeline, action));
     return pipeline;
+  }
+
+  /** Of two intervals that are exported to one place, the rows of one would be lost. */
+  private static void checkPlaces(Pipeline pipeline, Action action) {
+    if (pipeline.isJob()
+        || !(action.step() instanceof Action.Export export && export.isByInterval())
+        || pipeline.owner(pipeline.knownTables().resolve(export.table())).isEmpty()
+        || pipeline.model(pipeline.knownTables().resolve(export.table())).spec().timeColumn()
+            == null) {
+      return;
+    }
+    Set<List<String>> places = new HashSet<>();
+    for (Window interval :
+        pipeline
+            .cadence()
+            .intervals(new Window(pipeline.start(), Window.ALWAYS.to()))
+            .limit(3)
+            .toList()) {
+      if (!places.add(
+          export
+              .templates()
+              .map(template -> pipeline.variables().mask(template, interval))
+              .toList())) {
+        throw SluiceException.invalid(
+                "several intervals would be exported to one place, each over the last. Put"
+                    + " data_interval_start in its name.")
+            .at(action.place());
+      }
+    }
   }
 
   /** The same, for what only a model's columns show. */

@@ -177,6 +177,13 @@ public record Pipeline(
     return !sources(Source.Drop.class).isEmpty();
   }
 
+  /**
+   * A job runs when it is asked to, and a drop when a file arrives. Neither lacks the time between.
+   */
+  public boolean expectsEveryInterval() {
+    return !isJob() && !hasDrop();
+  }
+
   /** Tells whether it has only the intervals in which something arrived. */
   public boolean takesArrivals() {
     return isOnlyAStream() || hasDrop();

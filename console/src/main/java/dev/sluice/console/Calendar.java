@@ -69,7 +69,8 @@ public record Calendar(
                     .merge(state, tally.intervals(), Long::sum);
                 totals.merge(state, tally.intervals(), Long::sum);
               }
-              addNotRun(totals, pipeline.isJob() ? 0 : pipeline.cadence().count(extent));
+              addNotRun(
+                  totals, pipeline.expectsEveryInterval() ? pipeline.cadence().count(extent) : 0);
               Cadence.parse("1d", zone, extent.from())
                   .intervals(extent)
                   .forEach(
@@ -86,9 +87,9 @@ public record Calendar(
                         Instant from = pipeline.cadence().ceiling(own.from());
                         addNotRun(
                             states,
-                            pipeline.isJob()
-                                ? 0
-                                : pipeline.cadence().count(new Window(from, own.to())));
+                            pipeline.expectsEveryInterval()
+                                ? pipeline.cadence().count(new Window(from, own.to()))
+                                : 0);
                         LocalDate date = Times.dayOf(day.from(), zone);
                         days.put(date, new Day(date, states));
                       });

@@ -26,7 +26,7 @@ record Changes(PipelineQueries queries, Controls controls) {
   String backfill(String name, Form form) {
     form.allow("from", "to", "vars", "rerun", "stale");
     Pipeline pipeline = changeable(name);
-    if (pipeline.isJob() && form.find("from").isEmpty() && !form.flag("stale")) {
+    if (!pipeline.expectsEveryInterval() && form.find("from").isEmpty() && !form.flag("stale")) {
       return start(Work.missing(name, form.vars()), Window.moment(queries.clock().instant()));
     }
     ZoneId zone = pipeline.cadence().zone();

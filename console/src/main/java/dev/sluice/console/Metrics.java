@@ -151,7 +151,7 @@ public final class Metrics {
                     "status",
                     Values.label(status)));
     Window present = pipeline.cadence().intervalAt(now);
-    if (!pipeline.isJob()) {
+    if (pipeline.expectsEveryInterval()) {
       sink.put(Figure.INTERVAL_SECONDS, Duration.between(present.from(), present.to()).toSeconds());
     }
     Health.newestDone(ledger, pipeline)

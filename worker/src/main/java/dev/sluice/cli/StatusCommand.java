@@ -220,9 +220,7 @@ final class StatusCommand implements Callable<Integer> {
     return "Start with: sluice "
         + (pipeline.isOnlyAStream()
             ? "collect start " + pipeline.name()
-            : "run "
-                + pipeline.name()
-                + (pipeline.isJob() || pipeline.hasDrop() ? "" : " --last 1d"));
+            : "run " + pipeline.name() + (pipeline.expectsEveryInterval() ? " --last 1d" : ""));
   }
 
   private static String collector(Home home, Pipeline pipeline, Instant now) {

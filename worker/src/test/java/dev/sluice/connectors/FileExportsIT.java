@@ -113,6 +113,10 @@ class FileExportsIT {
             "'to' is missing",
             "'nothing' is not known here");
 
+    tasks("a: {export: gold.daily, to: 'out/{{ ds | truncate(7, true, \"\") }}.csv'}");
+    assertThat(shop.sluice("check").exits(2).out())
+        .contains("several intervals would be exported to one place");
+
     tasks("a: {export: gold.dayly, to: out/a.csv}");
     assertThat(shop.sluice("check").exits(2).out()).contains("Did you mean 'gold.daily'?");
   }

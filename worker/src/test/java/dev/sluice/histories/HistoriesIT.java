@@ -12,7 +12,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 class HistoriesIT {
   /** The usual seeds whose files come through another kind of source. */
   private static final Map<Long, Channel> CHANNELS =
-      Map.of(39L, Channel.COMMAND, 52L, Channel.API, 58L, Channel.DATABASE);
+      Map.of(39L, Channel.COMMAND, 52L, Channel.API, 57L, Channel.DATABASE);
 
   /**
    * Between them, the usual seeds have every materialisation, a correction that takes a key out of

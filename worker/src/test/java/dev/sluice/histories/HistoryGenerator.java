@@ -6,6 +6,7 @@ import dev.sluice.histories.Loads.Load;
 import dev.sluice.histories.Model.Kind;
 import java.time.Duration;
 import java.time.Instant;
+import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -35,12 +36,16 @@ final class HistoryGenerator {
     return draw(seed, steps, Channel.FILES);
   }
 
-  static History draw(long seed, int steps, Channel channel) {
+  static History draw(long seed, int steps, Channel wanted) {
     Place place = seed < 0 ? Place.LOCAL.get((int) (-seed % Place.LOCAL.size())) : Place.UTC;
     Dice dice = new Dice(Math.abs(seed));
-    HistoryGenerator generator =
-        new HistoryGenerator(
-            dice, PipelineGenerator.draw(dice, dice.between(4, 5), place), channel);
+    Pipeline pipeline = PipelineGenerator.draw(dice, dice.between(4, 5), place);
+    // Between the hours of a history lie others, of which the oracle expects no file.
+    Channel channel =
+        wanted.canLackAnInterval() || pipeline.interval() == ChronoUnit.DAYS
+            ? wanted
+            : Channel.COMMAND;
+    HistoryGenerator generator = new HistoryGenerator(dice, pipeline, channel);
     List<Step> drawn = new ArrayList<>();
     while (drawn.size() < steps) {
       drawn.add(generator.settled(drawn.isEmpty() ? generator.begin() : generator.any()));
