@@ -12,6 +12,7 @@ import dev.sluice.pipeline.Pipeline;
 import dev.sluice.support.Hashes;
 import dev.sluice.warehouse.Column;
 import dev.sluice.warehouse.Dialect;
+import dev.sluice.warehouse.Input;
 import dev.sluice.warehouse.Query;
 import dev.sluice.warehouse.TableName;
 import dev.sluice.warehouse.Warehouse;
@@ -20,9 +21,11 @@ import java.math.BigDecimal;
 import java.time.Instant;
 import java.util.Collection;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.Stream;
 
@@ -74,6 +77,24 @@ record ExportedTable(
                 days.intervals(part.span())
                     .forEach(day -> sums.merge(day, part.version(), Long::sum)));
     return Maps.transformValues(sums, String::valueOf);
+  }
+
+  /** Returns the pipeline's intervals in which it has rows. */
+  Set<Window> intervalsWithRows() {
+    Set<Window> intervals = new HashSet<>();
+    if (isSliced()) {
+      parts(Window.ALWAYS)
+          .filter(part -> part.live() && !part.span().equals(Window.ALWAYS))
+          .forEach(part -> pipeline.cadence().intervals(part.span()).forEach(intervals::add));
+    } else {
+      String time = warehouse.dialect().quote(requireNonNull(model.spec().timeColumn()));
+      warehouse.read(
+          Query.format(
+              "select distinct %s from %s where %s is not null",
+              time, warehouse.dialect().from(Input.Published.whole(model.name())), time),
+          row -> intervals.add(pipeline.cadence().intervalAt(row.time(0, model.zone()))));
+    }
+    return intervals;
   }
 
   /**

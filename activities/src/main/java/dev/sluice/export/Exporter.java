@@ -9,6 +9,7 @@ import dev.sluice.pipeline.Model;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.plan.Pipelines;
 import dev.sluice.plan.Provenance;
+import dev.sluice.plan.StaleExports;
 import dev.sluice.plugin.Call;
 import dev.sluice.plugin.Plugins;
 import dev.sluice.source.Places;
@@ -68,26 +69,37 @@ public record Exporter(
             .columns();
     ExportedTable table = new ExportedTable(warehouse, ledger, pipeline, model, columns);
     Map<Window, String> written = ledger.exports().versions(pipeline.name(), request.task());
+    if (request.step().isByInterval() && (!table.hasTime() || pipeline.isJob())) {
+      // Each is a picture of the table at its time, which no later run can take again.
+      return output(
+          request.ownIntervals().stream()
+              .map(
+                  interval ->
+                      destination(request, interval).send(table.rows(List.of(Window.ALWAYS))))
+              .toList());
+    }
+    String state = new StaleExports(ledger, pipeline).state(request.step());
     List<String> sent =
         request.step().isByInterval()
             ? byInterval(request, table, written)
             : whole(request, table, written);
+    ledger.exports().noteCaughtUp(pipeline.name(), request.task(), state);
+    return output(sent);
+  }
+
+  private static Map<String, Object> output(List<String> sent) {
     return Map.of("written", sent.size(), "to", sent.subList(0, Math.min(sent.size(), 100)));
   }
 
   private List<String> byInterval(
       Request request, ExportedTable table, Map<Window, String> written) {
-    List<Window> own = request.ownIntervals();
-    if (!table.hasTime() || request.pipeline().isJob()) {
-      // Each is a picture of the table at its time, which no later run can take again.
-      return own.stream()
-          .map(interval -> destination(request, interval))
-          .map(place -> place.send(table.rows(List.of(Window.ALWAYS))))
-          .toList();
-    }
+    // Where files come when they will, the time of their arrival says nothing about that of their
+    // rows.
+    boolean byArrival = request.pipeline().takesArrivals();
+    Set<Window> own = byArrival ? Set.of() : Set.copyOf(request.ownIntervals());
     List<Window> intervals =
         Stream.concat(
-                own.stream(),
+                byArrival ? table.intervalsWithRows().stream() : own.stream(),
                 written.keySet().stream()
                     .filter(
                         span -> request.pipeline().cadence().intervalAt(span.from()).equals(span)))

@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNullElse;
 import com.google.common.collect.HashMultiset;
 import com.google.common.collect.Lists;
 import com.google.common.collect.Multiset;
+import dev.sluice.support.Hashes;
 import dev.sluice.support.Words;
 import dev.sluice.warehouse.Column;
 import dev.sluice.warehouse.ParquetReader;
@@ -16,6 +17,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.text.Normalizer;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -210,6 +212,36 @@ public record Guess(Map<String, Object> settings, List<Guess.Field> fields, List
         .filter(taken.negate())
         .findFirst()
         .orElseThrow();
+  }
+
+  /**
+   * Makes names of a table's columns. One with letters that a name cannot have gets a code for
+   * them, so that it does not depend on its place.
+   */
+  public static List<String> identifiers(List<String> columns, Collection<String> reserved) {
+    Set<String> taken = new HashSet<>(reserved);
+    Multiset<String> plains =
+        HashMultiset.create(
+            columns.stream()
+                .distinct()
+                .map(column -> identifier(column, "column", name -> false))
+                .toList());
+    List<String> names = new ArrayList<>();
+    for (String column : columns) {
+      String plain = identifier(column, "column", name -> false);
+      boolean losesLetters =
+          Normalizer.normalize(column.replace("\u00df", "ss"), Normalizer.Form.NFKD)
+              .matches("(?s).*[\\p{L}&&\\P{ASCII}].*");
+      boolean hasATwin = !plain.equals(column) && plains.count(plain) > 1;
+      String name =
+          identifier(
+              losesLetters || hasATwin ? plain + "_" + Hashes.of(column).substring(0, 6) : plain,
+              "column",
+              taken::contains);
+      taken.add(name);
+      names.add(name);
+    }
+    return names;
   }
 
   private static boolean isParquet(Path file) throws IOException {

@@ -14,6 +14,7 @@ import java.time.LocalDateTime;
 import java.time.LocalTime;
 import java.time.ZoneOffset;
 import java.time.format.DateTimeFormatter;
+import java.time.temporal.ChronoField;
 import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.List;
@@ -118,9 +119,10 @@ final class RowEncoder {
     out.addDigits(utc.getMinute(), 2);
     out.add(':');
     out.addDigits(utc.getSecond(), 2);
-    if (utc.getNano() >= 1000) {
+    int micros = utc.get(ChronoField.MICRO_OF_SECOND);
+    if (micros > 0) {
       out.add('.');
-      out.addDigits(utc.getNano() / 1000, 6);
+      out.addDigits(micros, 6);
     }
     out.add('Z');
   }

@@ -16,12 +16,10 @@ import java.io.Closeable;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
-import java.util.ArrayList;
 import java.util.Collection;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** Writes the file that {@link Rows} reads. */
@@ -49,13 +47,12 @@ public final class RowsWriter implements SourceType.Table, RowWriter, Closeable 
     if (encoder != null || given.isEmpty()) {
       throw SluiceException.permanent("it must name one or more columns, once.");
     }
-    Set<String> names = new HashSet<>(taken);
-    List<Column> columns = new ArrayList<>();
-    for (dev.sluice.api.Column column : given) {
-      String name = Guess.identifier(column.name(), "column", names::contains);
-      names.add(name);
-      columns.add(ApiTypes.toColumn(name, column));
-    }
+    List<String> names =
+        Guess.identifiers(given.stream().map(dev.sluice.api.Column::name).toList(), taken);
+    List<Column> columns =
+        IntStream.range(0, given.size())
+            .mapToObj(i -> ApiTypes.toColumn(names.get(i), given.get(i)))
+            .toList();
     encoder = new RowEncoder(columns);
     out.write((Rows.header(columns) + "\n").getBytes(UTF_8));
     return this;

@@ -15,6 +15,8 @@ public final class DroppedFiles {
   private static final Table<Record> DROPPED = Fields.table("dropped_files");
   private static final Field<String> VERSION = Fields.text("version");
 
+  private static final Field<Long> MOST_BYTES = Fields.number("most_bytes");
+
   private final DSLContext sql;
 
   DroppedFiles(DSLContext sql) {
@@ -47,6 +49,23 @@ public final class DroppedFiles {
         .onConflictDoNothing()
         .execute();
     return sql.select(Fields.INTERVAL).from(DROPPED).where(ofFile).fetchSingle().value1();
+  }
+
+  /** It is noted before raw has the version, so that no gate can miss it. */
+  public void noteSize(String pipeline, String source, String name, long bytes) {
+    sql.update(DROPPED)
+        .set(MOST_BYTES, bytes)
+        .where(of(pipeline, source), Fields.NAME.eq(name), MOST_BYTES.lt(bytes))
+        .execute();
+  }
+
+  /** Returns the size of the file's largest version. */
+  public long mostBytes(String pipeline, String source, String name) {
+    return sql.select(MOST_BYTES)
+        .from(DROPPED)
+        .where(of(pipeline, source), Fields.NAME.eq(name))
+        .fetchOptional(MOST_BYTES)
+        .orElse(0L);
   }
 
   public void noteStored(String pipeline, String source, String name, String version) {

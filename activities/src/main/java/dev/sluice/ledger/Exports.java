@@ -4,6 +4,7 @@ import com.google.common.collect.Iterables;
 import dev.sluice.workflow.Window;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import org.jooq.DSLContext;
 import org.jooq.Field;
 import org.jooq.Record;
@@ -15,6 +16,9 @@ public final class Exports {
   private static final Field<String> TASK = Fields.text("task");
   private static final Field<String> VERSION = Fields.text("version");
 
+  /** No table has this span. */
+  private static final Window WHOLE_TASK = Window.moment(Window.ALWAYS.from());
+
   private final DSLContext sql;
 
   Exports(DSLContext sql) {
@@ -24,8 +28,22 @@ public final class Exports {
   public Map<Window, String> versions(String pipeline, String task) {
     return sql.select(Fields.SPAN_FROM, Fields.SPAN_TO, VERSION)
         .from(EXPORTS)
-        .where(Fields.PIPELINE.eq(pipeline), TASK.eq(task))
+        .where(Fields.PIPELINE.eq(pipeline), TASK.eq(task), Fields.SPAN_TO.ne(WHOLE_TASK.to()))
         .fetchMap(row -> new Window(row.value1(), row.value2()), row -> row.value3());
+  }
+
+  /**
+   * Returns the state of its table and settings when the task last began a run that it finished.
+   */
+  public Optional<String> caughtUpWith(String pipeline, String task) {
+    return sql.select(VERSION)
+        .from(EXPORTS)
+        .where(Fields.PIPELINE.eq(pipeline), TASK.eq(task), Fields.SPAN_TO.eq(WHOLE_TASK.to()))
+        .fetchOptional(VERSION);
+  }
+
+  public void noteCaughtUp(String pipeline, String task, String state) {
+    put(pipeline, task, Map.of(WHOLE_TASK, state));
   }
 
   public void put(String pipeline, String task, Map<Window, String> versions) {

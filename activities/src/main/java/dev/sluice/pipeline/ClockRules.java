@@ -58,7 +58,7 @@ public final class ClockRules {
               .toList())) {
         throw SluiceException.invalid(
                 "several intervals would be exported to one place, each over the last. Put"
-                    + " data_interval_start in its name.")
+                    + " data_interval_start in its name, or give the pipeline a longer interval.")
             .at(action.place());
       }
     }

@@ -108,7 +108,11 @@ public record RebuildPlanner(Ledger ledger, Pipelines pipelines, References refe
     }
     return standIn
         .map(row -> planned(pipeline, work, batch, row))
-        .filter(planned -> !planned.slices().isEmpty());
+        .filter(
+            planned ->
+                !planned.slices().isEmpty()
+                    || (what.wasAskedFor()
+                        && !new StaleExports(ledger, pipeline).find().isEmpty()));
   }
 
   private Planned planned(Pipeline pipeline, Work work, Batch batch, IntervalRow standIn) {

@@ -146,6 +146,11 @@ public final class Selection {
 
   /** Tells whether an extension is to fetch an interval that raw has already. */
   boolean isPulledAgain(Window interval, boolean recheck) {
+    if (recheck
+        && pipeline.sources(Source.Reference.class).stream()
+            .anyMatch(source -> source.pull() != null)) {
+      return true;
+    }
     LookBack lookBack = new LookBack(pipeline, Instant.now());
     return pipeline.enabledSources().stream()
         .filter(source -> source.pull() != null)

@@ -12,6 +12,7 @@ import dev.sluice.support.Words;
 import dev.sluice.warehouse.Dialect;
 import dev.sluice.warehouse.Warehouse;
 import java.time.Clock;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -56,17 +57,23 @@ record AccountChecks(Warehouse warehouse, Ledger ledger, Clock clock) {
   }
 
   private Finding badShare(Candidate candidate, Screening screening) {
-    Map<Delivery, Account> accounts = screening.accounts();
-
-    double worst = accounts.values().stream().mapToDouble(Account::badShare).max().orElse(0);
+    // A whole delivery is an account with no name.
+    List<Screening.FileAccount> accounts = new ArrayList<>(screening.badFiles());
+    screening
+        .accounts()
+        .forEach(
+            (delivery, account) -> accounts.add(new Screening.FileAccount(delivery, "", account)));
+    double worst = accounts.stream().mapToDouble(each -> each.account().badShare()).max().orElse(0);
+    List<Screening.FileAccount> culprits = new ArrayList<>();
+    for (Screening.FileAccount each : accounts) {
+      if (each.account().badShare() > candidate.pipelineAt(each.delivery().interval()).maxBadShare()
+          && !(each.name().isEmpty()
+              && culprits.stream().anyMatch(file -> file.delivery().equals(each.delivery())))) {
+        culprits.add(each);
+      }
+    }
     List<Delivery> over =
-        accounts.entrySet().stream()
-            .filter(
-                entry ->
-                    entry.getValue().badShare()
-                        > candidate.pipelineAt(entry.getKey().interval()).maxBadShare())
-            .map(Map.Entry::getKey)
-            .toList();
+        culprits.stream().map(Screening.FileAccount::delivery).distinct().toList();
     // Each interval has the limit of its own variables. The result names one that gives the same
     // verdict.
     double limit =
@@ -79,15 +86,12 @@ record AccountChecks(Warehouse warehouse, Ledger ledger, Clock clock) {
     String detail = "at most " + Words.percent(worst) + " of a file's records are bad";
     if (!over.isEmpty()) {
       List<RawFile> files = ledger.files().in(candidate.pipeline().name(), candidate.window());
-      List<String> shares =
-          over.stream()
-              .map(delivery -> describe(delivery, requireNonNull(accounts.get(delivery)), files))
-              .toList();
+      List<String> shares = culprits.stream().map(culprit -> describe(culprit, files)).toList();
       detail =
           Words.some(shares, FILES_SHOWN, "; ")
               + ", and the limit is "
               + Words.percent(limit)
-              + example(screening, over.get(0));
+              + example(screening, culprits.get(0));
     }
     return new Finding(
         Finding.result(
@@ -96,9 +100,15 @@ record AccountChecks(Warehouse warehouse, Ledger ledger, Clock clock) {
         over);
   }
 
-  private static String describe(Delivery delivery, Account account, List<RawFile> files) {
+  private static String describe(Screening.FileAccount culprit, List<RawFile> files) {
+    Account account = culprit.account();
     List<String> names =
-        files.stream().filter(file -> file.delivery().equals(delivery)).map(RawFile::name).toList();
+        culprit.name().isEmpty()
+            ? files.stream()
+                .filter(file -> file.delivery().equals(culprit.delivery()))
+                .map(RawFile::name)
+                .toList()
+            : List.of(culprit.name());
     return "%s of %s (%s) are bad in %s"
         .formatted(
             Words.number(account.quarantined()),
@@ -107,11 +117,12 @@ record AccountChecks(Warehouse warehouse, Ledger ledger, Clock clock) {
             Words.some(names, 1, " "));
   }
 
-  private String example(Screening screening, Delivery delivery) {
+  private String example(Screening screening, Screening.FileAccount culprit) {
     Dialect dialect = warehouse.dialect();
+    Delivery delivery = culprit.delivery();
     String first =
-        "select raw_line, reason from (%s) where source_name = %s and interval_start = %s order by"
-            + " raw_file, raw_line limit 1";
+        "select raw_line, reason from (%s) where source_name = %s and interval_start = %s%s order"
+            + " by raw_file, raw_line limit 1";
     return screening.bad().stream()
         .map(
             bad ->
@@ -119,7 +130,10 @@ record AccountChecks(Warehouse warehouse, Ledger ledger, Clock clock) {
                     first.formatted(
                         bad.sql(),
                         dialect.text(delivery.source()),
-                        dialect.timestamp(delivery.interval()))))
+                        dialect.timestamp(delivery.interval()),
+                        culprit.name().isEmpty()
+                            ? ""
+                            : " and raw_file = " + dialect.text(culprit.name()))))
         .flatMap(query -> warehouse.read(query).stream())
         .map(row -> ". Line " + row.count(0) + ": " + row.text(1))
         .collect(joining());

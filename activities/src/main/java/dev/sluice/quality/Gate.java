@@ -82,7 +82,10 @@ public final class Gate {
     if (badRows) {
       message.append("\n  See the records:     sluice sql \"select * from audit.quarantine\"");
     }
-    if (badRows
+    if (candidate.pipeline().hasDrop()) {
+      message.append(
+          "\n  Once the file is replaced, or the model is mended: sluice run " + pipeline);
+    } else if (badRows
         || failures.stream().anyMatch(failure -> failure.check().equals(Check.EMPTY_FILE))) {
       message.append("\n  Fetch a mended file: sluice retry " + pipeline + " --task download");
       message.append("\n  Load a mended file:  sluice import " + pipeline + " FILE");

@@ -63,8 +63,40 @@ public record Screener(Warehouse warehouse, Ledger ledger) {
         candidate.spans(),
         kept,
         add(before, step),
+        pipeline.hasDrop() && !bad.isEmpty()
+            ? byFile(candidate.rows(), malformed, Query.unionAll(bad))
+            : List.of(),
         bad.isEmpty() ? Optional.empty() : Optional.of(Query.unionAll(bad)),
         mismatch);
+  }
+
+  private List<Screening.FileAccount> byFile(
+      Input.Staged rows, Input.@Nullable Staged malformed, Query bad) {
+    String file = "source_name, interval_start, raw_file";
+    List<Query> marked =
+        new ArrayList<>(
+            List.of(Query.format("select %s, 0 as n_read, 1 as n_bad from (%s)", file, bad)));
+    Stream.concat(Stream.of(rows), Stream.ofNullable(malformed))
+        .forEach(
+            stage ->
+                marked.add(
+                    Query.format(
+                        "select %s, 1 as n_read, 0 as n_bad from %s",
+                        file, warehouse.dialect().from(stage))));
+    return warehouse
+        .read(
+            Query.format(
+                "select %s, sum(n_read), sum(n_bad) from (%s) group by 1, 2, 3 having sum(n_bad) >"
+                    + " 0 order by 1, 2, 3",
+                file, Query.unionAll(marked)))
+        .stream()
+        .map(
+            row ->
+                new Screening.FileAccount(
+                    new Delivery(row.text(0), row.time(1)),
+                    row.text(2),
+                    new Account(row.count(3), row.count(3) - row.count(4), row.count(4), 0, 0)))
+        .toList();
   }
 
   private SortedMap<Delivery, Account> count(Verdicts verdicts) {

@@ -16,6 +16,8 @@ import org.jspecify.annotations.Nullable;
  * @param windows the intervals whose records are replaced
  * @param kept the rows to publish
  * @param accounts from the source up to and including this table
+ * @param badFiles of a drop source, whose interval has files that have nothing to do with each
+ *     other: this table's own account of each with a bad record
  * @param bad gives the lineage and {@code reason} of the records to quarantine, if there are any
  * @param mismatch present if the SQL did not give each record once
  */
@@ -23,5 +25,9 @@ public record Screening(
     List<Window> windows,
     Input.Staged kept,
     SortedMap<Delivery, Account> accounts,
+    List<FileAccount> badFiles,
     Optional<Query> bad,
-    LineageCheck.@Nullable Mismatch mismatch) {}
+    LineageCheck.@Nullable Mismatch mismatch) {
+  /** The records of one file. */
+  public record FileAccount(Delivery delivery, String name, Account account) {}
+}

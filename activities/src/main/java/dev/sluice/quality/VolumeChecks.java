@@ -40,11 +40,17 @@ record VolumeChecks(Ledger ledger, RecordLoader loader, Scratch scratch, Clock c
 
   private static final int FALL = 10;
 
+  /** A larger file is not opened to see whether it holds only white space. */
+  private static final int LONGEST_BLANK = 256;
+
   List<Finding> run(Candidate candidate, Screening screening) {
     if (candidate.model().sources().isEmpty()) {
       return List.of();
     }
-    Optional<Finding> empty = empty(candidate, screening);
+    Optional<Finding> empty =
+        candidate.pipeline().hasDrop()
+            ? emptyDrops(candidate, screening)
+            : empty(candidate, screening);
     return Stream.concat(empty.stream(), fallen(candidate, screening, empty.isPresent()).stream())
         .toList();
   }
@@ -88,6 +94,37 @@ record VolumeChecks(Ledger ledger, RecordLoader loader, Scratch scratch, Clock c
         warning.add(words);
       }
     }
+    return ofEmptyFiles(candidate, cutOff, blocking, warning);
+  }
+
+  /** The same for dropped files, of which the account knows only the sum. */
+  private Optional<Finding> emptyDrops(Candidate candidate, Screening screening) {
+    Pipeline pipeline = candidate.pipeline();
+    List<RawFile> cutOff =
+        ledger.files().in(pipeline.name(), candidate.window()).stream()
+            .filter(
+                file ->
+                    file.isStored()
+                        && file.size() < LONGEST_BLANK
+                        && screening.accounts().containsKey(file.delivery()))
+            .filter(
+                file ->
+                    !pipeline.source(file.delivery().source()).format().allowsBlankFile()
+                        || ledger
+                                .dropped()
+                                .mostBytes(pipeline.name(), file.delivery().source(), file.name())
+                            > file.size())
+            .filter(file -> loader.isBlank(pipeline.name(), file, scratch))
+            .toList();
+    return ofEmptyFiles(
+        candidate,
+        cutOff,
+        cutOff.stream().map(file -> file.name() + " is empty").toList(),
+        List.of());
+  }
+
+  private Optional<Finding> ofEmptyFiles(
+      Candidate candidate, List<RawFile> cutOff, List<String> blocking, List<String> warning) {
     List<String> details = blocking.isEmpty() ? warning : blocking;
     return details.isEmpty()
         ? Optional.empty()

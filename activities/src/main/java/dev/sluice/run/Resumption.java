@@ -85,17 +85,19 @@ record Resumption(List<Tasks.Entry> kept, List<Decisions.Decision> marks) {
             case REFERENCE ->
                 undisturbed
                     && unedited
-                    && !editedSources.contains(TaskList.reference(pipeline, name).name());
+                    && !editedSources.contains(TaskList.reference(pipeline, name).name())
+                    && !(run.work().recheck() && TaskList.reference(pipeline, name).pull() != null);
             case TABLE, VIEW ->
                 undisturbed
                     && ((goal.rebuildsWhatIsFresh() || wasSkipped)
                         ? unedited
                         : hasNothingToBuild(planner, pipeline, task));
             case COMMAND, ACTIVITY, PIPELINE ->
-                (undisturbed && unedited)
-                    || (goal instanceof Goal.Rebuild rebuild
-                        && !rebuild.what().wasAskedFor()
-                        && !(graph.action(name).orElseThrow().step() instanceof Action.Export));
+                goal instanceof Goal.Rebuild rebuild
+                    ? !(graph.action(name).orElseThrow().step()
+                            instanceof Action.Export) // It writes only what has changed.
+                        && ((undisturbed && unedited) || !rebuild.what().wasAskedFor())
+                    : undisturbed && unedited;
           };
       // An approval was given to what came before it, and is asked for again if that is redone.
       if (!same

@@ -83,27 +83,47 @@ public record Drops(RawArchive raw, Places places, Scratch scratch) {
     return new Look(due, left);
   }
 
-  private List<String> take(Pipeline pipeline, Source.Drop source) throws IOException {
-    FileSet files =
-        places.files(pipeline.variables().reveal(source.location().url(), places.environment()));
+  /** Returns the names of the files that a look would take, and changes nothing. */
+  public List<String> pending(Pipeline pipeline) {
+    List<String> names = new ArrayList<>();
+    for (Source.Drop source : pipeline.sources(Source.Drop.class)) {
+      try {
+        fresh(pipeline, source, folder(pipeline, source)).forEach(file -> names.add(file.path()));
+      } catch (IOException e) {
+        throw SluiceException.permanent(Words.reason(e))
+            .causedBy(e)
+            .at("Cannot read " + Places.label(pipeline, source));
+      }
+    }
+    return names;
+  }
+
+  private FileSet folder(Pipeline pipeline, Source.Drop source) {
+    return places.files(pipeline.variables().reveal(source.location().url(), places.environment()));
+  }
+
+  private List<FileStore.Entry> fresh(Pipeline pipeline, Source.Drop source, FileSet files)
+      throws IOException {
     List<PathMatcher> patterns =
         source.patterns().stream()
             .map(glob -> FileSystems.getDefault().getPathMatcher("glob:" + glob))
             .toList();
     Map<String, String> known = raw.ledger().dropped().versions(pipeline.name(), source.name());
-    List<FileStore.Entry> fresh =
-        files
-            .list(
-                source.patterns().stream()
-                    .anyMatch(glob -> glob.contains("/") || glob.contains("**")))
-            .stream()
-            .filter(file -> !file.version().equals(known.get(file.path())))
-            .filter(file -> !UNFINISHED.matcher(file.path()).matches())
-            .filter(
-                file ->
-                    patterns.stream().anyMatch(pattern -> pattern.matches(Path.of(file.path()))))
-            .sorted(Comparator.comparing(FileStore.Entry::path))
-            .toList();
+    return files
+        .list(
+            source.patterns().stream().anyMatch(glob -> glob.contains("/") || glob.contains("**")))
+        .stream()
+        .filter(file -> !file.version().equals(known.get(file.path())))
+        .filter(file -> !UNFINISHED.matcher(file.path()).matches())
+        .filter(
+            file -> patterns.stream().anyMatch(pattern -> pattern.matches(Path.of(file.path()))))
+        .sorted(Comparator.comparing(FileStore.Entry::path))
+        .toList();
+  }
+
+  private List<String> take(Pipeline pipeline, Source.Drop source) throws IOException {
+    FileSet files = folder(pipeline, source);
+    List<FileStore.Entry> fresh = fresh(pipeline, source, files);
     Predicate<FileStore.Entry> isWhole =
         files.isLocal() && !fresh.isEmpty()
             ? awaitSettling(Path.of(files.folder()), fresh, source.settle())
@@ -160,6 +180,7 @@ public record Drops(RawArchive raw, Places places, Scratch scratch) {
             source.name(),
             file.path(),
             pipeline.cadence().floor(raw.clock().instant()));
+    dropped.noteSize(pipeline.name(), source.name(), file.path(), copy.size());
     raw.keep(
         pipeline.name(), source, interval, file.path(), copy, Places.id(pipeline, source), null);
     dropped.noteStored(pipeline.name(), source.name(), file.path(), file.version());

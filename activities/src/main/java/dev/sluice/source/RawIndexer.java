@@ -38,7 +38,8 @@ public record RawIndexer(RawArchive raw, Scratch scratch) {
 
       Map<List<Object>, Found> newest = new LinkedHashMap<>();
       for (Source source : pipeline.sources().values()) {
-        for (String key : raw.store().list("raw/" + pipeline.name() + "/" + source.name())) {
+        for (String key :
+            new EarlierNames(raw.store(), scratch).keysOf(pipeline.name(), source.name())) {
           String[] parts = key.split("/", 5);
           if (parts.length == 5
               && parts[4].matches("\\p{XDigit}{" + RawArchive.DIGEST_DIGITS + "}-.+")) {

@@ -226,7 +226,17 @@ public record RecordLoader(RawArchive raw) {
 
     private void parse(Source source, Format format, RawContent content, FileSink sink)
         throws IOException {
-      format.parse(content, sink);
+      try {
+        format.parse(content, sink);
+      } catch (SluiceException e) {
+        throw source instanceof Source.Drop && !SluiceException.mayPass(e)
+            ? SluiceException.permanent(
+                    e.getMessage()
+                        + " Removing the file does not help, since raw has it. Replace it, if need"
+                        + " be with one that has no records.")
+                .causedBy(e)
+            : e;
+      }
       count(source, sink.file, sink.account());
     }
 

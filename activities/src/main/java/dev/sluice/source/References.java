@@ -83,7 +83,7 @@ public final class References {
    */
   private void pull(Run run, Pipeline pipeline, Source.Reference source) {
     String name = source.files().get(0);
-    boolean keeps = run.work().rerun() || run.work().keepsToRaw();
+    boolean keeps = (run.work().rerun() && run.work().retry() == null) || run.work().keepsToRaw();
     if (raw.ledger().files().references(pipeline.name(), source.name()).stream()
         .filter(copy -> copy.name().equals(name) && raw.holds(copy))
         .anyMatch(copy -> keeps || !copy.checkedAt().isBefore(run.request().batch().startedAt()))) {

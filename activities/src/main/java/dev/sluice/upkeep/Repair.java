@@ -10,12 +10,14 @@ import dev.sluice.pipeline.Model;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.plan.Pipelines;
 import dev.sluice.quality.Audit;
+import dev.sluice.source.EarlierNames;
 import dev.sluice.source.RawArchive;
 import dev.sluice.source.RawIndexer;
 import dev.sluice.source.RecordLoader;
 import dev.sluice.support.Hashes;
 import dev.sluice.support.Scratch;
 import dev.sluice.support.SluiceException;
+import dev.sluice.support.Values;
 import dev.sluice.support.Words;
 import dev.sluice.warehouse.Input;
 import dev.sluice.warehouse.Query;
@@ -50,6 +52,15 @@ public record Repair(
         String owner = Hashes.randomId();
         audit.renamePipeline(owner, renamed.from(), renamed.to());
         warehouse.discardAll(owner);
+        pipelines
+            .lastRun(renamed.from())
+            .ifPresent(
+                before ->
+                    before.sources().keySet().stream()
+                        .filter(Values::isName)
+                        .forEach(
+                            source ->
+                                earlierNames().note(renamed.from(), source, renamed.to(), source)));
         raw.ledger().pipelines().rename(renamed.from(), renamed.to());
         done.add(
             "Carried the files and state of " + renamed.from() + " over to " + renamed.to() + ".");
@@ -70,7 +81,11 @@ public record Repair(
         && sources.renames().size() == sources.gone().size()) {
       sources
           .renames()
-          .forEach((from, to) -> ledger.pipelines().renameSource(pipeline.name(), from, to));
+          .forEach(
+              (from, to) -> {
+                earlierNames().note(pipeline.name(), from, pipeline.name(), to);
+                ledger.pipelines().renameSource(pipeline.name(), from, to);
+              });
       return sources.renames().entrySet().stream()
           .map(
               rename ->
@@ -108,6 +123,10 @@ public record Repair(
           + ".";
     }
     throw SluiceException.invalid("Cannot repair " + pipeline.name() + ". " + found.words());
+  }
+
+  private EarlierNames earlierNames() {
+    return new EarlierNames(raw.store(), scratch);
   }
 
   private String reindex(Pipeline pipeline) {

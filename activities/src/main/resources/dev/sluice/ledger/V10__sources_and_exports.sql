@@ -6,13 +6,14 @@ create table source_columns (
   primary key (pipeline, source)
 );
 
--- The interval that each file of a drop source first arrived in, and the version that raw has.
+-- The interval that each file of a drop source first arrived in, the version that raw has, and the most bytes that any version had.
 create table dropped_files (
   pipeline text not null,
   source text not null,
   name text not null,
   interval_start bigint not null,
   version text not null,
+  most_bytes bigint not null default 0,
   primary key (pipeline, source, name)
 );
 

@@ -4,7 +4,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.sluice.api.Column;
-import dev.sluice.api.Column.Type;
 import dev.sluice.warehouse.RecordWriter;
 import dev.sluice.warehouse.Row;
 import dev.sluice.warehouse.duckdb.DuckDb;
@@ -31,13 +30,13 @@ class RowsTest {
           "a", "#", "\"", "'", "\\", "\t", "\n", "\r", "\0", "\uFEFF", " ", ",", "]", "NULL", "é");
   private static final List<Column> COLUMNS =
       List.of(
-          Column.of("text", Type.STRING),
-          Column.of("whole", Type.INTEGER),
-          Column.of("real", Type.FLOAT),
+          Column.of("text", Column.Type.STRING),
+          Column.of("whole", Column.Type.INTEGER),
+          Column.of("real", Column.Type.FLOAT),
           Column.numeric("exact", 20, 4),
-          Column.of("day", Type.DATE),
-          Column.of("moment", Type.TIMESTAMP),
-          Column.of("texts", Type.STRING).asList());
+          Column.of("day", Column.Type.DATE),
+          Column.of("moment", Column.Type.TIMESTAMP),
+          Column.of("texts", Column.Type.STRING).asList());
 
   @TempDir Path temp;
   private final Random random = new Random(1);
@@ -78,6 +77,17 @@ class RowsTest {
 
     assertThat(Rows.header(Rows.union(before, after)))
         .isEqualTo("a numeric(21,2)\tb timestamp\tc string\tgone time\tnew json");
+  }
+
+  @Test
+  void aColumnsNameDoesNotDependOnItsPlace() {
+    List<String> names =
+        Guess.identifiers(
+            List.of("価格", "数量", "Größe", "a b", "a_b", "raw_line"), List.of("raw_line"));
+
+    assertThat(names).doesNotHaveDuplicates().contains("grosse", "raw_line_2");
+    assertThat(names.get(4)).isEqualTo("a_b");
+    assertThat(Guess.identifiers(List.of("数量"), List.of())).containsExactly(names.get(1));
   }
 
   private Object[] anyRow() {

@@ -2,6 +2,7 @@ package dev.sluice.cli;
 
 import dev.sluice.app.Home;
 import dev.sluice.pipeline.Pipeline;
+import dev.sluice.plan.StaleExports;
 import dev.sluice.plan.Staleness;
 import dev.sluice.source.References;
 import dev.sluice.status.Formats;
@@ -27,9 +28,10 @@ record Findings(
     List<String> disagreements,
     List<References.Edit> edits,
     List<TableName> leftOver,
+    List<String> staleExports,
     List<String> tasks) {
   static final Findings NONE =
-      new Findings(Optional.empty(), List.of(), List.of(), List.of(), List.of());
+      new Findings(Optional.empty(), List.of(), List.of(), List.of(), List.of(), List.of());
 
   /** Without a range that was asked for, it also covers slices that lie outside every interval. */
   static Findings of(
@@ -70,6 +72,7 @@ record Findings(
         disagreements,
         edits,
         leftOver,
+        new StaleExports(home.ledger(), pipeline).find(),
         status
             .map(found -> TaskReport.of(home.ledger(), pipeline, found.range()).lines())
             .orElse(List.of()));
@@ -79,6 +82,15 @@ record Findings(
     return Stream.of(
             disagreements.stream().map(words -> Formats.field("Attention", words)),
             stale.map(StaleReport::text).stream(),
+            staleExports.stream()
+                .map(
+                    task ->
+                        Formats.field(
+                            "Stale",
+                            "The export "
+                                + task
+                                + " may lack a change of its table or its settings. To write it,"
+                                + " run with --stale.")),
             Notices.brokenEdits(edits).stream(),
             Notices.leftOver(leftOver).stream(),
             tasks.stream())
@@ -90,6 +102,8 @@ record Findings(
     return JsonOutput.object(
         "stale",
         stale.map(StaleReport::json).orElse(null),
+        "stale_exports",
+        staleExports,
         "disagreements",
         disagreements,
         "left_over",

@@ -78,6 +78,18 @@ final class JobRunner implements AutoCloseable {
 
   int preview(Job job) {
     Pipeline pipeline = admit(job);
+    List<String> dropped =
+        Drops.areSought(pipeline, job.work()) ? home.engine().drops().pending(pipeline) : List.of();
+    if (!dropped.isEmpty()) {
+      main.terminal()
+          .err()
+          .println(
+              Terminal.printable(
+                  "Besides what is listed here, a run would load %s: %s"
+                      .formatted(
+                          Words.count(dropped.size(), "new or changed file"),
+                          Words.some(dropped, 10, ", "))));
+    }
     List<Window> windows = plan(pipeline, job);
     // With --stale, what the runs will have rebuilt is not left for the end.
     Optional<Explanation> rebuild =

@@ -8,12 +8,11 @@ import dev.sluice.connectors.database.Catalog;
 import dev.sluice.format.Guess;
 import dev.sluice.pipeline.Lineage;
 import java.util.ArrayList;
-import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.Set;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
@@ -24,13 +23,10 @@ import java.util.stream.Stream;
 record TableScaffold(String name, Catalog.Table table) {
   /** Returns the columns' names in the models, by those in the database. */
   private Map<String, String> names() {
-    Set<String> taken = new HashSet<>(Lineage.NAMES);
+    List<String> given = table.columns().stream().map(Column::name).toList();
+    List<String> identifiers = Guess.identifiers(given, Lineage.NAMES);
     Map<String, String> names = new LinkedHashMap<>();
-    for (Column column : table.columns()) {
-      String identifier = Guess.identifier(column.name(), "column", taken::contains);
-      taken.add(identifier);
-      names.put(column.name(), identifier);
-    }
+    IntStream.range(0, given.size()).forEach(i -> names.put(given.get(i), identifiers.get(i)));
     return names;
   }
 

@@ -12,6 +12,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.time.LocalDate;
 import java.time.ZoneOffset;
+import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
@@ -107,6 +108,31 @@ class CommandSourceIT extends SourceContract {
             earlier.plusDays(1).toString())
         .exits(0);
     assertThat(project.rows("select id from silver.sales")).containsExactly("2");
+  }
+
+  @Test
+  void aWholeSourceIsReadAgainForDoneIntervalsOnlyWhenThatIsAskedFor() throws Exception {
+    project.write(
+        "sql/list/pipeline.yaml",
+        timing()
+            + "sources:\n  all: {type: command, whole: true, command: [cat, all.json], "
+            + JSON_FORMAT
+            + "}\ntasks: {after: {command: ['true']}}");
+    project.write("sql/list/gold/items.sql", "select id from {{ source('all') }}");
+    List<String> held = new ArrayList<>();
+    for (String command :
+        List.of(
+            "run list",
+            "run list",
+            "run list --rerun",
+            "run list --recheck",
+            "retry list --task download")) {
+      project.write("all.json", jsonLines(List.of(new Sale(held.size(), "a"))));
+      project.sluice(List.of(command.split(" ")), "--from=2025-01-01", "--to=2025-01-02").exits(0);
+      held.add(project.value("select id from gold.items"));
+    }
+
+    assertThat(held).containsExactly("0", "0", "0", "3", "4");
   }
 
   @Test

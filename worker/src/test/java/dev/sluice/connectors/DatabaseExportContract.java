@@ -1,8 +1,11 @@
 package dev.sluice.connectors;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.sluice.testing.TestDatabase;
 import java.util.List;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
 
 /** The contract of exports, for a database's table. */
 abstract class DatabaseExportContract extends ExportContract {
@@ -42,5 +45,14 @@ abstract class DatabaseExportContract extends ExportContract {
   @Override
   String wrongTarget() {
     return database.url().replace("/db", "/missing");
+  }
+
+  @Test
+  void textIsNotTurnedIntoANumber() throws Exception {
+    database.execute("create table daily (day date, id bigint, note bigint)");
+    project.write("data/2025-01-15.csv", "day,id,note\n2025-01-15,1,007\n");
+
+    assertThat(project.sluice(RUN).exits(1).err()).contains("'note'", "holds numbers");
+    assertThat(exported()).isEmpty();
   }
 }

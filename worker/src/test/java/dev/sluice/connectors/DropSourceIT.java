@@ -24,6 +24,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.TreeMap;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 
@@ -95,6 +96,13 @@ class DropSourceIT extends SourceContract {
     assertThat(project.status("shop").get("gaps")).isEmpty();
 
     Files.delete(archived);
+    for (String file : List.of("pipeline.yaml", "bronze/sales.sql")) {
+      Path path = project.folder.resolve("sql/shop/" + file);
+      Files.writeString(
+          path,
+          Files.readString(path).replace("  sales:", "  renamed:").replace("'sales'", "'renamed'"));
+    }
+    project.sluice("repair", "shop").exits(0);
     Disk.list(project.folder.resolve(".sluice")).stream()
         .filter(file -> file.toString().contains("ledger.db"))
         .forEach(Disk::discard);
@@ -144,6 +152,37 @@ class DropSourceIT extends SourceContract {
           .isEqualTo(String.valueOf(all.stream().mapToLong(Sale::id).sum()));
     }
     project.sluice("verify", "shop").exits(0);
+  }
+
+  @Test
+  void theGateJudgesEachFileAndAnExportFollowsTheRowsOwnDays() throws Exception {
+    Path settings = project.folder.resolve("sql/shop/pipeline.yaml");
+    Files.writeString(
+        settings,
+        Files.readString(settings)
+            + "interval: 1d\n"
+            + "start: 2025-01-01\n"
+            + "tasks: {out: {export: gold.dated, to: 'out/{{ ds }}.csv'}}");
+    project.write(
+        "sql/shop/gold/dated.sql",
+        "{{ config(materialized='table', time_column='day') }} select date '2025-01-05' as day,"
+            + " count(*) as n from {{ ref('silver.sales', all=true) }}");
+    project.write(
+        "inbox/large.json",
+        jsonLines(IntStream.range(100, 200).mapToObj(id -> new Sale(id, "a")).toList()));
+    project.write("inbox/small.json", jsonLines(List.of(new Sale(1, "a"))));
+    assertThat(project.sluice("run", "shop", "--dry-run").exits(0).err())
+        .contains("large.json, small.json");
+    load(false).exits(0);
+    assertThat(project.folder.resolve("out/2025-01-05.csv")).hasContent("day,n\n2025-01-05,101");
+
+    project.write("inbox/small.json", "");
+    assertThat(load(false).exits(3).err()).contains("small.json is empty").doesNotContain("import");
+    project.write("inbox/small.json", "{\"id\": \"x\"}");
+    assertThat(load(false).exits(3).err()).contains("1 of 1 record (100%) are bad in small.json");
+    project.write("inbox/small.json", "[]");
+    load(false).exits(0);
+    assertThat(project.folder.resolve("out/2025-01-05.csv")).hasContent("day,n\n2025-01-05,100");
   }
 
   @Test

@@ -78,6 +78,12 @@ class FileExportsIT {
     shop.sluice("run shop --stale").exits(0);
     assertThat(file("2025-01-02.csv")).endsWith(",14\n");
     assertThat(file("running-2025-01-03.csv")).endsWith(",26\n");
+
+    shop.edit("pipeline.yaml", "shops.json", "moved.json");
+    assertThat(shop.status()).contains("The export shops").doesNotContain("The export daily");
+    shop.sluice("run shop --stale").exits(0);
+    assertThat(file("moved.json")).contains("north");
+    shop.isSound();
   }
 
   @Test

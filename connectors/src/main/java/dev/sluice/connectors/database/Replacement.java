@@ -17,11 +17,15 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Makes a database's table hold the rows of an export. */
 final class Replacement {
   private static final int RANGES_AT_ONCE = 100;
+  private static final Pattern NUMBERS =
+      Pattern.compile(
+          "(?i)((tiny|small|medium|big)?(int|serial)(eger|\\d)?|numeric|decimal|number|real|float\\d?|double)\\b.*");
 
   private final Database database;
   private final TableName table;
@@ -33,7 +37,7 @@ final class Replacement {
    *
    * @param places those that it rounds a number to
    */
-  private record Existing(String name, int places) {}
+  private record Existing(String name, int places, boolean holdsNumbers) {}
 
   Replacement(Database database, TableName table, Export export) {
     this.database = database;
@@ -66,7 +70,12 @@ final class Replacement {
         database.execute(
             "alter table " + database.quoted(table) + " add column " + database.definition(column));
         isWidened = true;
-        target = new Existing(column.name(), Integer.MAX_VALUE);
+        target = new Existing(column.name(), Integer.MAX_VALUE, false);
+      }
+      if (target.holdsNumbers() && column.type() == Column.Type.STRING && !column.isList()) {
+        throw Failure.permanent(
+            "The column '%s' of %s holds numbers, and would turn text such as 007 into one. Change its type, or drop the table to have it made anew."
+                .formatted(target.name(), table));
       }
       targets.add(target);
       columns.add(
@@ -97,7 +106,10 @@ final class Replacement {
             String name = columns.getColumnLabel(i);
             found.put(
                 name,
-                new Existing(name, database.rounds() ? places(columns, i) : Integer.MAX_VALUE));
+                new Existing(
+                    name,
+                    database.rounds() ? places(columns, i) : Integer.MAX_VALUE,
+                    NUMBERS.matcher(columns.getColumnTypeName(i)).matches()));
           }
           return found;
         });

@@ -62,7 +62,7 @@ final class Sqlite extends Database {
               + (forWriting ? "folder for the" : "such")
               + " SQLite file: "
               + file
-              + ". Correct the URL.");
+              + ". Correct the URL. A relative path in it starts from the project's folder.");
     }
     SQLiteConfig config = new SQLiteConfig();
     config.setReadOnly(!forWriting);
