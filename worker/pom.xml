@@ -14,6 +14,11 @@
   <description>The program: command line, configuration, wiring and sample feeds.</description>
 
   <dependencies>
+    <!-- Java cannot archive its old bytecode, and opens every jar before this one to find it. -->
+    <dependency>
+      <groupId>info.picocli</groupId>
+      <artifactId>picocli</artifactId>
+    </dependency>
     <dependency>
       <groupId>dev.sluice</groupId>
       <artifactId>sluice-connectors</artifactId>
@@ -29,10 +34,6 @@
     <dependency>
       <groupId>io.temporal</groupId>
       <artifactId>temporal-envconfig</artifactId>
-    </dependency>
-    <dependency>
-      <groupId>info.picocli</groupId>
-      <artifactId>picocli</artifactId>
     </dependency>
     <dependency>
       <groupId>me.tongfei</groupId>

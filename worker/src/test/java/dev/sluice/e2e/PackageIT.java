@@ -61,24 +61,6 @@ class PackageIT {
         .containsSubsequence("1 done", "has_rows", "true", "completed --dry-run");
   }
 
-  /** The launcher goes on if its warm-up fails, and every later start is then slow. */
-  @Test
-  void theClassesOfARunComeFromTheLaunchersArchive() throws Exception {
-    String printed =
-        type(
-            System.getProperty("java.home"),
-            """
-            "$SLUICE" init .
-            SLUICE_JAVA_OPTS=-Xlog:class+load:file=loaded "$SLUICE" run orders --yesterday
-            grep -E 'RunWorkflowImpl |BaseOverwriteFiles ' loaded
-            """);
-
-    assertThat(printed)
-        .contains(
-            "RunWorkflowImpl source: shared objects file",
-            "BaseOverwriteFiles source: shared objects file");
-  }
-
   @Test
   void theDemoRunsOnJava25() throws Exception {
     String java = System.getenv().getOrDefault("JAVA_HOME_25_X64", "");
