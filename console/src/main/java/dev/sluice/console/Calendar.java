@@ -91,7 +91,9 @@ public record Calendar(
                                 ? pipeline.cadence().count(new Window(from, own.to()))
                                 : 0);
                         LocalDate date = Times.dayOf(day.from(), zone);
-                        days.put(date, new Day(date, states));
+                        if (!states.isEmpty()) {
+                          days.put(date, new Day(date, states));
+                        }
                       });
             });
     return new Calendar(days, totals);
