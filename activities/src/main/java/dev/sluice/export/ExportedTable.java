@@ -14,7 +14,6 @@ import dev.sluice.warehouse.Column;
 import dev.sluice.warehouse.Dialect;
 import dev.sluice.warehouse.Input;
 import dev.sluice.warehouse.Query;
-import dev.sluice.warehouse.TableName;
 import dev.sluice.warehouse.Warehouse;
 import dev.sluice.workflow.Window;
 import java.math.BigDecimal;
@@ -50,9 +49,9 @@ record ExportedTable(
   }
 
   String version() {
-    Collection<TableName> tables =
-        model.isView() ? pipeline.tablesReadBy(model) : List.of(model.name());
-    return Hashes.of(model.fingerprint(), tables.stream().map(ledger.parts()::version).toList());
+    return Hashes.of(
+        model.fingerprint(),
+        pipeline.tablesBehind(model).stream().map(ledger.parts()::version).toList());
   }
 
   /** Returns the version of the parts that lie in no particular time. */

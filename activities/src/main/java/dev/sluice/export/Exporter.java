@@ -61,14 +61,13 @@ public record Exporter(
   /** Returns the task's output. */
   public Map<String, Object> export(Request request) {
     Pipeline pipeline = request.pipeline();
-    Model model = pipeline.model(pipeline.knownTables().resolve(request.step().table()));
+    Model model = pipeline.model(pipeline.tableOf(request.step()));
     List<Column> columns =
         warehouse
             .describe(model.name())
             .orElseThrow(() -> Warehouse.noSuchTable(model.name().toString(), List.of()))
             .columns();
     ExportedTable table = new ExportedTable(warehouse, ledger, pipeline, model, columns);
-    Map<Window, String> written = ledger.exports().versions(pipeline.name(), request.task());
     if (request.step().isByInterval() && (!table.hasTime() || pipeline.isJob())) {
       // Each is a picture of the table at its time, which no later run can take again.
       return output(
@@ -78,6 +77,7 @@ public record Exporter(
                       destination(request, interval).send(table.rows(List.of(Window.ALWAYS))))
               .toList());
     }
+    Map<Window, String> written = ledger.exports().versions(pipeline.name(), request.task());
     String state = new StaleExports(ledger, pipeline).state(request.step());
     List<String> sent =
         request.step().isByInterval()
@@ -107,19 +107,15 @@ public record Exporter(
             .sorted(Comparator.comparing(Window::from))
             .toList();
     Map<Window, String> versions = table.versions(intervals);
+    Provenance provenance = new Provenance(ledger, pipelines, request.pipeline());
     Function<Window, Map<String, String>> vars =
-        new Provenance(ledger, pipelines, request.pipeline())
-            .varsIn(
-                Window.span(
-                    Stream.concat(intervals.stream(), Stream.of(request.run().window())).toList()));
-    Map<Map<String, String>, Pipeline> variants = new HashMap<>();
+        provenance.varsIn(
+            Window.span(
+                Stream.concat(intervals.stream(), Stream.of(request.run().window())).toList()));
     List<String> sent = new ArrayList<>();
     for (Window interval : intervals) {
       Pipeline variant =
-          own.contains(interval)
-              ? request.pipeline()
-              : variants.computeIfAbsent(
-                  vars.apply(interval), known -> pipelines.with(request.pipeline(), known));
+          own.contains(interval) ? request.pipeline() : provenance.under(vars.apply(interval));
       String version =
           Hashes.of(
               fingerprint(variant, request),

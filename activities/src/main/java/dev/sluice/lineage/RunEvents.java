@@ -144,7 +144,7 @@ final class RunEvents {
         outputs.add(output(datasets.tables().apply(table), table, task));
       } else if (action != null && action.step() instanceof Action.Export export) {
         DatasetName name = datasets.of(pipeline, task.task(), export);
-        DatasetFacets facets = describe(pipeline.knownTables().resolve(export.table()));
+        DatasetFacets facets = describe(pipeline.tableOf(export));
         outputs.add(make.newOutputDataset(name.namespace(), name.name(), facets, null));
       }
     }

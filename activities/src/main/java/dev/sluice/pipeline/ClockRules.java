@@ -39,9 +39,8 @@ public final class ClockRules {
   private static void checkPlaces(Pipeline pipeline, Action action) {
     if (pipeline.isJob()
         || !(action.step() instanceof Action.Export export && export.isByInterval())
-        || pipeline.owner(pipeline.knownTables().resolve(export.table())).isEmpty()
-        || pipeline.model(pipeline.knownTables().resolve(export.table())).spec().timeColumn()
-            == null) {
+        || pipeline.owner(pipeline.tableOf(export)).isEmpty()
+        || pipeline.model(pipeline.tableOf(export)).spec().timeColumn() == null) {
       return;
     }
     Set<List<String>> places = new HashSet<>();

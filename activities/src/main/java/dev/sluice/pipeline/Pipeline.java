@@ -12,6 +12,7 @@ import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.NavigableSet;
 import java.util.Optional;
 import java.util.Set;
 import java.util.SortedSet;
@@ -122,13 +123,19 @@ public record Pipeline(
 
   /** Returns the tables that a model reads, itself or through views. */
   public SortedSet<TableName> tablesReadBy(Model model) {
-    SortedSet<TableName> tables = new TreeSet<>();
-    model.refs().stream()
-        .map(this::model)
-        .forEach(
-            parent ->
-                tables.addAll(parent.isView() ? tablesReadBy(parent) : Set.of(parent.name())));
+    NavigableSet<TableName> tables = new TreeSet<>();
+    model.refs().stream().map(this::model).map(this::tablesBehind).forEach(tables::addAll);
     return tables;
+  }
+
+  /** Returns the tables that hold a model's rows: its own, or those that a view reads. */
+  public Set<TableName> tablesBehind(Model model) {
+    return model.isView() ? tablesReadBy(model) : Set.of(model.name());
+  }
+
+  /** Returns the full name of the table that an export writes out. */
+  public TableName tableOf(Action.Export export) {
+    return knownTables().resolve(export.table());
   }
 
   private Stream<Model> ownParents(Model model) {

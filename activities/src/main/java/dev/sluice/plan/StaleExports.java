@@ -5,8 +5,6 @@ import dev.sluice.pipeline.Action;
 import dev.sluice.pipeline.Model;
 import dev.sluice.pipeline.Pipeline;
 import dev.sluice.support.Hashes;
-import dev.sluice.warehouse.TableName;
-import java.util.Collection;
 import java.util.List;
 
 /**
@@ -34,14 +32,12 @@ public record StaleExports(Ledger ledger, Pipeline pipeline) {
    * with a run's variables.
    */
   public String state(Action.Export export) {
-    Model model = pipeline.model(pipeline.knownTables().resolve(export.table()));
-    Collection<TableName> tables =
-        model.isView() ? pipeline.tablesReadBy(model) : List.of(model.name());
+    Model model = pipeline.model(pipeline.tableOf(export));
     return Hashes.of(
         model.name(),
         export.to().text(),
         export.written(),
         model.isView() ? model.sql().text() : "",
-        tables.stream().map(ledger.parts()::version).toList());
+        pipeline.tablesBehind(model).stream().map(ledger.parts()::version).toList());
   }
 }

@@ -34,7 +34,6 @@ record CommandEffect(
       Pattern.compile(
           "(?i).*(TOKEN|SECRET|PASSWORD|_KEY|CREDENTIAL|WEBHOOK|LEDGER_URL|SMTP_URL).*");
   private static final Pattern PASSWORD_IN_A_URL = Pattern.compile("://[^:/@\\s]*:([^@\\s]+)@");
-  private static final int LINES_IN_A_MESSAGE = 8;
 
   /** What a shell gives for SIGHUP, SIGINT and SIGTERM. */
   private static final Set<Integer> ASKED_TO_STOP = Set.of(129, 130, 143);
@@ -98,7 +97,7 @@ record CommandEffect(
     }
     transcript.end();
     String end =
-        transcript.lastLines(LINES_IN_A_MESSAGE).stream()
+        transcript.lastLines().stream()
             .map(line -> "\n  | " + Words.clip(line, 250))
             .collect(joining());
     String message =

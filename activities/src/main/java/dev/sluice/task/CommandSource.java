@@ -26,7 +26,6 @@ import java.util.OptionalInt;
 
 /** The source {@code command}: what a program writes to its standard output. */
 public final class CommandSource implements SourceType.OfBytes {
-  private static final int LINES_IN_A_MESSAGE = 8;
   private static final Duration LOOK = Duration.ofSeconds(1);
 
   @Override
@@ -83,16 +82,14 @@ public final class CommandSource implements SourceType.OfBytes {
       }
       errors.end();
       if (status == 0) {
-        errors.lastLines(LINES_IN_A_MESSAGE).forEach(context::log);
+        errors.lastLines().forEach(context::log);
         Files.copy(printed, out);
       } else if (status != settings.integer("absent_on_exit_code", 0)) {
         String message =
             "the command ended with exit code "
                 + status
                 + "."
-                + errors.lastLines(LINES_IN_A_MESSAGE).stream()
-                    .map(line -> "\n  | " + line)
-                    .collect(joining());
+                + errors.lastLines().stream().map(line -> "\n  | " + line).collect(joining());
         throw CommandEffect.NOT_STARTED.contains(status)
             ? Failure.permanent(message)
             : Failure.retryable(message);

@@ -31,6 +31,7 @@ import org.slf4j.LoggerFactory;
  * that is.
  */
 final class Transcript implements AutoCloseable {
+  private static final int LINES_IN_A_MESSAGE = 8;
   private static final Logger LOG = LoggerFactory.getLogger(Transcript.class);
 
   /** Of a longer output the end is kept, since that is where errors are. */
@@ -92,9 +93,10 @@ final class Transcript implements AutoCloseable {
     return text.isEmpty() ? Optional.empty() : Optional.of(new LiveOutput.Chunk(text, bytes));
   }
 
-  List<String> lastLines(int most) {
+  /** Returns as much of the end as a message shows. */
+  List<String> lastLines() {
     List<String> lines = recent.toString().lines().toList();
-    return lines.subList(Math.max(0, lines.size() - most), lines.size());
+    return lines.subList(Math.max(0, lines.size() - LINES_IN_A_MESSAGE), lines.size());
   }
 
   /**
